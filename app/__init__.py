@@ -7,32 +7,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _HOMES = {
-    "optimize": "_joining",
-    "simulate": "_joining",
-    "assess": "_assessment",
-    "rank": "_assessment",
-    "RankingResult": "_assessment",
-    "calibrate": "_calibration",
-    "study": "_study",
-    "report": "_report",
-    "ReportResult": "_report",
-    "export": "_workshop",
-    "correct": "_workshop",
-    "check": "_checks",
-    "CheckResult": "_checks",
-    "cases": "_cases",
-    "init": "_cases",
-    "profile": "_cases",
-    "ProfileResult": "_cases",
+    "optimize": "api.joining",
+    "simulate": "api.joining",
+    "assess": "api.assessment",
+    "rank": "api.assessment",
+    "RankingResult": "api.assessment",
+    "calibrate": "api.calibration",
+    "study": "api.study",
+    "report": "api.report",
+    "ReportResult": "api.report",
+    "export": "api.workshop",
+    "correct": "api.workshop",
+    "check": "api.checks",
+    "CheckResult": "api.checks",
+    "cases": "api.cases",
+    "init": "api.cases",
+    "profile": "api.cases",
+    "ProfileResult": "api.cases",
     "InputError": "geometry.errors",
     "SolverError": "fem.errors",
-    "CalibrationResult": "runs.calibration",
-    "ExportResult": "runs.export",
-    "StudyResult": "runs.study",
-    "SimulationResult": "runs.results",
-    "OptimizationResult": "runs.results",
-    "AssessmentResult": "runs.assessment",
-    "CorrectionResult": "runs.correction",
+    "CalibrationResult": "runs.calibration.job",
+    "ExportResult": "runs.workshop.export",
+    "StudyResult": "runs.study.job",
+    "SimulationResult": "runs.jobs.results",
+    "OptimizationResult": "runs.jobs.results",
+    "AssessmentResult": "runs.assessment.job",
+    "CorrectionResult": "runs.workshop.correction",
 }
 
 __all__ = [
@@ -67,22 +67,22 @@ __all__ = [
 
 if TYPE_CHECKING:
     from hubshape import measures
-    from hubshape._assessment import RankingResult, assess, rank
-    from hubshape._calibration import calibrate
-    from hubshape._cases import ProfileResult, cases, init, profile
-    from hubshape._checks import CheckResult, check
-    from hubshape._joining import optimize, simulate
-    from hubshape._report import ReportResult, report
-    from hubshape._study import study
-    from hubshape._workshop import correct, export
+    from hubshape.api.assessment import RankingResult, assess, rank
+    from hubshape.api.calibration import calibrate
+    from hubshape.api.cases import ProfileResult, cases, init, profile
+    from hubshape.api.checks import CheckResult, check
+    from hubshape.api.joining import optimize, simulate
+    from hubshape.api.report import ReportResult, report
+    from hubshape.api.study import study
+    from hubshape.api.workshop import correct, export
     from hubshape.fem.errors import SolverError
     from hubshape.geometry.errors import InputError
-    from hubshape.runs.assessment import AssessmentResult
-    from hubshape.runs.calibration import CalibrationResult
-    from hubshape.runs.correction import CorrectionResult
-    from hubshape.runs.export import ExportResult
-    from hubshape.runs.results import OptimizationResult, SimulationResult
-    from hubshape.runs.study import StudyResult
+    from hubshape.runs.assessment.job import AssessmentResult
+    from hubshape.runs.calibration.job import CalibrationResult
+    from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
+    from hubshape.runs.study.job import StudyResult
+    from hubshape.runs.workshop.correction import CorrectionResult
+    from hubshape.runs.workshop.export import ExportResult
 
     __version__: str
 else:

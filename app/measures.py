@@ -1,6 +1,6 @@
 """Fatigue and fretting measures of one load cycle, on plain arrays. docs/assessment.md has an example."""
 
-from hubshape.postprocess.measures import (
+from hubshape.postprocess.fatigue.measures import (
     Critical,
     dang_van,
     effdp,

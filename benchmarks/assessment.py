@@ -8,20 +8,20 @@ import time
 from pathlib import Path
 from typing import Any
 
-from hubshape.fem.joining import Joining
-from hubshape.fem.pair import Pair
-from hubshape.fem.service import Accuracy, Service
-from hubshape.fem.service_setup import CycleHistory
-from hubshape.fem.torsion import torque_cycles
+from hubshape.fem.forming.joining import Joining
+from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.service.rig import Accuracy, Service
+from hubshape.fem.service.setup import CycleHistory
+from hubshape.fem.service.torsion import torque_cycles
 from hubshape.optimizer.fatigue import PUBLISHED_RATIOS
-from hubshape.postprocess.evaluation import evaluate_cycle
-from hubshape.runs.assessment import assess_run
-from hubshape.runs.assessment_files import rating_of
-from hubshape.runs.case import Case, load_case
-from hubshape.runs.fatigue_search import FIRST_SIMULATIONS, run_fatigue_search
-from hubshape.runs.jobs import run_optimization
+from hubshape.postprocess.fatigue.evaluation import evaluate_cycle
+from hubshape.runs.assessment.fatigue_search import FIRST_SIMULATIONS, run_fatigue_search
+from hubshape.runs.assessment.job import assess_run
+from hubshape.runs.assessment.torsion import assess_pair
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
-from hubshape.runs.service_tests import assess_pair
+from hubshape.runs.store.assessment import rating_of
 
 TESTED_SET_TORQUE = {"A-4": 843, "U-2": 885}
 """At 0.1° of permanent twist, in N·m (Ulrich 2024)."""
@@ -31,7 +31,7 @@ def _joined(case: Case) -> tuple[Pair, float]:
     """The joint, and the CPU seconds of its joining."""
     started = time.process_time()
     press = Joining(case.setup, case.bore).join(case.bore)
-    return Pair.of(press), time.process_time() - started
+    return press.pair, time.process_time() - started
 
 
 def _peak(peak: dict[str, Any]) -> str:

@@ -19,15 +19,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.calculix_timing import Profile, Usage, measure, run_hubshape
-from hubshape.fem import presets
-from hubshape.fem.calculix import write_deck
-from hubshape.fem.calculix_mesh import coarsened
-from hubshape.fem.calculix_results import CalculixResult, read_results
-from hubshape.fem.joining import Joining
+from hubshape.fem.calculix.deck import write_deck
+from hubshape.fem.calculix.mesh import coarsened
+from hubshape.fem.calculix.results import CalculixResult, read_results
+from hubshape.fem.forming import presets
+from hubshape.fem.forming.joining import Joining
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case import Case, load_case
-from hubshape.runs.casefile import parse_overrides
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.case.file import parse_overrides
 from hubshape.runs.files import plain, write_json
 
 FORCE_TOLERANCE = 0.03

@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from hubshape.fem.assembly import Assembler
-from hubshape.fem.contact import Contact
-from hubshape.fem.joining import Joining
-from hubshape.fem.linear import LinearSolver
+from hubshape.fem.forming.joining import Joining
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.mechanics.contact import Contact
+from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.results import JoinedState
-from hubshape.fem.setup import JoiningSetup
-from hubshape.fem.solids import ElasticSolid, PlasticSolid
+from hubshape.fem.solver.assembly import Assembler
+from hubshape.fem.solver.linear import LinearSolver
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 

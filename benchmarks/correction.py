@@ -15,8 +15,8 @@ from scipy.spatial.transform import Rotation
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.runs.case import load_case
-from hubshape.runs.export import write_points
+from hubshape.runs.case.case import load_case
+from hubshape.runs.workshop.export import write_points
 
 FormError = Callable[[Floats, Floats], Floats]
 

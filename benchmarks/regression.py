@@ -17,13 +17,13 @@ from pydantic import Field, ValidationError
 
 import hubshape
 from hubshape import InputError, SolverError
+from hubshape.runs.case.schema import FileSection, NonNegative, flatten
 from hubshape.runs.files import read_text, write_text
-from hubshape.runs.schema import NonNegative, Section, flatten
 
 STORED = Path(__file__).with_suffix(".toml")
 
 
-class Check(Section):
+class Check(FileSection):
     """A number or an array of the summary. Each number may be off by absolute + relative · |value|."""
 
     value: float | list[float] | None = None
@@ -31,7 +31,7 @@ class Check(Section):
     absolute: NonNegative = 0.0
 
 
-class Entry(Section):
+class Entry(FileSection):
     """A run, and its checks by the dotted path of the summary."""
 
     case: str

@@ -7,8 +7,8 @@ import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hubshape.runs.case import load_case
-from hubshape.runs.jobs import run_simulation
+from hubshape.runs.case.case import load_case
+from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.observer import Observer
 
 

@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubshape.fem.joining import Joining
+from hubshape.fem.forming.joining import Joining
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case import load_case
+from hubshape.runs.case.case import load_case
 
 
 def _join(name: str, preset: str) -> dict[str, float]:

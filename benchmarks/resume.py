@@ -14,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hubshape.runs.case import load_case
-from hubshape.runs.casefile import parse_overrides
-from hubshape.runs.folder import CONTOUR, SIMULATIONS, SUPERSEDED
-from hubshape.runs.jobs import run_optimization
+from hubshape.runs.case.case import load_case
+from hubshape.runs.case.file import parse_overrides
+from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
-from hubshape.runs.tables import read_table
+from hubshape.runs.store.folder import CONTOUR, SIMULATIONS, SUPERSEDED
+from hubshape.runs.tables.table import read_table
 
 
 @dataclass(frozen=True)

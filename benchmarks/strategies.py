@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from hubshape.optimizer.fatigue import PUBLISHED_RATIOS
-from hubshape.runs.case import load_case
-from hubshape.runs.jobs import run_optimization
+from hubshape.runs.case.case import load_case
+from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
 
 PUBLISHED = {"optimizer.strategy": "published-4"}

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from hubshape.runs.study import StudyObserver, run_study
-from hubshape.runs.study_file import read_study
+from hubshape.runs.study.file import read_study
+from hubshape.runs.study.job import StudyObserver, run_study
 
 _STUDY = """
 case = "round-250"

@@ -7,14 +7,14 @@ import numpy as np
 
 from benchmarks.verification_rows import FACES, RIGID, Row, sector_of
 from benchmarks.verification_second_punch import CONVERGED, PLAIN, second_sinking
-from hubshape.fem.contact import Carrier, Contact, ContactLaw
-from hubshape.fem.materials import Material
-from hubshape.fem.newton import Solver
-from hubshape.fem.obstacles import Floor, Wall
-from hubshape.fem.solids import ElasticSolid, PlasticSolid
-from hubshape.fem.space import Space
-from hubshape.fem.supports import Bed, DeadLoad
-from hubshape.geometry.mesh import Mesh, Span, mesh_blocks
+from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
+from hubshape.fem.mechanics.materials import Material
+from hubshape.fem.mechanics.obstacles import Floor, Wall
+from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
+from hubshape.fem.mechanics.supports import Foundation, traction
+from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.space import Space
+from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks
 
 STEEL = Material(210_000, 0.3, np.inf)
 """With no flow curve it stays elastic, also in the shaft's finite-strain elements."""
@@ -27,8 +27,8 @@ def _shrink_fit(cells: int, sectors: int) -> tuple[float, float]:
     space = Space([sector_of(shaft, sectors), sector_of(hub, sectors)])
     inner, outer = space.parts
     law = ContactLaw(1e5, 1e4, 0.0)
-    fit = Contact(space, inner, "outside", Wall.cylinder(20, -1, 13, 1), law, Carrier(outer, "inside"))
-    rests = [Bed(space, part, "bottom", "axial", 1.0) for part in space.parts]
+    fit = Contact(space, inner, "outside", Wall.cylinder(20, -1, 13, 1), law, MasterSurface(outer, "inside"))
+    rests = [Foundation(space, part, "bottom", "axial", 1.0) for part in space.parts]
     solver = Solver(space, [PlasticSolid(inner, STEEL), ElasticSolid(outer, STEEL), fit, *rests], 1e-5)
     solver.settle("shrink", 8)
     farthest = np.abs(fit.pressures - fit.pressures.mean()).argmax()
@@ -70,7 +70,7 @@ def hertz(full: bool) -> Iterator[Row]:
     part = space.parts[0]
     stiffness = STEEL.youngs_modulus / size
     touch = Contact(space, part, "pole", Floor(0.0), ContactLaw(stiffness, stiffness, 0.0))
-    equator = Bed(space, part, "equator", "axial", RIGID)
+    equator = Foundation(space, part, "equator", "axial", RIGID)
     solver = Solver(space, [PlasticSolid(part, STEEL), touch, equator], 0.01)
     list(solver.follow("press", lambda s: setattr(equator, "travel", -s), np.linspace(0, approach / 2, 4)))
     solver.settle("press", 6)
@@ -103,12 +103,15 @@ def _sinking(size: float, friction: float) -> float:
     space = Space([_rounded(punch, 10), base])
     upper, lower = space.parts
     law = ContactLaw(1e5 / size, 1e5 / size, friction)
-    sole = Contact(space, upper, "sole", Floor(0.0), law, Carrier(lower, "top"))
-    load = DeadLoad.traction(space, upper, "top", "axial")
+    sole = Contact(space, upper, "sole", Floor(0.0), law, MasterSurface(lower, "top"))
+    load = traction(space, upper, "top", "axial")
     solids = [PlasticSolid(upper, STEEL), ElasticSolid(lower, replace(STEEL, youngs_modulus=70_000))]
-    ground = [Bed(space, lower, "bottom", "axial", RIGID), Bed(space, lower, "bottom", "radial", RIGID)]
+    ground = [
+        Foundation(space, lower, "bottom", "axial", RIGID),
+        Foundation(space, lower, "bottom", "radial", RIGID),
+    ]
     # It holds the punch until that touches, and carries a millionth of the load.
-    tether = Bed(space, upper, "top", "axial", 5e-4)
+    tether = Foundation(space, upper, "top", "axial", 5e-4)
     solver = Solver(space, [*solids, sole, load, tether, *ground], 0.005)
     list(solver.follow("press", lambda p: setattr(load, "factor", -p), np.linspace(0, 100, 6)))
     solver.settle("press")
@@ -143,15 +146,15 @@ def torsion(full: bool) -> Iterator[Row]:
     inner, outer = space.parts
     law = ContactLaw(2e5 / size, 2e5 / size, 0.0)
     wall = Wall.cylinder(radius, 0, length, 0.3)
-    fit = Contact(space, inner, "seat", wall, law, Carrier(outer, "inside"))
-    torque = DeadLoad.traction(space, inner, "end", "hoop")
+    fit = Contact(space, inner, "seat", wall, law, MasterSurface(outer, "inside"))
+    torque = traction(space, inner, "end", "hoop")
     torque.loads *= np.linalg.norm(space.points[:, :2], axis=1, keepdims=True) / radius
     torque.factor = 0.0
     holds = [
-        Bed(space, outer, "outside", "hoop", 1e7),
-        Bed(space, outer, "outside", "axial", 1.0),
-        Bed(space, inner, "end", "hoop", 0.01),
-        Bed(space, inner, "end", "axial", 1.0),
+        Foundation(space, outer, "outside", "hoop", 1e7),
+        Foundation(space, outer, "outside", "axial", 1.0),
+        Foundation(space, inner, "end", "hoop", 0.01),
+        Foundation(space, inner, "end", "axial", 1.0),
     ]
     solver = Solver(
         space, [PlasticSolid(inner, STEEL), ElasticSolid(outer, STEEL), fit, torque, *holds], 0.01

@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.verification_rows import FACES, RIGID, Row, sector_of
-from hubshape.fem.contact import Contact, ContactLaw
-from hubshape.fem.materials import FlowCurve, Material
-from hubshape.fem.newton import Solver
-from hubshape.fem.obstacles import Floor
-from hubshape.fem.solids import PlasticSolid, von_mises
-from hubshape.fem.space import Space
-from hubshape.fem.supports import Bed
-from hubshape.geometry.mesh import Span, mesh_blocks
-from hubshape.runs.case import load_case
+from hubshape.fem.mechanics.contact import Contact, ContactLaw
+from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.fem.mechanics.obstacles import Floor
+from hubshape.fem.mechanics.solids import PlasticSolid
+from hubshape.fem.mechanics.supports import Foundation
+from hubshape.fem.results import von_mises
+from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.space import Space
+from hubshape.geometry.meshing.mesh import Span, mesh_blocks
+from hubshape.runs.case.case import load_case
 
 
 def upsetting(full: bool) -> Iterator[Row]:
@@ -26,11 +27,11 @@ def upsetting(full: bool) -> Iterator[Row]:
     for model, sectors in (("axisymmetric", 0), ("sector", cells)):
         space = Space([sector_of(section, sectors)])
         solid = PlasticSolid(space.parts[0], steel)
-        punch = Bed(space, solid.part, "top", "axial", RIGID)
+        punch = Foundation(space, solid.part, "top", "axial", RIGID)
         anvil = Contact(space, solid.part, "bottom", Floor(0.0), ContactLaw(1e7, 1e6, 0.0))
         solver = Solver(space, [solid, punch, anvil], 1e-3)
         ratios, path = [], np.linspace(0, 0.6 * height, 31)
-        for travel in solver.follow("upset", lambda s, bed=punch: setattr(bed, "travel", -s), path):  # type: ignore[misc]
+        for travel in solver.follow("upset", lambda s, tool=punch: setattr(tool, "travel", -s), path):  # type: ignore[misc]
             # Force times height over the volume at rest is the Kirchhoff stress, which Hencky's law limits.
             stress = punch.reactions.sum() * (height - travel) / solid.part.volumes.sum()
             strain = np.log(height / (height - travel)) - stress / steel.youngs_modulus
@@ -56,8 +57,8 @@ def _tube(cells: int, sectors: int) -> _Tube:
     steel = Material(210_000, 0.3, strength, FlowCurve(np.zeros(1), np.full(1, strength)))
     space = Space([sector_of(mesh_blocks((inner, 0), [Span(outer, cells)], [Span(5.0, 1)], FACES), sectors)])
     part = space.parts[0]
-    solid, plug = PlasticSolid(part, steel), Bed(space, part, "inside", "radial", RIGID)
-    ends = [Bed(space, part, face, "axial", RIGID) for face in ("bottom", "top")]
+    solid, plug = PlasticSolid(part, steel), Foundation(space, part, "inside", "radial", RIGID)
+    ends = [Foundation(space, part, face, "axial", RIGID) for face in ("bottom", "top")]
     solver = Solver(space, [solid, plug, *ends], 1e-3)
     area, pressures = plug.springs.sum() / RIGID, []
     path = np.concatenate([np.linspace(0, 1, 26), np.linspace(1.25, 5, 16)])
@@ -99,11 +100,11 @@ def necking(full: bool) -> Iterator[Row]:
         section = straight.moved(straight.radius * (0.982 + 0.018 * z / length), z)
         space = Space([sector_of(section, sectors)])
         part = space.parts[0]
-        grip, middle = (Bed(space, part, face, "axial", RIGID) for face in ("top", "bottom"))
+        grip, middle = (Foundation(space, part, face, "axial", RIGID) for face in ("top", "bottom"))
         solver = Solver(space, [PlasticSolid(part, Material(206_900, 0.29, 450, curve)), grip, middle], 0.05)
         neck, radii, peak = part.surface("outside")[0, 0], [], 0.0
         path = np.linspace(0, 6, 121 if full else 61)
-        for _ in solver.follow("pull", lambda s, bed=grip: setattr(bed, "travel", s), path):  # type: ignore[misc]
+        for _ in solver.follow("pull", lambda s, tool=grip: setattr(tool, "travel", s), path):  # type: ignore[misc]
             radii.append((space.points + solver.displacement)[neck, 0])
             peak = max(peak, -grip.reactions.sum() / space.share / 1000)
         necks = np.interp(np.arange(1, 7), path[1:], radii)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubshape.geometry.mesh import Mesh
+from hubshape.geometry.meshing.mesh import Mesh
 
 FACES = {
     "bottom": ((0, 0), (1, 0)),
@@ -16,7 +16,7 @@ FACES = {
 """The edges of a mesh of one block."""
 
 RIGID = 1e10
-"""A bed of this many MPa/mm prescribes the displacement."""
+"""A foundation of this many MPa/mm prescribes the displacement."""
 
 
 @dataclass(frozen=True)

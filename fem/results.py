@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
 
@@ -76,3 +78,9 @@ class JoinedState:
     def pressed(self) -> bool:
         """Whether a punch formed the joint."""
         return len(self.punch_force) > 0
+
+
+def von_mises(stress: Floats) -> Floats:
+    """Of stress tensors (..., 3, 3), in their unit."""
+    deviator = stress - np.trace(stress, axis1=-2, axis2=-1)[..., None, None] * np.eye(3) / 3
+    return np.sqrt(1.5 * (deviator**2).sum(axis=(-2, -1)))

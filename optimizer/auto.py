@@ -50,13 +50,16 @@ class Auto:
         bore = Bore(next(iter(recent[-1].tracks.values())).z, radii[-1], recent[-1].bore.profile)
         radii = radii.reshape(len(recent), -1)
         smooth = np.kron(np.eye(len(bore.radii)), low_pass(len(bore.z)))
-        give = smooth @ compliance(bore) / self._stiffness
+        flexibility = smooth @ compliance(bore) / self._stiffness
 
         excess, gap = np.array([self._misfit(iterate) for iterate in recent]).swapaxes(0, 1)
-        surfaces = [_at_eccentricity(row, bore, give) for row in radii + excess @ give.T - gap @ smooth.T]
+        surfaces = [
+            _at_eccentricity(row, bore, flexibility)
+            for row in radii + excess @ flexibility.T - gap @ smooth.T
+        ]
         metric = energy_metric(half_space(bore), len(bore.radii))
         mixed = mix(radii, surfaces - radii, metric, _GAIN, _LONGEST_STEP * radii.mean())
-        mixed = _at_eccentricity(mixed, bore, give).reshape(bore.radii.shape)
+        mixed = _at_eccentricity(mixed, bore, flexibility).reshape(bore.radii.shape)
         return keep_makeable(bore.with_radii(mixed), self._least_radius)
 
     def _misfit(self, iterate: Iterate) -> tuple[Floats, Floats]:
@@ -85,12 +88,12 @@ class Auto:
         return "unreachable" if means[0] < (1 - _SHORTFALL) * self._target.pressure else "stalled"
 
 
-def _at_eccentricity(radii: Floats, like: Bore, give: Floats) -> Floats:
+def _at_eccentricity(radii: Floats, like: Bore, flexibility: Floats) -> Floats:
     """Spend the low track's free mean pressure on giving flattened ``radii`` the profile's eccentricity."""
     profile, shape = like.profile, like.radii.shape
     if profile is None:
         return radii
-    change = give @ np.repeat([0.0, 1.0, 0.5][: shape[0]], shape[1])
+    change = flexibility @ np.repeat([0.0, 1.0, 0.5][: shape[0]], shape[1])
     change /= np.abs(change).max()
 
     def excess(amount: float) -> float:

@@ -7,7 +7,7 @@ from hubshape.geometry.arrays import Floats
 _NOISE = 0.05
 """How far any observed response is trusted, as a share of its size."""
 _BENDING = 125.0
-"""The response to a move m is doubted by this times m² over the radius."""
+"""The response to a move m has a standard deviation of this times m² over the radius."""
 _SETBACK, _LATEST = 1.5, 3
 """A bore whose correction is this much larger than the least of the latest is learned from, but not built on.
 Going back further would propose the same setback again and again."""
@@ -29,10 +29,10 @@ def mix(radii: Floats, corrections: Floats, metric: Floats, gain: float, longest
     base = -1 if sizes[-1] <= _SETBACK * sizes.min() else sizes.argmin() - len(sizes)
     moves, responses = (np.delete(rows, base, axis=0) - rows[base] for rows in (radii, corrections))
     seen = responses @ metric
-    # A bore far away says little about this one. Doubting it also holds the tilt, which is nearly free:
+    # A bore far away says little about this one. Its variance also holds the tilt, which is nearly free:
     # a long move with a small response cannot be extrapolated.
     distances = ((moves @ metric) ** 2).mean(axis=1) / radii.mean()
-    doubt = _NOISE**2 * (seen**2).sum(axis=1) + (_BENDING * distances) ** 2
-    weights = np.linalg.lstsq(seen @ seen.T + np.diag(doubt), -seen @ metric @ corrections[base])[0]
+    variance = _NOISE**2 * (seen**2).sum(axis=1) + (_BENDING * distances) ** 2
+    weights = np.linalg.lstsq(seen @ seen.T + np.diag(variance), -seen @ metric @ corrections[base])[0]
     step = weights @ moves + gain * (corrections[base] + weights @ responses)
     return radii[base] + step * longest_step / max(np.abs(step).max(), longest_step)

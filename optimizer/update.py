@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.section import FLANK_LIMIT, flank_angles
+from hubshape.geometry.properties import FLANK_LIMIT, flank_angles
 from hubshape.postprocess.tracks import Tracks, track_names
 
 _OVERTURN = 0.25

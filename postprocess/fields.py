@@ -6,9 +6,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hubshape.fem.results import BodyFields, BoreFields, JoinedState
+from hubshape.fem.results import BodyFields, BoreFields, JoinedState, von_mises
 from hubshape.geometry.arrays import Floats, Ints
-from hubshape.postprocess.measures import von_mises_of
 
 REVOLVED_SEGMENTS = 48
 
@@ -32,7 +31,7 @@ def bodies_mesh(shaft: BodyFields, hub: BodyFields, lobes: int) -> meshio.Mesh:
         point_data={
             "displacement": displacement,
             "stress": stress[:, _ROWS, _COLUMNS],
-            "von_mises": von_mises_of(stress),
+            "von_mises": von_mises(stress),
             "plastic_strain": np.concatenate([shaft.plastic_strain, hub.plastic_strain]),
         },
         cell_data={"part": [np.repeat([0, 1], [len(shaft.cells), len(hub.cells)])]},

@@ -46,7 +46,7 @@ class Joint(Inputs):
     )
 
 
-class Contact(Inputs):
+class ContactSite(Inputs):
     """Site 1, the contact, under one fully reversed type of load."""
 
     amplitude: Annotated[Amplitude, ABOVE_ZERO] | None = described(
@@ -77,7 +77,9 @@ class FreeNotch(Inputs):
     mean_stress_sensitivity: Annotated[float, Field(ge=0, lt=1)] | None = described("M.", None)
 
 
-def check_fit_fatigue(joint: Joint, bending: Contact, torsion: Contact, free_notch: FreeNotch) -> Worksheet:
+def check_fit_fatigue(
+    joint: Joint, bending: ContactSite, torsion: ContactSite, free_notch: FreeNotch
+) -> Worksheet:
     """The utilisation of each site that is given; the larger governs."""
     sheet, strength = Worksheet(), joint.tensile_strength
     if (
@@ -95,7 +97,7 @@ def check_fit_fatigue(joint: Joint, bending: Contact, torsion: Contact, free_not
     if limit >= strength:
         raise RangeError("joint.fatigue_limit must be below joint.tensile_strength")
     sheet.put("fatigue_limit", "steel's fatigue limit σ_W", limit, "MPa")
-    contacts: dict[LoadType, Contact] = {"bending": bending, "torsion": torsion}
+    contacts: dict[LoadType, ContactSite] = {"bending": bending, "torsion": torsion}
     shares = [
         share
         for load, contact in contacts.items()
@@ -127,7 +129,7 @@ def support_factor(gradient: float, tensile_strength: float) -> float:
 
 
 def _contact(
-    sheet: Worksheet, joint: Joint, load: LoadType, contact: Contact, limit: float
+    sheet: Worksheet, joint: Joint, load: LoadType, contact: ContactSite, limit: float
 ) -> tuple[float, float] | None:
     """The utilisation, plain and in the form of DIN 743; None if there is no amplitude."""
     shear = math.sqrt(3) if load == "torsion" else 1.0

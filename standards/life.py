@@ -62,7 +62,7 @@ class Tests(Inputs):
     outcome: list[str] | None = described('"x" or "o"; run-outs are left out. Left out: all failed.', None)
 
 
-class Service(Inputs):
+class LifeQuery(Inputs):
     """What to read off the curve."""
 
     amplitude: _Load | None = described("To find the life at.", None)
@@ -110,7 +110,7 @@ class Line:
         return float(cycles @ ratio**slope) / self.knee
 
 
-def check_curve(curve: Curve, tests: Tests, service: Service) -> Worksheet:
+def check_curve(curve: Curve, tests: Tests, service: LifeQuery) -> Worksheet:
     """Fit a line to tests, if there are any, and read lives and amplitudes off the curve."""
     sheet = Worksheet()
     fitted = _fit(sheet.under("fit"), tests) if tests.load or tests.cycles else None

@@ -26,7 +26,7 @@ from hubshape.standards.quantities import (
     Stress,
 )
 from hubshape.standards.steels import LoadType, Steel, Strengths, part_strengths
-from hubshape.standards.surfaces import Surface
+from hubshape.standards.surfaces import SurfaceFinish
 from hubshape.standards.worksheet import Worksheet
 
 LEAST_SAFETY = 1.2
@@ -77,14 +77,14 @@ class _Stress:
 @dataclass(frozen=True)
 class _Part:
     notch: Notch
-    surface: Surface
+    surface: SurfaceFinish
     strengths: Strengths
 
 
 def check_shaft(
     steel: Steel,
     notch: Notch,
-    surface: Surface,
+    surface: SurfaceFinish,
     axial: Loading,
     bending: Loading,
     torsion: Loading,

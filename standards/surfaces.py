@@ -37,7 +37,7 @@ _STRENGTHENING = {
 _SPECIMEN_ROUGHNESS = 20.0
 
 
-class Surface(Inputs):
+class SurfaceFinish(Inputs):
     """The surface at the notch."""
 
     roughness: Annotated[Roughness, ABOVE_ZERO] | None = described(

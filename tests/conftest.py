@@ -62,8 +62,8 @@ def drawing_stand_in(monkeypatch, tmp_path):
     """Runs use the stand-in and draw their plots, but no 3D picture; the working folder is empty."""
     solver = StandIn()
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("hubshape.runs.simulations.make_solver", lambda setup, reference: solver)
-    monkeypatch.setattr("hubshape.runs.outputs.draw_pressure", lambda bore, picture: picture.touch())
+    monkeypatch.setattr("hubshape.runs.store.simulations.make_solver", lambda setup, reference: solver)
+    monkeypatch.setattr("hubshape.runs.store.outputs.draw_pressure", lambda bore, picture: picture.touch())
     return solver
 
 
@@ -75,6 +75,6 @@ def stand_in(drawing_stand_in, monkeypatch):
         if isinstance(file, Path):
             file.touch()
 
-    monkeypatch.setattr("hubshape.runs.snapshot.Snapshot.figures", lambda run: {})
+    monkeypatch.setattr("hubshape.runs.store.snapshot.Snapshot.figures", lambda run: {})
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_nothing)
     return drawing_stand_in

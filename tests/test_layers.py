@@ -1,47 +1,84 @@
-"""Imports go one way, and only the top folder prints."""
+"""Imports go one way, only the top folder prints, and a class name means one thing."""
 
 import ast
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["geometry", "fem", "postprocess", "optimizer", "runs", "app"]
-ALLOWED = {layer: set(LAYERS[: place + 1]) for place, layer in enumerate(LAYERS)}
-ALLOWED["app"].add("standards")
-ALLOWED["runs"].add("standards")
-ALLOWED["standards"] = {"standards"}
-FOLDERS = [folder for folder in ALLOWED if (ROOT / folder).is_dir()]
+# A folder may import those before it. "" stands for the files that lie directly in the top folder.
+ORDER = {
+    "standards": [""],
+    "geometry": ["", "meshing", "metrology"],
+    "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "service", "calculix"],
+    "postprocess": ["", "fatigue", "plots", "report"],
+    "optimizer": [""],
+    "runs": [
+        *("", "tables", "case", "store", "report", "jobs", "assessment", "workshop"),
+        *("study", "calibration", "checks"),
+    ],
+    "app": ["api", "cli", ""],
+}
+FOLDERS = [(top, sub) for top, subs in ORDER.items() for sub in subs]
+PUBLIC_NAMES = {"fem/calculix_results.py"}
 
 
-def imported_layers(source):
+def folder_of(parts):
+    top, sub, *_ = (*parts, "") if parts[0] in ORDER else ("app", *parts)
+    return top, sub if sub in ORDER[top] else ""
+
+
+def imported_folders(source):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import | ast.ImportFrom):
-            assert not getattr(node, "level", 0), "a relative import would hide its layer"
+            assert not getattr(node, "level", 0), "a relative import would hide its folder"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for alias in node.names:
-                package, layer, *_ = f"{prefix}{alias.name}.".split(".")
+                package, *parts = f"{prefix}{alias.name}.".split(".")
                 if package == "hubshape":
-                    yield layer if layer in ALLOWED else "app"
+                    yield folder_of(parts)
 
 
-def sources(folder):
-    return {path: path.read_text(encoding="utf-8") for path in (ROOT / folder).rglob("*.py")}
+def sources(top, sub):
+    paths = (ROOT / top / sub).rglob("*.py") if sub else (ROOT / top).glob("*.py")
+    return {path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8") for path in paths}
 
 
 def test_every_form_of_import_is_seen():
-    source = "import hubshape, numpy\nfrom hubshape import fem\ndef f(): from hubshape.runs.case import Case"
-    assert list(imported_layers(source)) == ["app", "fem", "runs"]
+    source = "import hubshape, numpy\nfrom hubshape import fem\ndef f(): from hubshape.runs.case import file"
+    assert list(imported_folders(source)) == [("app", ""), ("fem", ""), ("runs", "case")]
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_imports_go_one_way(folder):
-    for path, source in sources(folder).items():
-        assert set(imported_layers(source)) <= ALLOWED[folder], path
+@pytest.mark.parametrize("top", ORDER)
+def test_every_folder_has_its_place(top):
+    assert {path.parent.name for path in (ROOT / top).glob("*/*.py")} == set(ORDER[top]) - {""}
 
 
-@pytest.mark.parametrize("folder", [folder for folder in FOLDERS if folder != "app"])
-def test_lower_folders_never_print(folder):
-    for path, source in sources(folder).items():
+@pytest.mark.parametrize(("top", "sub"), FOLDERS)
+def test_imports_go_one_way(top, sub):
+    allowed = set(FOLDERS[: FOLDERS.index((top, sub)) + 1])
+    if top not in ("standards", "runs", "app"):
+        allowed.remove(("standards", ""))
+    if sub == "cli":
+        # The commands call the package as any user would.
+        allowed.add(("app", ""))
+    for path, source in sources(top, sub).items():
+        assert path in PUBLIC_NAMES or set(imported_folders(source)) <= allowed, path
+
+
+@pytest.mark.parametrize(("top", "sub"), [folder for folder in FOLDERS if folder[0] != "app"])
+def test_lower_folders_never_print(top, sub):
+    for path, source in sources(top, sub).items():
         names = {node.id for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)}
         assert "print" not in names, path
+
+
+def test_no_class_name_is_used_twice():
+    homes = defaultdict(list)
+    for folder in FOLDERS:
+        for path, source in sources(*folder).items():
+            for node in ast.parse(source).body:
+                if isinstance(node, ast.ClassDef):
+                    homes[node.name].append(path)
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

@@ -42,8 +42,8 @@ def rank(
 
 
 def _assessment_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    from hubshape.fem.service_setup import SET
-    from hubshape.postprocess.assessment import MEASURES
+    from hubshape.fem.service.setup import SET
+    from hubshape.postprocess.fatigue.assessment import MEASURES
 
     (lower, upper), capacity, limit = summary["torque"], summary["capacity"], summary["limit_torque"]
     verdict = summary["status"] if limit is None else f"{summary['status']} at {limit:.0f} N·m"

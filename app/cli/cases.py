@@ -31,7 +31,7 @@ def profile(
 
 def cases(*, as_json: AsJson = False) -> None:
     """List the bundled cases."""
-    from hubshape.runs.check_kinds import EXAMPLES
+    from hubshape.runs.checks.kinds import EXAMPLES
 
     titles = hubshape.cases()
     summary = {

@@ -36,7 +36,7 @@ def study(
         scheduler=scheduler,
         progress=True,
     )
-    from hubshape.runs.study_report import headlines
+    from hubshape.runs.study.report import headlines
 
     counts = ", ".join(f"{count} {status}" for status, count in result.summary["counts"].items() if count)
     show(

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubshape.fem.compiled import inlined, kernel
 from hubshape.fem.kernels import tensors as t
+from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.fem.kernels.plasticity import elastic_squares, fill_moduli, return_map
 from hubshape.geometry.arrays import Floats, Ints
 

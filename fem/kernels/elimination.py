@@ -5,7 +5,7 @@ A graph is a symmetric CSR pattern whose vertices are eliminated in their order.
 
 import numpy as np
 
-from hubshape.fem.compiled import kernel
+from hubshape.fem.kernels.compiled import kernel
 from hubshape.geometry.arrays import Ints
 
 

@@ -2,8 +2,8 @@
 
 from math import atan2, cos, sin, sqrt
 
-from hubshape.fem.compiled import inlined, kernel
 from hubshape.fem.kernels import tensors as t
+from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats
 
 EDGE_SLOPE = 2.0

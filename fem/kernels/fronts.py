@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hubshape.fem.compiled import inlined, kernel
+from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats, Ints
 
 Singles = NDArray[np.float32]

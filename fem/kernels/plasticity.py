@@ -4,7 +4,7 @@ from math import exp, log, sqrt, tanh
 
 import numpy as np
 
-from hubshape.fem.compiled import inlined
+from hubshape.fem.kernels.compiled import inlined
 from hubshape.fem.kernels.tensors import Matrix, Vector, dot, eigen, scaled, times_transposed
 from hubshape.geometry.arrays import Floats
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubshape.fem.compiled import inlined, kernel
+from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats, Ints
 
 

@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from hubshape.fem.compiled import inlined
+from hubshape.fem.kernels.compiled import inlined
 from hubshape.geometry.arrays import Floats
 
 Vector = tuple[float, float, float]

@@ -7,10 +7,10 @@ import pytest
 
 import hubshape
 from hubshape.cli import main
-from hubshape.fem import presets
 from hubshape.fem.errors import SolverError
-from hubshape.postprocess.assessment import MEASURES
-from hubshape.runs.assessment_files import read_assessment
+from hubshape.fem.forming import presets
+from hubshape.postprocess.fatigue.assessment import MEASURES
+from hubshape.runs.store.assessment import read_assessment
 
 QUICK = {"load.steps": 4, "load.torque": [0, 300], "load.friction": 0.1}
 
@@ -22,7 +22,7 @@ def coarse(monkeypatch, tmp_path):
         presets.ROUND["draft"], spacing=0.05, skin=0.05, core=0.2, hub_spacing=0.05, press_steps=40
     )
     monkeypatch.setitem(presets.ROUND, "draft", mesh)
-    for job in ("assessment", "fatigue_search", "jobs"):
+    for job in ("assessment.job", "assessment.fatigue_search", "jobs.joining"):
         monkeypatch.setattr(f"hubshape.runs.{job}.write_report", lambda folder: [])
 
 
@@ -76,13 +76,13 @@ def test_bad_keys_are_refused(overrides, cause):
 
 
 def test_the_fatigue_search_keeps_its_best_design_and_resumes(monkeypatch):
-    monkeypatch.setattr("hubshape.runs.fatigue_search.FIRST_SIMULATIONS", 3)
-    monkeypatch.setattr("hubshape.runs.fatigue_search.LATER_SIMULATIONS", 1)
+    monkeypatch.setattr("hubshape.runs.assessment.fatigue_search.FIRST_SIMULATIONS", 3)
+    monkeypatch.setattr("hubshape.runs.assessment.fatigue_search.LATER_SIMULATIONS", 1)
     keys = QUICK | {"optimizer.objective": "fatigue", "optimizer.max_simulations": 5, "load.friction": 0.35}
     result = hubshape.optimize("round-250", out="run", overrides=keys)
     summary = result.summary
     assert (summary["status"], summary["simulations"], len(summary["trials"])) == ("budget", 5, 3)
     assert summary["fs"] == pytest.approx(min(trial["fs"] for trial in summary["trials"]), rel=0.01)
     assert read_assessment(result.folder)[0]["fs"] == summary["fs"]
-    monkeypatch.setattr("hubshape.fem.joining.Joining.join", None)
+    monkeypatch.setattr("hubshape.fem.forming.joining.Joining.join", None)
     assert hubshape.optimize("round-250", out="run", overrides=keys).summary == summary

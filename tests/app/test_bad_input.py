@@ -14,9 +14,9 @@ import pytest
 
 import hubshape
 from hubshape.cli import main
-from hubshape.runs.case import load_case
-from hubshape.runs.casefile import parse_overrides
-from hubshape.runs.schema import sections
+from hubshape.runs.case.case import load_case
+from hubshape.runs.case.file import parse_overrides
+from hubshape.runs.case.schema import sections
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

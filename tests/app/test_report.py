@@ -14,13 +14,20 @@ from filelock import FileLock
 import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
-from hubshape.postprocess.assessment import MEASURES, Assessment, Capacity, Cycle, SurfaceMaps, TwistCurve
-from hubshape.postprocess.picture import PictureError
-from hubshape.postprocess.section_plot import cut_through
-from hubshape.runs.assessment_files import write_assessment
-from hubshape.runs.case import load_case
-from hubshape.runs.jobs import run_simulation
+from hubshape.postprocess.fatigue.assessment import (
+    MEASURES,
+    Assessment,
+    Capacity,
+    Cycle,
+    SurfaceMaps,
+    TwistCurve,
+)
+from hubshape.postprocess.plots.picture import PictureError
+from hubshape.postprocess.plots.section import cut_through
+from hubshape.runs.case.case import load_case
+from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.observer import Observer
+from hubshape.runs.store.assessment import write_assessment
 
 TITLE = r"</title><img src=x> $\nothing$ & {{ 7 * 7 }} 轴"
 HUB = {"hub.youngs_modulus": 203000, "hub.yield_strength": 1536}
@@ -147,7 +154,7 @@ def test_the_report_names_what_is_missing_until_it_is_back(stand_in, monkeypatch
         raise PictureError("no OpenGL")
 
     with monkeypatch.context() as patch:
-        patch.setattr("hubshape.runs.outputs.draw_pressure", fail)
+        patch.setattr("hubshape.runs.store.outputs.draw_pressure", fail)
         hubshape.simulate("U-2", out="run")
     assert "pressure.png is missing: no OpenGL" in page_text()
     Path("run/states/0001.npz").unlink()
@@ -186,7 +193,7 @@ def test_a_folder_that_is_no_run_is_refused(stand_in, capsys, folder, cause):
 
 
 def test_a_result_gives_meshes_and_figures_without_its_folder(drawing_stand_in, monkeypatch):
-    monkeypatch.setattr("hubshape.runs.jobs.write_report", lambda folder: [])
+    monkeypatch.setattr("hubshape.runs.jobs.joining.write_report", lambda folder: [])
     result = optimize("trochoid-80")
     shutil.rmtree("run")
     assert result.bore_mesh()["pressure"].max() == result.state.contact.pressure.max()

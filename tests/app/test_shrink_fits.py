@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import hubshape
-from hubshape.fem.condensed import CondensedFit
-from hubshape.fem.shrink import Shrinking
+from hubshape.fem.shrink.condensed import CondensedFit
+from hubshape.fem.shrink.fit import Shrinking
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case import load_case
+from hubshape.runs.assessment.shrink import assess_fit
+from hubshape.runs.case.case import load_case
 from hubshape.runs.observer import Observer
-from hubshape.runs.shrink_tests import assess_fit
-from hubshape.runs.summary import state_summary
+from hubshape.runs.store.summary import state_summary
 
 CASE_A = {"bore.diameter": 35, "hub.length": 39, "hub.outer_diameter": 108, "joining.interference": 0.03}
 
@@ -18,7 +18,7 @@ CASE_A = {"bore.diameter": 35, "hub.length": 39, "hub.outer_diameter": 108, "joi
 @pytest.fixture(autouse=True)
 def no_reports(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    for module in ("jobs", "assessment"):
+    for module in ("jobs.joining", "assessment.job"):
         monkeypatch.setattr(f"hubshape.runs.{module}.write_report", lambda folder: [])
 
 

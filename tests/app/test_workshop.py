@@ -9,8 +9,8 @@ import pytest
 import hubshape
 from benchmarks.correction import clamped, form_error, probed, recovery_error
 from hubshape.cli import main
-from hubshape.runs.case import load_case
-from hubshape.runs.export import write_points
+from hubshape.runs.case.case import load_case
+from hubshape.runs.workshop.export import write_points
 
 LOBED, ROUND = load_case("A-4").bore, load_case("A-250").bore
 COARSE = {"angle_step": 5, "z_step": 0.4}
@@ -95,7 +95,7 @@ def test_no_file_is_overwritten_unasked(name, capsys):
 
 
 def test_a_forced_export_that_fails_leaves_the_old_file(stand_in, monkeypatch):
-    monkeypatch.setattr("hubshape.runs.export.make_solver", lambda setup, reference: stand_in)
+    monkeypatch.setattr("hubshape.runs.workshop.export.make_solver", lambda setup, reference: stand_in)
     Path("a.vtu").write_text("mine")
     stand_in.faults[1] = hubshape.SolverError("no convergence")
     assert main(["export", "A-250", "--out", "a.vtu", "--force"]) == 3

@@ -21,7 +21,7 @@ FILE = ["--file", "own/values.toml"]
 
 @pytest.fixture
 def own(stand_in, monkeypatch):
-    monkeypatch.setattr("hubshape.runs.jobs.write_report", lambda folder: [])
+    monkeypatch.setattr("hubshape.runs.jobs.joining.write_report", lambda folder: [])
     Path("own").mkdir()
     Path("own/joint.toml").write_text("[bore]\ndiameter = 25\n")
     Path(FILE[1]).write_text(OWN)

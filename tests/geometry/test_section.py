@@ -5,7 +5,7 @@ import pytest
 
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.profile import NAMED_PROFILES, Profile
-from hubshape.geometry.section import flank_angles, section_properties
+from hubshape.geometry.properties import flank_angles, section_properties
 
 
 def named(name):

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import hubshape
-from hubshape.fem.joining import Joining
+from hubshape.fem.forming.joining import Joining
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.profile import NAMED_PROFILES
-from hubshape.geometry.section import largest_flank_angle
+from hubshape.geometry.properties import largest_flank_angle
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.loop import optimize
 from hubshape.optimizer.mixing import mix
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import keep_makeable
 from hubshape.postprocess.tracks import Track, read_tracks, track_names
-from hubshape.runs.case import load_case
-from hubshape.runs.jobs import run_optimization
+from hubshape.runs.case.case import load_case
+from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
 
 ROUND = Bore.prismatic(None, 25, 17.6)

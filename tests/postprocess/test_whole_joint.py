@@ -7,7 +7,7 @@ from matplotlib.image import imread
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.profile import NAMED_PROFILES
 from hubshape.postprocess.fields import REVOLVED_SEGMENTS, bore_mesh, joint_mesh
-from hubshape.postprocess.picture import PictureError, draw_pressure
+from hubshape.postprocess.plots.picture import PictureError, draw_pressure
 
 ROUND, LOBED = Bore.prismatic(None, 25, 10), Bore.prismatic(NAMED_PROFILES["U-2"], 25, 10)
 

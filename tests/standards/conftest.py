@@ -18,7 +18,7 @@ def check(tmp_path):
 @pytest.fixture
 def example():
     """The summary of a bundled example; ``fit__length=3`` overrides ``fit.length``."""
-    from hubshape.runs.check_kinds import EXAMPLES
+    from hubshape.runs.checks.kinds import EXAMPLES
 
     def run(name, **changes):
         overrides = {key.replace("__", "."): value for key, value in changes.items()}

@@ -11,8 +11,8 @@ from pytest import approx
 
 import hubshape
 from hubshape.cli import main
-from hubshape.runs.check_examples import write_example
-from hubshape.runs.check_kinds import EXAMPLES, KINDS
+from hubshape.runs.checks.examples import write_example
+from hubshape.runs.checks.kinds import EXAMPLES, KINDS
 
 SHAFT = "shoulder-34CrMo4"
 

@@ -9,8 +9,8 @@ import pytest
 
 import hubshape
 from hubshape.cli import main
-from hubshape.runs.check_file import read_check
-from hubshape.runs.check_kinds import KINDS
+from hubshape.runs.checks.file import read_check
+from hubshape.runs.checks.kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,0 +1,100 @@
+"""The public functions that load a joint, and choose among loaded ones."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.display import observing
+from hubshape.geometry.errors import InputError
+from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
+from hubshape.runs.case.case import load_case
+from hubshape.runs.files import plain, user_path
+from hubshape.runs.store.assessment import rating_of, read_assessment
+from hubshape.runs.store.folder import MANIFEST, as_run_folder
+from hubshape.runs.store.snapshot import take_snapshot
+
+# What must agree for two values of FS to be comparable.
+_CONDITIONS = ("torque", "cycles", "steps", "friction", "cooling")
+
+
+@dataclass(frozen=True, eq=False)
+class RankingResult:
+    """Designs, the best first."""
+
+    summary: dict[str, Any]
+    """``best`` (a folder, or None if all are ruled out), ``designs`` and ``warnings``."""
+
+
+@checks_arguments
+def assess(
+    case_or_run: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> AssessmentResult:
+    """Put a joint through its torque cycles and twist it once: fatigue measures and static capacity.
+
+    For a case, the bore as given is simulated into the run folder ``out``. For a run folder, its best bore
+    is assessed in place, and ``overrides`` may change only ``[load]``. A joint that cannot hold the torque
+    is a result, with the ``status`` "slips" or "yields". Errors are those of `optimize`.
+    """
+    path, folder = as_run_folder(case_or_run), optional_path(out)
+    if path is None:
+        case = load_case(case_or_run, overrides)
+        with observing(progress) as observer:
+            return run_assessment(case, folder, observer)
+    if not (path / MANIFEST).is_file():
+        raise InputError(
+            f"{path} holds no run; first run hubshape optimize or hubshape simulate with --out {path}"
+        )
+    if folder is not None and folder.resolve() != path.resolve():
+        raise InputError(f"a run is assessed in its own folder, {path}; leave out --out")
+    with observing(progress) as observer:
+        return assess_run(path, overrides or {}, observer)
+
+
+@checks_arguments
+def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult]) -> RankingResult:
+    """Order assessed runs by their larger FS of shaft and hub; ties go to the lower hub stress.
+
+    A design whose hub yields, or that cannot hold the torque, is ruled out and comes last. Raises
+    `InputError` if a run has no assessment, or if the loads differ.
+    """
+    if isinstance(runs, str | os.PathLike):
+        raise InputError("rank takes a list of run folders, not one path")
+    summaries = [
+        run.summary if isinstance(run, AssessmentResult) else _stored(user_path(run)) for run in runs
+    ]
+    if not summaries:
+        raise InputError("rank needs at least one assessed run")
+    first = summaries[0]
+    for other in summaries:
+        if keys := [key for key in _CONDITIONS if other["load"][key] != first["load"][key]]:
+            raise InputError(
+                f"{first['folder']} and {other['folder']} were assessed with another load.{keys[0]} "
+                f"({first['load'][keys[0]]} and {other['load'][keys[0]]}), so they cannot be ranked"
+            )
+    designs = [
+        {key: summary[key] for key in ("folder", "status", "fs", "hub_von_mises", "hub_yield_strength")}
+        | {f"{part}_fs": summary[part] and summary[part]["fs"]["max"] for part in ("shaft", "hub")}
+        | {"ruled_out": rating_of(summary).ruled_out}
+        for summary in sorted(summaries, key=lambda summary: rating_of(summary).order)
+    ]
+    best, warnings = None if designs[0]["ruled_out"] else designs[0]["folder"], []
+    if best is None:
+        warnings.append("every design is ruled out")
+    if len({summary["preset"] for summary in summaries}) > 1:
+        warnings.append("the runs differ in mesh.preset, on which a peak of FS depends")
+    return RankingResult(plain({"best": best, "designs": designs, "warnings": warnings}))
+
+
+def _stored(folder: Path) -> dict[str, Any]:
+    if (found := read_assessment(folder, take_snapshot(folder))) is None:
+        raise InputError(
+            f"{folder} has no assessment of its present bore and load; first run: hubshape assess {folder}"
+        )
+    return found[0] | {"folder": str(folder)}

@@ -1,0 +1,64 @@
+"""The public functions that list, write and describe cases. None of them runs the solver.
+
+SciPy is imported late, as `cases` should answer at once.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.runs.case.file import bundled_cases, read_case_file
+
+if TYPE_CHECKING:
+    from hubshape.geometry.bore import Bore
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileResult:
+    """A bore and the properties of its sections."""
+
+    summary: dict[str, Any]
+    """In mm and degrees."""
+    bore: Bore = field(repr=False)
+
+
+def cases() -> dict[str, str]:
+    """The titles of the bundled cases, by name."""
+    return {name: read_case_file(path, {}).title for name, path in bundled_cases().items()}
+
+
+@checks_arguments
+def init(
+    case: str | os.PathLike[str],
+    file: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+) -> Path:
+    """Write a case, commented, to ``file`` (by default ``<case>.toml``), with its tables beside it.
+
+    It overwrites nothing. Returns the file's path.
+    """
+    from hubshape.runs.case.starter import write_starter
+    from hubshape.runs.checks.examples import write_example
+    from hubshape.runs.checks.kinds import EXAMPLES
+
+    path = optional_path(file)
+    if str(case) in EXAMPLES and not Path(case).is_file():
+        return write_example(str(case), path, overrides or {})
+    return write_starter(case, path, overrides or {})
+
+
+@checks_arguments
+def profile(case: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
+    """The section properties of a named profile (at a diameter of 25 mm), or of a case's bore."""
+    from hubshape.geometry.properties import section_properties
+    from hubshape.runs.case.case import load_bore
+    from hubshape.runs.store.summary import bore_warnings
+
+    bore = load_bore(case, overrides or {})
+    return ProfileResult({**section_properties(bore), "warnings": list(bore_warnings(bore))}, bore)

@@ -1,0 +1,49 @@
+"""The public functions that run the solver."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.display import observing
+from hubshape.runs.assessment.fatigue_search import run_fatigue_search
+from hubshape.runs.case.case import load_case
+from hubshape.runs.jobs.joining import run_optimization, run_simulation
+from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
+
+
+@checks_arguments
+def optimize(
+    case: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> OptimizationResult:
+    """Shape the bore until its residual pressure follows the target. On an existing run folder it resumes.
+
+    ``case`` is a TOML file or a bundled case's name, ``out`` the run folder (by default
+    ``results/<case>``), ``overrides`` values by dotted key such as ``{"target.pressure": 300}``.
+    ``progress`` shows the progress on standard error. With ``optimizer.objective = "fatigue"`` the target
+    itself is varied too, and the best bore is assessed.
+
+    Raises `InputError` for bad input, and `SolverError` if the bore as given cannot be simulated.
+    """
+    loaded = load_case(case, overrides)
+    with observing(progress) as observer:
+        job = run_fatigue_search if loaded.settings.optimizer.objective == "fatigue" else run_optimization
+        return job(loaded, optional_path(out), observer)
+
+
+@checks_arguments
+def simulate(
+    case: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> SimulationResult:
+    """Simulate one joining of the bore as given. Arguments and errors are those of `optimize`."""
+    loaded = load_case(case, overrides)
+    with observing(progress) as observer:
+        return run_simulation(loaded, optional_path(out), observer)

@@ -1,0 +1,1 @@
+"""The joining as a CalculiX deck, and that solver's results."""

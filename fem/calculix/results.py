@@ -1,0 +1,97 @@
+"""What CalculiX made of a deck that `calculix.write_deck` wrote. Light to import: it loads no solver."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.errors import InputError
+
+JOINT_NOTE = "** joint: "
+BORE_NOTE = "** bore: "
+"""Comments of the deck, which CalculiX skips."""
+
+_PRESS, _END = 1.0, 5.0
+"""The times at which the press starts and the last step ends; each step lasts 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class CalculixResult:
+    """A run as far as it has come. Forces are those of the whole joint."""
+
+    punch_travel: Floats
+    """In mm, at each increment of the press."""
+    punch_force: Floats
+    """In N, at each increment of the press."""
+    mean_pressure: float | None
+    """The residual normal contact force over the bore's area, in MPa; None unless the run has finished."""
+    z: Floats
+    """In mm, from 0 to L."""
+    pressure: Floats | None
+    """The residual pressure around ``z``, averaged over the circumference, in MPa; None like the mean."""
+    newton_iterations: int
+    """Those of failed increments too."""
+    late_retries: int
+    """Increments after the press that CalculiX tried again. It then keeps contact points that pull, so
+    a pressure is in doubt unless this is 0."""
+
+
+def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
+    """Read the ``.dat`` and ``.cvg`` files next to ``deck``, of a run that may be unfinished.
+
+    Raises ``InputError`` if one is missing, or if they do not belong to a deck of hubshape's.
+    """
+    deck = Path(deck)
+    cards, printed, iterations = map(_read, (deck, deck.with_suffix(".dat"), deck.with_suffix(".cvg")))
+    try:
+        (share, stroke, length), bore = _notes(cards, JOINT_NOTE)[0], _notes(cards, BORE_NOTE)
+    except (IndexError, ValueError):
+        raise InputError(f"{deck} is damaged, or was not written by hubshape") from None
+    nodes, heights, areas, normals = bore[:, 0], bore[:, 1].clip(0, length), bore[:, 2], bore[:, 3:]
+    press = [
+        (stroke * (time - _PRESS), -float(rows.split()[2]) / share)
+        for time, rows in _blocks(printed, "PUNCH").items()
+        if _PRESS < time <= _PRESS + 1
+    ]
+    travel, force = np.array([(0.0, 0.0), *press]).T
+    z = np.unique(heights)[::2]
+    mean = pressure = None
+    if rows := _blocks(printed, "BORE").get(_END):
+        forces = {int(row[0]): row[1:] for row in map(_numbers, rows.splitlines())}
+        if forces.keys() != set(nodes):
+            raise InputError(f"{deck.with_suffix('.dat')} is cut short, or belongs to another deck")
+        pushes = -(np.array([forces[node] for node in nodes]) * normals).sum(axis=1)
+        # Nodal forces of quadratic faces swing from node to node. Hats on the corners even that out.
+        hats = np.array([np.interp(heights, z, peak) for peak in np.eye(len(z))])
+        mean, pressure = float(pushes.sum() / areas.sum()), hats @ pushes / (hats @ areas)
+    solves = re.findall(r"^ +(\d+) +\d+ +(\d+) +(\d+) ", iterations, re.MULTILINE)
+    retries = sum(
+        int(step) > _PRESS + 1 and attempt != "1" and solve == "1" for step, attempt, solve in solves
+    )
+    return CalculixResult(travel, force, mean, z, pressure, len(solves), retries)
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="latin-1")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _notes(cards: str, start: str) -> Floats:
+    rows = [line.removeprefix(start).split(",") for line in cards.splitlines() if line.startswith(start)]
+    return np.array(rows, dtype=float).reshape(len(rows), len(rows[0]))
+
+
+def _blocks(printed: str, name: str) -> dict[float, str]:
+    """The whole lines that were printed for a set of nodes, by time."""
+    pattern = rf"\(fx,fy,fz\) for set {name} and time +(\S+)\n\n((?:.+\n)+)"
+    return {float(time): rows for time, rows in re.findall(pattern, printed)}
+
+
+def _numbers(line: str) -> list[float]:
+    # Fortran drops the E from an exponent of three digits.
+    return [float(re.sub(r"(?<=\d)(?=[-+])", "E", word)) for word in line.split()]

@@ -1,0 +1,1 @@
+"""The formed joint: its tool, and the four steps of the joining."""

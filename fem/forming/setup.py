@@ -1,0 +1,50 @@
+"""What a joining needs to know besides the bore. Light to import: it loads no solver."""
+
+import math
+from dataclasses import dataclass
+
+from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.bore import Bore
+
+
+@dataclass(frozen=True)
+class Tool:
+    """The tool set. Lengths in mm; stiffnesses are those of foundations, in MPa/mm."""
+
+    free_length_below: float
+    """From the shaft's shoulder to the hub's face at z = 0."""
+    free_length_above: float
+    """From the hub's face at z = L to the sleeve's mouth."""
+    support_stiffness: float
+    """Of the wedge segments around the hub."""
+    punch_stiffness: float
+    sleeve_stiffness: float
+    sleeve_edge_radius: float
+    wedge_angle: float
+    """In degrees."""
+    friction: float
+    """Coulomb coefficient between shaft and sleeve."""
+
+
+@dataclass(frozen=True)
+class JoiningSetup:
+    """Parts, tool and process of one joining. Lengths in mm."""
+
+    shaft_material: Material
+    hub_material: Material
+    blank_diameter: float
+    shoulder_diameter: float
+    hub_outer_diameter: float
+    hub_edge_radius: float
+    stroke: float
+    wedge_travel: float
+    friction: float
+    """Coulomb coefficient between shaft and hub."""
+    tool: Tool
+    preset: str
+    """Mesh and load steps: "draft", "standard" or "fine"."""
+
+
+def stroke_from_volume(bore: Bore, blank_diameter: float, volume_ratio: float = 1.40) -> float:
+    """The stroke (mm) that displaces ``volume_ratio`` times the room between blank and bore."""
+    return volume_ratio * (bore.volume() / (math.pi * blank_diameter**2 / 4) - bore.length)

@@ -1,0 +1,1 @@
+"""What a model is made of: material laws, solids, contact and supports."""

@@ -1,0 +1,1 @@
+"""The joint under its service load."""

@@ -1,0 +1,74 @@
+"""What the service load needs to know, and what it records. Light to import: it loads no solver."""
+
+from dataclasses import dataclass
+
+from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.arrays import Floats
+
+SET = 0.1
+"""The permanent twist at which the static capacity is read, in degrees."""
+LARGEST_TWIST = 10.0
+"""In degrees: a joint that must turn further to carry a torque has failed."""
+EDGE_ZONE = 0.05
+"""At each end of the hub, as a share of the bore's diameter. The hub is meshed with sharp edges and stays
+elastic, so the stress at an edge that the shaft bears on grows as the mesh is refined."""
+
+
+@dataclass(frozen=True)
+class ServiceSetup:
+    """The torque cycle and the conditions that it acts in."""
+
+    torque: tuple[float, float]
+    """Lower and upper, in N·m. A positive torque turns the shaft toward positive φ in the hub."""
+    cycles: int
+    steps: int
+    """Load steps in a cycle; even."""
+    friction: float
+    """Coulomb coefficient of the run-in joint, for the cycles."""
+    static_friction: float
+    """That of the new joint, for the static capacity."""
+    cooling: float
+    """From the joining to service, in K."""
+    shaft_material: Material
+    """With its flow curve in service."""
+
+
+@dataclass(frozen=True, eq=False)
+class CycleHistory:
+    """The last cycle, from its start, on the hub's surface points. Components are along (r, φ, z)."""
+
+    phi: Floats
+    """(lines,) in radians; [0] for a round bore."""
+    z: Floats
+    """(places,) in mm."""
+    torque: Floats
+    """(steps,) in N·m."""
+    twist: Floats
+    """(steps,) in degrees."""
+    shaft_stress: Floats
+    """(lines, places, steps, 3, 3) in MPa."""
+    hub_stress: Floats
+    slip: Floats
+    """(lines, places, steps, 3) of the shaft on the hub, in mm; 0 where they never touch."""
+    friction_work: Floats
+    """(lines, places) in N/mm."""
+    total_friction_work: float
+    """Of the whole joint, in N·m."""
+    hub_von_mises: float
+    """Largest in the hub but for its `EDGE_ZONE`, at rest and in all cycles, in MPa."""
+    plastic_strain: float
+    """The most that any point of the shaft gains in this cycle."""
+
+
+@dataclass(frozen=True, eq=False)
+class TwistHistory:
+    """A joint twisted once."""
+
+    torque: Floats
+    """(steps,) in N·m."""
+    twist: Floats
+    """(steps,) in degrees."""
+    slides: bool
+    """Whether the whole joint slides at the last step."""
+    friction_torque: float
+    """μ ∫ p r dA before the twist, in N·m."""

@@ -1,0 +1,149 @@
+"""The two torsion tests of a joint in service: twisted once, and put through torque cycles."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hubshape.fem.errors import SolverError
+from hubshape.fem.mechanics.pair import turns
+from hubshape.fem.mechanics.solids import PlasticSolid
+from hubshape.fem.results import von_mises
+from hubshape.fem.service.rig import Service
+from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, ServiceSetup, TwistHistory
+from hubshape.fem.service.surface import Surface
+from hubshape.geometry.arrays import Floats
+
+Progress = Callable[[str, int, int], None]
+
+_FLAT = 0.02
+"""A slope below this share of the steepest is the plateau of a sliding joint."""
+
+
+def twist_once(service: Service, torque: float, whole_curve: bool = True) -> TwistHistory:
+    """Twist the joint until it carries ``torque`` (N·m), slides, or has turned by `LARGEST_TWIST`.
+
+    The ``whole_curve`` also passes twice the `SET`, and ends for a round joint only where that slides.
+    Torque and twist are counted in the direction of ``torque``.
+    """
+    sign, friction_torque = np.copysign(1.0, torque), service.friction_torque
+    twists, torques = [sign * service.twist], [sign * service.torque]
+    step, steepest, slides = SET / 10, 0.0, False
+    while twists[-1] < LARGEST_TWIST:
+        nothing_sticks = len(twists) > 1 and service.slides
+        try:
+            service.turn_by(sign * step)
+        except SolverError:
+            # A joint that slides as a whole can lose its equilibrium at an edge; it has slipped by then.
+            if not nothing_sticks:
+                raise
+            slides = True
+            break
+        twists.append(sign * service.twist)
+        torques.append(sign * service.torque)
+        slope = (torques[-1] - torques[-2]) / step
+        steepest = max(steepest, slope)
+        loose = service.friction_torque == 0
+        slides = service.slides and (loose or slope <= _FLAT * steepest)
+        permanent = twists[-1] - (torques[-1] / steepest if steepest > 0 else 0.0)
+        carried = max(torques) >= abs(torque)
+        if whole_curve and permanent < 2 * SET:
+            step = SET / 2 if len(twists) < 40 else 1.5 * step
+        elif slides or (carried and not (whole_curve and service.pair.round)):
+            break
+        else:
+            step = min(max(1.5 * step, SET / 2), 1.0)
+    return TwistHistory(np.array(torques), np.array(twists), slides, friction_torque)
+
+
+def torque_cycles(
+    service: Service, setup: ServiceSetup, progress: Progress | None = None
+) -> CycleHistory | TwistHistory:
+    """The last cycle; or, if the joint gives way on the way there, how it twists on from that point."""
+    recorder = _Recorder(service)
+    try:
+        for step, evaluated in enumerate(_load_steps(service, setup), start=1):
+            if abs(service.twist) > LARGEST_TWIST:
+                torque, twist = np.abs([[service.torque], [service.twist]])
+                return TwistHistory(torque, twist, service.slides, service.friction_torque)
+            recorder.record(evaluated)
+            if progress:
+                progress("cycles", step, setup.cycles * setup.steps)
+    except SolverError:
+        # No equilibrium under a given torque may mean that there is none. Turning the shaft tells.
+        goal = max(setup.torque) if service.torque > 0 else min(setup.torque)
+        onward = twist_once(service, goal, whole_curve=False)
+        if onward.torque.max() >= abs(goal):
+            raise
+        return onward
+    return recorder.history()
+
+
+def _load_steps(service: Service, setup: ServiceSetup) -> Iterator[bool]:
+    """From rest to the larger torque, and to and fro. Yields whether a step belongs to the last cycle."""
+    near, far = sorted(setup.torque, key=abs)
+    half, first = setup.steps // 2, (setup.cycles - 1) * setup.steps
+    for ramp, torque in enumerate([far, near] * setup.cycles):
+        for step, _ in enumerate(service.ramp(torque, half), start=ramp * half + 1):
+            yield step >= first
+
+
+class _Recorder:
+    """Gathers a `CycleHistory`, one load step at a time."""
+
+    def __init__(self, service: Service) -> None:
+        self._service, self._pair = service, service.pair
+        self._surface = Surface(self._pair, service.solver.displacement)
+        mesh = self._pair.hub.part.mesh
+        z, zone = mesh.points[:, 2], EDGE_ZONE * 2 * mesh.radius[mesh.surface("bore")].mean()
+        depth = np.minimum(z - z.min(), z.max() - z)
+        self._inner = depth >= min(zone, depth.max())
+        self._hub_von_mises = 0.0
+        self._steps: list[tuple[Floats, ...]] = []
+        self.record(evaluated=False)
+
+    def record(self, evaluated: bool) -> None:
+        service, pair, joint = self._service, self._pair, self._pair.joint
+        displacement = service.solver.displacement
+        if evaluated and not self._steps:
+            self._surface.face(displacement)
+            self._flowed = self._plastic_strain()
+        hub = self._surface.nodal_stress(pair.hub, displacement)
+        self._hub_von_mises = max(self._hub_von_mises, float(von_mises(hub[self._inner]).max()))
+        if evaluated:
+            self._steps.append(
+                (
+                    np.array([service.torque, service.twist]),
+                    self._surface.shaft_stress(self._surface.nodal_stress(pair.shaft, displacement)),
+                    self._surface.hub_stress(hub),
+                    # The penalty lets a sticking point move by its shear over the stiffness: that is no slip.
+                    joint.positions + joint.shears / joint.law.shear_stiffness,
+                    joint.shears.copy(),
+                    joint.pressures.copy(),
+                )
+            )
+
+    def history(self) -> CycleHistory:
+        surface, joint = self._surface, self._pair.joint
+        loads, shaft, hub, places, shears, pressures = map(np.array, zip(*self._steps, strict=True))
+        normals, moved = joint.probe.normals, places - places[0]
+        slip = moved - np.einsum("tni,ni->tn", moved, normals)[..., None] * normals
+        work = np.abs((np.diff(slip, axis=0) * (shears[1:] + shears[:-1]) / 2).sum(axis=-1)).sum(axis=0)
+        frames = turns(np.arctan2(places[0, :, 1], places[0, :, 0]))
+        touched = surface.density(pressures.max(axis=0)) > 0
+        return CycleHistory(
+            phi=surface.phi,
+            z=surface.z,
+            torque=loads[:, 0],
+            twist=loads[:, 1],
+            shaft_stress=np.moveaxis(shaft, 0, 2),
+            hub_stress=np.moveaxis(hub, 0, 2),
+            slip=surface.values(np.einsum("tni,nij->ntj", slip, frames)) * touched[..., None, None],
+            friction_work=surface.density(work),
+            total_friction_work=float(work @ joint.areas / self._pair.space.share / 1000),
+            hub_von_mises=self._hub_von_mises,
+            plastic_strain=float((self._plastic_strain() - self._flowed).max()),
+        )
+
+    def _plastic_strain(self) -> Floats:
+        shaft = self._pair.shaft
+        return shaft.plastic_strain.copy() if isinstance(shaft, PlasticSolid) else np.zeros(1)

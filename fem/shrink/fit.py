@@ -1,0 +1,136 @@
+"""A shrink fit: two elastic parts whose overlap is pushed out without friction."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
+from hubshape.fem.mechanics.obstacles import Wall
+from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.mechanics.readout import body_fields, bore_mean
+from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
+from hubshape.fem.mechanics.supports import Foundation
+from hubshape.fem.results import BoreFields, JoinedState, von_mises
+from hubshape.fem.shrink.setup import ShrinkSetup
+from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.space import Space
+from hubshape.geometry.bore import SAMPLES, Bore
+from hubshape.geometry.meshing.mesh import Mesh, Span
+from hubshape.geometry.meshing.parts import mesh_hub, morph_hub
+from hubshape.geometry.meshing.shaft import Grading, mesh_shaft
+
+
+class _FitMesh(NamedTuple):
+    refinement: int
+    """Elements between two samples of the track."""
+    growth: float
+    """Of the elements away from the contact."""
+
+
+_PRESETS = {
+    "draft": _FitMesh(refinement=1, growth=0.3),
+    "standard": _FitMesh(refinement=2, growth=0.25),
+    "fine": _FitMesh(refinement=4, growth=0.2),
+}
+
+
+def mesh_fit(setup: ShrinkSetup, seat: Sequence[Span], grading: Grading) -> tuple[Mesh, Mesh]:
+    """The shaft and a plain hub, whose nodes face each other along the bands ``seat``."""
+    shaft = mesh_shaft(setup.shaft, seat, grading)
+    length, cells = seat[-1].end, sum(span.cells for span in seat)
+    inner, outer = setup.diameter / 2, setup.hub_outer_diameter / 2
+    ring = mesh_hub(inner, outer, length, length / cells, grading.edge, grading.size(outer - inner))
+    facing = np.abs(shaft.points[shaft.edges["side"], 1])
+    return shaft, ring.moved(ring.radius, facing[np.rint(ring.points[:, 1] / length * cells).astype(int)])
+
+
+class ShrinkFit:
+    """Shaft and hub, shrunk together: axisymmetric, or a half model. ``edge`` is the least cell, in mm."""
+
+    def __init__(self, setup: ShrinkSetup, shaft: Mesh, ring: Mesh, bore: Bore, edge: float) -> None:
+        self.bore, self.space = bore, Space([shaft, morph_hub(ring, bore)])
+        space, modulus = self.space, setup.shaft_material.youngs_modulus
+        self.shaft = ElasticSolid(space.parts[0], setup.shaft_material)
+        self.hub = ElasticSolid(space.parts[1], setup.hub_material)
+        law = ContactLaw(modulus / edge, modulus / edge, friction=0.0)
+        wall, master = Wall.of(bore, setup.hub_edge_radius), MasterSurface(self.hub.part, "bore")
+        self.joint = Contact(space, self.shaft.part, "side", wall, law, master)
+        # With no friction, each part must be held along the axis; one ring of nodes strains nothing.
+        self.holds = [
+            Foundation(space, part, surface, "axial", modulus / edge)
+            for part, surface in zip(space.parts, ("side", "bore"), strict=True)
+        ]
+        for hold in self.holds:
+            distance = np.abs(space.points[hold.nodes, -1] - 0.501 * bore.length)
+            hold.springs = hold.springs * np.isclose(distance, distance.min())
+        # Springs too weak to load the joint keep a half model from floating sideways.
+        self.holds.append(
+            Foundation(space, self.hub.part, "outside", "radial", 1e-5 * modulus / setup.diameter)
+        )
+        self.solver = Solver(space, [self.shaft, self.hub, self.joint, *self.holds], 1e-7 * modulus)
+        self.solver.settle("shrink")
+
+    @property
+    def pair(self) -> Pair:
+        """The solved parts, for a service load."""
+        # A linear shaft would swell as it turns. This one has finite strains, and no flow curve to yield by.
+        shaft = PlasticSolid(self.shaft.part, self.shaft.material)
+        return Pair(self.space, shaft, self.hub, self.joint, self.solver.displacement)
+
+    def result(self, seconds: float) -> JoinedState:
+        """The state of an axisymmetric fit."""
+        contact = self._contact()
+        shaft, hub = (body_fields(solid, self.solver.displacement) for solid in (self.shaft, self.hub))
+        return JoinedState(
+            bore=self.bore,
+            contact=contact,
+            shaft=shaft,
+            hub=hub,
+            mean_pressure=bore_mean(self.bore, contact, contact.pressure),
+            contact_fraction=bore_mean(self.bore, contact, (contact.pressure > 0).astype(float)),
+            punch_travel=np.zeros(0),
+            punch_force=np.zeros(0),
+            hub_von_mises=float(von_mises(hub.stress).max()),
+            hub_von_mises_pressing=np.nan,
+            force_balance=np.nan,
+            volume_error=np.nan,
+            penetration=float(max(0.0, -self.joint.probe.gaps.min())),
+            unknowns=self.space.unknowns,
+            newton_iterations=self.solver.iterations,
+            seconds=seconds,
+        )
+
+    def _contact(self) -> BoreFields:
+        """Each sample is the mean under a hat that reaches to the next samples, whatever the mesh.
+
+        The pressure at a sharp edge is infinite, but its mean over a fixed width is not.
+        """
+        joint, length = self.joint, self.bore.length
+        z, heights = np.linspace(0, length, SAMPLES), joint.positions[:, 2].clip(0, length)
+        hats = (1 - np.abs(z[:, None] - heights) / z[1]).clip(min=0) * joint.areas
+        pressure, gap = np.array([joint.pressures, joint.probe.gaps]) @ hats.T / hats.sum(axis=1)
+        return BoreFields(np.zeros(1), z, pressure[None], np.where(pressure > 0, 0.0, gap.clip(min=0))[None])
+
+
+class Shrinking:
+    """Shrink fits of one shaft, in round bores of this ``length`` (mm)."""
+
+    def __init__(self, setup: ShrinkSetup, length: float) -> None:
+        refinement, growth = _PRESETS[setup.preset]
+        cells = refinement * (SAMPLES - 1)
+        # Under a long hub the cells are long, and must still be thin enough for a thin wall.
+        self._setup, self._edge = setup, min(length / cells, 0.02 * setup.diameter / refinement)
+        self.meshes = mesh_fit(setup, [Span(length, cells)], Grading(self._edge, growth))
+
+    def run(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> JoinedState:
+        """Shrink the hub with this bore onto the shaft."""
+        started = time.perf_counter()
+        return self.join(bore, progress).result(time.perf_counter() - started)
+
+    def join(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> ShrinkFit:
+        """Like `run`, but gives the solved model itself."""
+        if progress:
+            progress("shrink", 0, 1)
+        return ShrinkFit(self._setup, *self.meshes, bore, self._edge)

@@ -1,0 +1,26 @@
+"""What a shrink fit needs to know besides the bore. Light to import: it loads no solver."""
+
+from dataclasses import dataclass
+
+from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.meshing.shaft import TurnedShaft
+
+
+@dataclass(frozen=True)
+class ShrinkSetup:
+    """The parts of a shrink fit; both stay elastic. Lengths in mm."""
+
+    shaft_material: Material
+    hub_material: Material
+    diameter: float
+    """Nominal; the seat is thicker by the interference."""
+    shaft: TurnedShaft
+    hub_outer_diameter: float
+    hub_edge_radius: float
+    preset: str
+    """The mesh: "draft", "standard" or "fine"."""
+
+    @property
+    def interference(self) -> float:
+        """On the diameter."""
+        return 2 * self.shaft.radius - self.diameter

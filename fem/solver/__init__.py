@@ -1,0 +1,1 @@
+"""Unknowns, assembly, Newton's method and the linear solvers."""

@@ -1,0 +1,125 @@
+"""Solving with the tangent matrix: GMRES on old, rough factors; where those fail, PARDISO or SuperLU."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from hubshape.fem.solver import pardiso
+from hubshape.fem.solver.frontal import Frontal
+from hubshape.geometry.arrays import Floats
+
+_FRESH_ITERATIONS = 30
+
+
+class Factors(Protocol):
+    """Of matrices that share one pattern."""
+
+    cost: float
+    """Of one factorisation, in solves."""
+
+    def factorise(self, values: Floats) -> None: ...
+
+    def solve(self, right: Floats) -> Floats: ...
+
+
+class SuperLU:
+    """SciPy's factors."""
+
+    cost = 25.0
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self._pattern = matrix.indices, matrix.indptr
+
+    def factorise(self, values: Floats) -> None:
+        matrix = sparse.csr_array((values, *self._pattern)).tocsc()
+        try:
+            self._factors = splu(
+                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+            )
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from error
+
+    def solve(self, right: Floats) -> Floats:
+        return self._factors.solve(right)
+
+
+def gmres(
+    matrix: sparse.csr_array, right: Floats, factors: Factors, scale: Floats, tolerance: float, limit: int
+) -> tuple[Floats | None, int]:
+    """Flexible GMRES (Saad, 1993). Returns the solution, or None after ``limit`` iterations, and their count.
+
+    SciPy's cannot stand in: single-precision factors are not quite a linear operator, and the norm that
+    must fall by ``tolerance`` is that of the true residual over ``scale``.
+    """
+    basis, trials = np.empty((2, limit + 1, len(right)))
+    hessenberg = np.zeros((limit + 1, limit))
+    size = np.linalg.norm(right / scale)
+    if size == 0:
+        return np.zeros_like(right), 0
+    basis[0] = right / scale / size
+    # The residual of the least-squares problem lies along the left null vector of the Hessenberg matrix.
+    null = np.ones(limit + 1)
+    for k in range(1, limit + 1):
+        trials[k - 1] = factors.solve(basis[k - 1] * scale)
+        image = matrix @ trials[k - 1] / scale
+        hessenberg[:k, k - 1] = basis[:k] @ image
+        image -= hessenberg[:k, k - 1] @ basis[:k]
+        length = hessenberg[k, k - 1] = max(float(np.linalg.norm(image)), 1e-100)
+        if not np.isfinite(length):
+            break
+        basis[k] = image / length
+        null[k] = -(null[:k] @ hessenberg[:k, k - 1]) / length
+        if np.linalg.norm(null[: k + 1]) * tolerance >= 1:
+            weights = np.linalg.lstsq(hessenberg[: k + 1, :k], size * np.eye(k + 1)[0])[0]
+            solution = weights @ trials[:k]
+            checked = np.linalg.norm((matrix @ solution - right) / scale) <= 2 * tolerance * size
+            return (solution if checked else None), k
+    return None, limit
+
+
+class LinearSolver:
+    """Solves a run of similar systems, keeping factors for as long as they pay, and checks every solution."""
+
+    def __init__(self, scale: Floats) -> None:
+        self._scale = scale
+        self._kinds: list[Callable[[sparse.csr_array], Factors]] = [Frontal, SuperLU]
+        if pardiso.library():
+            self._kinds.insert(1, pardiso.Pardiso)
+        self._matrix: sparse.csr_array | None = None
+        self._analysed: dict[Callable[[sparse.csr_array], Factors], Factors] = {}
+        self._factors: Factors | None = None
+        self._spent: list[int] = []
+
+    def forget(self) -> None:
+        """The next matrix will be unlike the last."""
+        self._factors = None
+
+    def solve(self, matrix: sparse.csr_array, right: Floats, tolerance: float) -> Floats:
+        """Cut the residual by ``tolerance``. Raises ``LinAlgError`` if no solver can."""
+        old, spent = self._factors, self._spent
+        # Old factors pay until a solve costs more than the mean since they were made, their cost included.
+        if old is not None and spent[-1] * len(spent) <= old.cost + sum(spent):
+            solution, iterations = gmres(matrix, right, old, self._scale, tolerance, int(old.cost) + 10)
+            if solution is not None:
+                spent.append(iterations)
+                return solution
+        del old
+        self.forget()
+        if matrix is not self._matrix:
+            self._matrix, self._analysed = matrix, {}
+        for kind in self._kinds:
+            if kind not in self._analysed:
+                self._analysed[kind] = kind(matrix)
+            factors = self._analysed[kind]
+            try:
+                factors.factorise(matrix.data)
+            except np.linalg.LinAlgError:
+                continue
+            solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, _FRESH_ITERATIONS)
+            if solution is not None:
+                self._factors, self._spent = factors, [iterations]
+                return solution
+        raise np.linalg.LinAlgError("the tangent matrix is singular")

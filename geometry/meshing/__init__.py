@@ -1,0 +1,1 @@
+"""The meshes of blank, hub and shaft."""

@@ -1,0 +1,1 @@
+"""Measured points: their alignment with the bore, and its form error."""

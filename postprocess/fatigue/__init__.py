@@ -1,0 +1,1 @@
+"""Fatigue and fretting measures, and the static capacity."""

@@ -1,0 +1,91 @@
+"""From the histories of the torsion tests to maps, peaks and the static capacity."""
+
+from typing import Any
+
+import numpy as np
+
+from hubshape.fem.mechanics.materials import Material
+from hubshape.fem.service.setup import SET, CycleHistory, TwistHistory
+from hubshape.geometry.arrays import Floats
+from hubshape.postprocess.fatigue import measures
+from hubshape.postprocess.fatigue.assessment import (
+    MEASURES,
+    Capacity,
+    Cycle,
+    MeasureSettings,
+    SurfaceMaps,
+    TwistCurve,
+)
+
+_PLANES = {"mffdp": "first_principal", "effdp_fs": "fs", "effdp_swt": "swt"}
+
+
+def evaluate_cycle(history: CycleHistory, shaft: Material, hub: Material, settings: MeasureSettings) -> Cycle:
+    """Every measure, on both parts."""
+    parts = zip(
+        (history.shaft_stress, history.hub_stress), (shaft, hub), settings.dang_van_alpha, strict=True
+    )
+    maps = [_maps(history, stress, material, alpha, settings.frequency) for stress, material, alpha in parts]
+    return Cycle(history.phi, history.z, maps[0], maps[1], TwistCurve(history.twist, history.torque))
+
+
+def _maps(
+    history: CycleHistory, stress: Floats, steel: Material, alpha: float, frequency: float
+) -> SurfaceMaps:
+    elastic = {"youngs_modulus": steel.youngs_modulus, "poisson_ratio": steel.poisson_ratio}
+    work = history.friction_work
+    fs, swt = (
+        measures.fs(stress, **elastic, yield_strength=steel.yield_strength),
+        measures.swt(stress, **elastic),
+    )
+    critical = {
+        "fs": fs,
+        "swt": swt,
+        "ffdp": measures.ffdp(work, stress, history.slip),
+        "dang_van": measures.dang_van(stress, alpha=alpha),
+        "first_principal": measures.first_principal(stress),
+    }
+    return SurfaceMaps(
+        **{name: measure.value for name, measure in critical.items()},
+        **{f"{name}_plane": measure.plane for name, measure in critical.items()},
+        slip=measures.slip_range(history.slip),
+        friction_work=work,
+        fdp=work,
+        mffdp=measures.mffdp(work, stress).value,
+        effdp_fs=measures.effdp(work, fs, frequency=frequency).value,
+        effdp_swt=measures.effdp(work, swt, frequency=frequency).value,
+        von_mises=measures.von_mises(stress),
+    )
+
+
+def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, dict[str, Any]]:
+    """Each measure's ``max``, its ``z`` (mm) and ``phi`` (degrees), and its ``plane`` if it has one."""
+    found = {}
+    for name in MEASURES:
+        values, planes = getattr(maps, name), getattr(maps, f"{_PLANES.get(name, name)}_plane", None)
+        line, place = np.unravel_index(values.argmax(), values.shape)
+        found[name] = {
+            "max": values[line, place],
+            "z": cycle.z[place],
+            "phi": round(float(np.degrees(cycle.phi[line])), 9),
+            "plane": None if planes is None else planes[line, place],
+        }
+    return found
+
+
+def static_capacity(history: TwistHistory) -> Capacity:
+    """Read the torque at the `SET` like R_p0.2: where a parallel to the steepest slope meets the curve."""
+    twist, torque = history.twist, history.torque
+    stiffness = float((np.diff(torque) / np.diff(twist)).max())
+    excess = stiffness * (twist - SET) - torque
+    set_torque = None
+    if stiffness > 0 and (excess >= 0).any():
+        pair = slice(int(np.argmax(excess >= 0)) - 1, int(np.argmax(excess >= 0)) + 1)
+        set_torque = float(np.interp(0.0, excess[pair], torque[pair]))
+    slip_torque = float(torque.max()) if history.slides else None
+    return Capacity(TwistCurve(twist, torque), stiffness, set_torque, slip_torque)
+
+
+def loop_area(loop: TwistCurve) -> float:
+    """The area between the two branches, in N·m."""
+    return float(np.trapezoid(loop.torque - loop.torque[0], np.radians(loop.twist)))

@@ -1,0 +1,131 @@
+"""The search for the critical plane: a scan over all normals, then a climb from each of its best hills."""
+
+from math import sqrt
+
+import numpy as np
+
+from hubshape.fem.kernels.compiled import inlined, kernel
+from hubshape.geometry.arrays import Floats
+
+SCAN_STEP = np.radians(4.0)
+_FINEST_STEP = 1e-5
+_HILLS = 8
+_CONTENDER = 0.95
+"""A scanned plane above this share of the best may lie on the highest hill."""
+
+
+def hemisphere(step: float) -> Floats:
+    """(planes, 3) normals about ``step`` (radians) apart, on a Fibonacci spiral."""
+    index = np.arange(round(2 * np.pi / step**2)) + 0.5
+    z, around = index / len(index), np.pi * (3 - np.sqrt(5)) * index
+    return np.column_stack([np.sqrt(1 - z**2) * np.cos(around), np.sqrt(1 - z**2) * np.sin(around), z])
+
+
+@inlined
+def _measure(
+    stress: Floats, x: float, y: float, z: float, weights: Floats, shear: Floats, floor: float
+) -> float:
+    """The measure on the plane with the normal (x, y, z), or 0 if it is surely below ``floor``.
+
+    With the weights (a, b, c, d) it is τ_a (a + b σ_n,max) + σ_n,max · amplitude(c σ_n + d tr σ), where τ_a
+    is half the longest chord of the shear stress's path. ``shear`` (4, steps) is scratch space.
+    """
+    steps = stress.shape[1]
+    peak = highest = -1e300
+    lowest = 1e300
+    mean_x = mean_y = mean_z = 0.0
+    for t in range(steps):
+        xx, yy, zz, xy, yz, xz = (
+            stress[0, t],
+            stress[1, t],
+            stress[2, t],
+            stress[3, t],
+            stress[4, t],
+            stress[5, t],
+        )
+        u, v, w = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
+        normal = u * x + v * y + w * z
+        strain = weights[2] * normal + weights[3] * (xx + yy + zz)
+        peak, highest, lowest = max(peak, normal), max(highest, strain), min(lowest, strain)
+        shear[0, t], shear[1, t], shear[2, t] = u - normal * x, v - normal * y, w - normal * z
+        mean_x, mean_y, mean_z = mean_x + shear[0, t], mean_y + shear[1, t], mean_z + shear[2, t]
+    if weights[0] == 0.0:
+        return peak * (highest - lowest) / 2
+    reach = 0.0
+    for t in range(steps):
+        u, v, w = shear[0, t] - mean_x / steps, shear[1, t] - mean_y / steps, shear[2, t] - mean_z / steps
+        shear[3, t] = sqrt(u * u + v * v + w * w)
+        reach = max(reach, shear[3, t])
+    factor = weights[0] + weights[1] * peak
+    if reach * factor <= floor:
+        return 0.0
+    # No chord from a point is longer than the way through the centre, which rules out most pairs.
+    chord = reach
+    for t in range(steps):
+        if shear[3, t] + reach > chord:
+            longest = 0.0
+            for s in range(steps):
+                u, v, w = shear[0, t] - shear[0, s], shear[1, t] - shear[1, s], shear[2, t] - shear[2, s]
+                longest = max(longest, u * u + v * v + w * w)
+            chord = max(chord, sqrt(longest))
+    return factor * chord / 2
+
+
+@inlined
+def _climb(stress: Floats, normal: Floats, value: float, weights: Floats, shear: Floats) -> float:
+    """Move ``normal`` uphill by a compass search, and return the measure there."""
+    x, y, z = normal[0], normal[1], normal[2]
+    step = SCAN_STEP / 2
+    for _ in range(400):
+        # Two directions across the normal (Duff and others, 2017).
+        sign = 1.0 if z >= 0.0 else -1.0
+        a = -1.0 / (sign + z)
+        first, second = (1 + sign * x * x * a, sign * x * y * a, -sign * x), (x * y * a, sign + y * y * a, -y)
+        start, origin, scale = value, (x, y, z), 1 / sqrt(1 + step * step)
+        for p, q in ((step, 0.0), (-step, 0.0), (0.0, step), (0.0, -step)):
+            u = scale * (origin[0] + p * first[0] + q * second[0])
+            v = scale * (origin[1] + p * first[1] + q * second[1])
+            w = scale * (origin[2] + p * first[2] + q * second[2])
+            trial = _measure(stress, u, v, w, weights, shear, value)
+            if trial > value:
+                value, x, y, z = trial, u, v, w
+        if value <= start * (1 + 1e-9):
+            step /= 2
+            if step < _FINEST_STEP:
+                break
+    length = sqrt(x * x + y * y + z * z)
+    normal[0], normal[1], normal[2] = x / length, y / length, z / length
+    return value
+
+
+@kernel
+def search_planes(stresses: Floats, weights: Floats, scan: Floats, values: Floats, normals: Floats) -> None:
+    """Fill each point's largest measure, at least 0, and its plane's normal.
+
+    ``stresses`` is (points, 6, steps) along xx, yy, zz, xy, yz, xz; `_measure` explains ``weights``.
+    """
+    shear, scanned, normal = np.empty((4, stresses.shape[2])), np.empty(len(scan)), np.empty(3)
+    apart = np.cos(2.5 * SCAN_STEP)
+    for point in range(len(stresses)):
+        stress, floor = stresses[point], 0.0
+        for k in range(len(scan)):
+            scanned[k] = _measure(stress, scan[k, 0], scan[k, 1], scan[k, 2], weights, shear, floor)
+            floor = max(floor, _CONTENDER * scanned[k])
+        values[point] = -1.0
+        for hill in range(_HILLS):
+            top = scanned.argmax()
+            if hill > 0 and scanned[top] <= floor:
+                break
+            for i in range(3):
+                normal[i] = scan[top, i]
+            value = max(0.0, _climb(stress, normal, scanned[top], weights, shear))
+            if value > values[point]:
+                values[point] = value
+                for i in range(3):
+                    normals[point, i] = normal[i]
+            for k in range(len(scan)):
+                if (
+                    abs(scan[k, 0] * scan[top, 0] + scan[k, 1] * scan[top, 1] + scan[k, 2] * scan[top, 2])
+                    > apart
+                ):
+                    scanned[k] = -1e300

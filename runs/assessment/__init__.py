@@ -1,0 +1,1 @@
+"""Assessing a joint, and searching for the one that endures most."""

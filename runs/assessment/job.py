@@ -1,0 +1,163 @@
+"""The job that assesses a run's best bore, or a case's bore as given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hubshape.fem.errors import SolverError
+from hubshape.fem.results import JoinedState
+from hubshape.fem.shrink.setup import ShrinkSetup
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
+from hubshape.postprocess.fatigue.assessment import Assessment
+from hubshape.postprocess.plots.assessment import assessment_figures
+from hubshape.postprocess.tracks import Tracks, read_tracks
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.jobs.joining import run_simulation
+from hubshape.runs.observer import Observer
+from hubshape.runs.report.run import write_report
+from hubshape.runs.store import simulations
+from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
+from hubshape.runs.store.folder import CASE, default_folder, open_folder
+from hubshape.runs.store.simulations import Simulations, Simulator
+from hubshape.runs.store.snapshot import take_snapshot
+
+if TYPE_CHECKING:
+    from hubshape.fem.forming.joining import Joining
+    from hubshape.fem.mechanics.pair import Pair
+    from hubshape.fem.shrink.fit import Shrinking
+
+_SAME_PRESSURE = 0.01
+"""A bore that is joined again must give each track within this share of the largest mean, as an RMS."""
+
+
+@dataclass(frozen=True, eq=False)
+class AssessmentResult:
+    """One joint under its service load."""
+
+    folder: Path
+    """The run folder; the files are in its sub-folder ``assessment``."""
+    summary: dict[str, Any] = field(repr=False)
+    """The content of ``assessment/summary.json``."""
+    maps: Assessment = field(repr=False)
+    """The content of ``assessment/maps.npz``: ``cycle.shaft.fs`` over ``cycle.phi``, ``cycle.z``, etc."""
+
+    def figures(self) -> dict[str, Figure]:
+        """New matplotlib figures of the maps and the torque-twist curves."""
+        return assessment_figures(self.maps)
+
+
+class Bench:
+    """Joins the bores of a case and assesses them. It keeps the last joining, which need not be repeated."""
+
+    def __init__(self, case: Case, observer: Observer) -> None:
+        self._case, self._observer = case, observer
+        self._last: tuple[JoinedState, Pair] | None = None
+
+    def run(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> JoinedState:
+
+        joining, started = self._joining, perf_counter()
+        model = joining.join(bore, progress)
+        self._last = model.result(perf_counter() - started), model.pair
+        return self._last[0]
+
+    def assess(self, bore: Bore, stored: Tracks) -> tuple[dict[str, Any], Assessment]:
+        """The summary and the maps of a bore, whose joining once gave the tracks ``stored``."""
+        from hubshape.runs.assessment.shrink import FIT_ACCURACY, assess_fit, shaft_warnings
+        from hubshape.runs.assessment.torsion import assess_pair
+
+        if self._last is None or not np.array_equal(self._last[0].bore.radii, bore.radii):
+            self.run(bore, self._observer.load_step)
+        assert self._last is not None
+        state, pair = self._last
+        tracks = read_tracks(bore, state.contact)
+        miss = max(
+            np.sqrt(np.mean((tracks[name].pressure - old.pressure) ** 2)) for name, old in stored.items()
+        )
+        if miss > _SAME_PRESSURE * max(1.0, *(track.mean for track in stored.values())):
+            raise SolverError(
+                f"joined again, the bore misses its stored pressure by {miss:.1f} MPa, as another version "
+                "of hubshape may; run the case anew in another folder"
+            )
+        if not isinstance(setup := self._case.setup, ShrinkSetup):
+            return assess_pair(pair, bore, self._case, self._observer)
+        summary, maps = assess_pair(pair, bore, self._case, self._observer, FIT_ACCURACY)
+        more = assess_fit(setup, bore, self._case.settings.load, self._observer)
+        more["warnings"] += shaft_warnings(setup, summary)
+        return summary | more | {"warnings": summary["warnings"] + more["warnings"]}, maps
+
+    @cached_property
+    def _joining(self) -> Joining | Shrinking:
+        self._observer.load_step("meshing", 0, 1)
+        return simulations.make_solver(self._case.setup, self._case.bore)
+
+
+class BenchSimulations(Simulations):
+    """Simulations that are solved on a bench."""
+
+    def __init__(self, folder: Path, case: Case, observer: Observer, bench: Bench) -> None:
+        super().__init__(folder, case.setup, case.bore, observer)
+        self._bench = bench
+
+    @cached_property
+    def _solver(self) -> Simulator:
+        return self._bench
+
+
+def run_assessment(case: Case, out: Path | None, observer: Observer, report: bool = True) -> AssessmentResult:
+    """Simulate the bore as given, unless the folder holds that already, and assess it."""
+    bench, out = Bench(case, observer), out or default_folder(case, "simulate", observer)
+    case.service()
+    with open_folder(out, case, "simulate", observer) as folder:
+        observer.planned(1)
+        BenchSimulations(folder, case, observer, bench)(case.bore)
+    run_simulation(case, folder, Observer(), report=False)
+    return _assess(folder, case, "simulate", bench, observer, report)
+
+
+def assess_run(
+    folder: Path, overrides: Mapping[str, Any], observer: Observer, report: bool = True
+) -> AssessmentResult:
+    """Assess the best bore of a run. Only keys of ``[load]`` may be overridden, and they stay in its case."""
+    run = take_snapshot(folder)
+    command = run.manifest["command"]
+    if run.best is None:
+        raise InputError(
+            f"{folder} holds no finished simulation; first run: "
+            f"hubshape {command} {folder / CASE} --out {folder}"
+        )
+    if others := [key for key in overrides if not key.startswith("load.")]:
+        raise InputError(
+            f"{others[0]} cannot change for a run that is joined already; only keys of [load] can. "
+            "Assess a case instead, such as the run's best.toml or case.toml"
+        )
+    case = replace(load_case(folder / CASE, overrides), name=run.manifest["name"])
+    return _assess(folder, case, command, Bench(case, observer), observer, report)
+
+
+def _assess(
+    folder: Path, case: Case, command: str, bench: Bench, observer: Observer, report: bool
+) -> AssessmentResult:
+    with open_folder(folder, case, command, observer):
+        run = take_snapshot(folder)
+        assert run.best is not None
+        if found := read_assessment(folder, run):
+            observer.note("this bore has been assessed under this load already; reading the results")
+            summary, maps = found[0] | {"folder": str(folder)}, found[1]
+        else:
+            drop_assessment(folder)
+            summary, maps = bench.assess(run.best.iterate.bore, run.best.iterate.tracks)
+            unfinished = f"the run has not ended; this is its simulation {run.best.iterate.simulations}"
+            summary["warnings"] += run.summary["warnings"] if run.summary else [unfinished]
+            summary = write_assessment(folder, summary, maps)
+        if report:
+            summary["warnings"] = list(dict.fromkeys([*summary["warnings"], *write_report(folder)]))
+    return AssessmentResult(folder, summary, maps)

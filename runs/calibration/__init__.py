@@ -1,0 +1,1 @@
+"""Fitting the tool to measurements."""

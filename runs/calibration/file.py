@@ -1,0 +1,202 @@
+"""A calibration file: the settings to fit, and the joints with their measurements."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationError
+
+from hubshape.geometry.errors import InputError
+from hubshape.postprocess.tracks import track_names
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.case.file import DATA, read_toml, suggestion
+from hubshape.runs.case.schema import TABLE_KEYS, FileSection, NonNegative, Pair, ToolSection, flatten
+from hubshape.runs.files import user_path
+
+SETTINGS = (*(f"tool.{key}" for key in ToolSection.model_fields), "hub.edge_radius", "joining.friction")
+"""The keys that can be fitted: what all joints made in one tool share."""
+
+UNITS = {
+    "mean_pressure": "MPa",
+    "track_mean": "MPa",
+    "track_scatter": "MPa",
+    "hub_growth": "mm",
+    "slip_torque": "N·m",
+    "punch_force": "N",
+}
+_OWNERS = {"track": ("track_mean", "track_scatter"), "z": ("hub_growth",), "friction": ("slip_torque",)}
+"""The quantities that each optional key of a measurement goes with."""
+_PREFIX = "calibration_"
+
+# Wide enough for mm and for N, and still the squares of the residuals stay finite.
+_Value = Annotated[float, Field(ge=-1e10, le=1e10)]
+_Uncertainty = Annotated[float, Field(ge=1e-6, le=1e10)]
+
+
+class Prior(FileSection):
+    """What is known of a setting beforehand, with its standard uncertainty."""
+
+    value: _Value
+    uncertainty: _Uncertainty
+
+
+class Setting(FileSection):
+    """One setting to fit, in the unit of its case key."""
+
+    bounds: Annotated[list[float], Pair]
+    start: float | None = None
+    prior: Prior | None = None
+
+
+class Measurement(FileSection):
+    """A value and its standard uncertainty, in the quantity's unit of `UNITS`."""
+
+    quantity: Literal[
+        "mean_pressure", "track_mean", "track_scatter", "hub_growth", "slip_torque", "punch_force"
+    ]
+    value: _Value
+    uncertainty: _Uncertainty
+    track: str | None = None
+    z: NonNegative | None = None
+    friction: Annotated[float, Field(gt=0, le=1)] | None = None
+    note: str = ""
+
+
+class _JointSection(FileSection):
+    case: str
+    name: str | None = None
+    set: dict[str, Any] = {}
+    measurement: Annotated[list[Measurement], Field(min_length=1)]
+
+
+class _File(FileSection):
+    title: str = ""
+    max_steps: Annotated[int, Field(ge=1)] = 12
+    set: dict[str, Any] = {}
+    fit: Annotated[dict[str, Setting], Field(min_length=1)]
+    joint: Annotated[list[_JointSection], Field(min_length=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredJoint:
+    """A case, and what was measured on it."""
+
+    name: str
+    source: str | Path
+    overrides: dict[str, Any]
+    measurements: list[Measurement]
+
+    def case(self, settings: Mapping[str, float]) -> Case:
+        """The joint as it is made with these values of the fitted settings."""
+        load_case(self.source, self.overrides).forming("a calibration of the tool")
+        return load_case(self.source, {**self.overrides, **settings})
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A checked calibration file."""
+
+    name: str
+    title: str
+    max_steps: int
+    settings: dict[str, Setting]
+    start: dict[str, float]
+    joints: list[MeasuredJoint]
+
+
+def load_calibration(file: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Calibration:
+    """Read a file or a bundled calibration. ``overrides`` are case keys, and hold for every joint."""
+    path = _find(file)
+    content = _read(path)
+    joints = [_joint(section, content.set, overrides, path.parent) for section in content.joint]
+    for key, setting in content.fit.items():
+        _check_setting(key, setting)
+        if any(key in joint.overrides for joint in joints):
+            raise InputError(f"{key} is both fitted and set; give it a start under [fit] instead")
+    first = flatten(joints[0].case({}).settings.model_dump())
+    start = {
+        key: min(max(first[key], setting.bounds[0]), setting.bounds[1])
+        if setting.start is None
+        else setting.start
+        for key, setting in content.fit.items()
+    }
+    for joint in joints:
+        try:
+            _check_joint(joint, content.fit, start)
+        except InputError as error:
+            raise InputError(f"joint {joint.name}: {error}") from None
+    name = path.stem.removeprefix(_PREFIX) if path.parent == DATA else path.stem
+    return Calibration(name, content.title, content.max_steps, content.fit, start, joints)
+
+
+def _find(file: str | os.PathLike[str]) -> Path:
+    bundled = {path.stem.removeprefix(_PREFIX): path for path in DATA.glob(f"{_PREFIX}*.toml")}
+    if (path := user_path(file)).is_file():
+        return path
+    if str(file) in bundled:
+        return bundled[str(file)]
+    raise InputError(f"{file} is neither a file nor a bundled calibration ({', '.join(bundled)})")
+
+
+def _read(path: Path) -> _File:
+    content = read_toml(path)
+    if isinstance(fit := content.get("fit"), dict):
+        # [fit.tool.friction] means the same as [fit."tool.friction"].
+        sections = {key.partition(".")[0] for key in SETTINGS}
+        parts = [flatten({key: value}) if key in sections else {key: value} for key, value in fit.items()]
+        content["fit"] = {key: value for part in parts for key, value in part.items()}
+    try:
+        return _File.model_validate(content)
+    except ValidationError as error:
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])[1:]
+    words = {"missing": "is missing", "extra_forbidden": "is no key of a calibration file"}
+    cause = f"{fault['msg'].replace('Input should', 'must')}, not {fault['input']!r}"
+    raise InputError(f"{path}: {place} {words.get(fault['type'], cause)}")
+
+
+def _joint(
+    section: _JointSection, shared: dict[str, Any], given: Mapping[str, Any], folder: Path
+) -> MeasuredJoint:
+    values = flatten(shared) | flatten(section.set)
+    for key in TABLE_KEYS:
+        if isinstance(values.get(key), str):
+            values[key] = str((folder / user_path(values[key])).absolute())
+    file = folder / user_path(section.case)
+    source = file if file.is_file() or file.suffix == ".toml" else section.case
+    name = section.name or Path(section.case).name.removesuffix(".toml")
+    return MeasuredJoint(name, source, {**values, **given}, section.measurement)
+
+
+def _check_setting(key: str, setting: Setting) -> None:
+    if key not in SETTINGS:
+        hint = suggestion(key, SETTINGS) or f"; these can: {', '.join(SETTINGS)}"
+        raise InputError(f"{key} cannot be fitted{hint}")
+    lower, upper = setting.bounds
+    if lower >= upper:
+        raise InputError(f"the bounds of {key} must rise, but are {lower:g} and {upper:g}")
+    if setting.start is not None and not lower <= setting.start <= upper:
+        raise InputError(f"the start of {key}, {setting.start:g}, lies outside its bounds")
+
+
+def _check_joint(joint: MeasuredJoint, settings: dict[str, Setting], start: dict[str, float]) -> None:
+    bore = joint.case(start).bore
+    for end in (0, 1):
+        joint.case({key: setting.bounds[end] for key, setting in settings.items()})
+    for measurement in joint.measurements:
+        quantity = measurement.quantity
+        if measurement.value < 0 and quantity != "hub_growth":
+            raise InputError(f"{quantity} cannot be negative, but is {measurement.value:g}")
+        for key, owners in _OWNERS.items():
+            if getattr(measurement, key) is not None and quantity not in owners:
+                raise InputError(f"{key} goes with {' or '.join(owners)}, not with {quantity}")
+        if quantity in _OWNERS["track"] and measurement.track not in track_names(bore):
+            raise InputError(f"{quantity} needs a track, one of: {', '.join(track_names(bore))}")
+        if quantity == "slip_torque" and bore.lobes:
+            raise InputError("a lobed bore holds by form, so it has no slip_torque")
+        if quantity == "slip_torque" and measurement.friction is None:
+            raise InputError("slip_torque needs the friction of the slip test")
+        if measurement.z is not None and measurement.z > bore.length:
+            raise InputError(f"z = {measurement.z:g} mm lies beyond the hub's length of {bore.length:g} mm")

@@ -1,0 +1,178 @@
+"""What a case leaves out: the published joint, scaled geometrically to the case's diameter."""
+
+import tomllib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from hubshape.fem.forming.setup import stroke_from_volume
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
+from hubshape.geometry.profile import NAMED_PROFILES, Profile
+from hubshape.runs.case.file import DATA, suggestion
+from hubshape.runs.case.limits import check_limits
+from hubshape.runs.case.schema import BoreSection, CaseFile, FileSection
+from hubshape.runs.files import read_text
+
+PUBLISHED_DIAMETER = 25.0
+AUTO_SIMULATIONS = 40
+FATIGUE_SIMULATIONS = 150
+STATIC_FRICTION = 0.15
+"""What Ulrich 2024 evaluates the slip tests of new joints with."""
+
+_PROFILE_KEYS = ("lobes", "eccentricity", "f2_f1", "f3_f2")
+
+
+def resolve_bore(settings: CaseFile, contours: tuple[Floats, Floats] | None) -> Bore:
+    """Fill in the keys that describe the bore, and build it. ``contours`` are z and the radii, in mm."""
+    given: Any = settings
+    if contours is None:
+        fill(given.bore, diameter=PUBLISHED_DIAMETER)
+        fill(given.hub, length=17.6 * given.bore.diameter / PUBLISHED_DIAMETER)
+        check_limits(settings, "bore.", "hub.length")
+        return Bore.prismatic(_profile(given.bore, None), given.bore.diameter, given.hub.length)
+    z, radii = contours
+    mean_diameter = 2 * radii[:2].mean()
+    fill(given.bore, diameter=float(f"{mean_diameter:.2g}"))
+    fill(given.hub, length=z[-1])
+    if not np.isclose(mean_diameter, given.bore.diameter, rtol=0.1):
+        raise InputError(
+            f"bore.contour has a mean diameter of {mean_diameter:.4g} mm, "
+            f"but bore.diameter is {given.bore.diameter:g} mm"
+        )
+    if not np.isclose(z[-1], given.hub.length, rtol=1e-3):
+        raise InputError(f"bore.contour ends at z = {z[-1]:g} mm, but hub.length is {given.hub.length:g} mm")
+    return Bore(np.append(z[:-1], given.hub.length), radii, _profile(given.bore, radii))
+
+
+def resolve_materials(settings: CaseFile) -> None:
+    """Fill in the constants of the named materials."""
+    catalogue = tomllib.loads(read_text(DATA / "materials.toml"))
+    for name, part in (("hub", settings.hub), ("shaft", settings.shaft)):
+        known = catalogue[name]
+        constants = known.get(part.material, {})
+        needed = list(next(iter(known.values())))
+        if settings.joining.process == "shrink":
+            needed = [key for key in needed if key != "flow_curve"]
+            constants.pop("flow_curve", None)
+        elif "flow_curve" in constants:
+            constants["flow_curve"] = str(DATA / constants["flow_curve"])
+        fill(part, **constants)
+        if missing := [key for key in needed if getattr(part, key) is None]:
+            hint = suggestion(part.material, known) or f"; known are {', '.join(known)}."
+            raise InputError(
+                f"unknown {name}.material {part.material!r}{hint} One of your own needs {', '.join(missing)}"
+            )
+
+
+def resolve_joint(settings: CaseFile, bore: Bore) -> None:
+    """Fill in the dimensions, tool and process, and check that the parts fit together."""
+    given: Any = settings
+    scale = given.bore.diameter / PUBLISHED_DIAMETER
+    radii = bore.half_lobes(bore.stations(), 65).radius
+    least, greatest = 2 * radii.min(), 2 * radii.max()
+    for name, values in tomllib.loads(read_text(DATA / "tool.toml")).items():
+        fill(getattr(given, name), **{key: value * scale ** _power(key) for key, value in values.items()})
+    fill(given.hub, outer_diameter=50 * scale)
+    fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
+    blank = given.shaft.blank_diameter
+    if blank >= least:
+        raise InputError(
+            f"the blank is wider than the bore: shaft.blank_diameter is {blank:g} mm, "
+            f"the bore's least diameter {least:.4g} mm"
+        )
+    if greatest >= given.hub.outer_diameter:
+        raise InputError(
+            f"the bore is wider than the hub: its greatest diameter is {greatest:.4g} mm, "
+            f"hub.outer_diameter {given.hub.outer_diameter:g} mm"
+        )
+    if 2 * given.hub.edge_radius >= bore.length:
+        raise InputError(
+            f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
+            f"({bore.length:g} mm)"
+        )
+    if given.shaft.shoulder_diameter <= blank:
+        raise InputError(
+            f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
+            f"shaft.blank_diameter ({blank:g} mm)"
+        )
+    fill(
+        given.joining,
+        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
+        wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
+    )
+    resolve_torque(settings, [0.0, round(750 * scale**3, 6)])
+
+
+def resolve_torque(settings: Any, default: list[float]) -> None:
+    """Fill in the torque cycle, in N·m."""
+    fill(settings.load, torque=default)
+    lower, upper = settings.load.torque
+    if lower >= upper:
+        raise InputError(f"load.torque is [lower, upper], so {lower:g} must be below {upper:g}")
+
+
+def resolve_search(settings: CaseFile, bore: Bore) -> None:
+    """Fill in the target and the strategy."""
+    target, optimizer = settings.target, settings.optimizer
+    if target.table is None:
+        fill(target, pressure=80.0 if bore.lobes else 250.0, edge_ratio=[1.0, 0.75] if bore.lobes else 1.0)
+    elif target.pressure is not None or target.edge_ratio is not None:
+        raise InputError(
+            "target.table takes the place of target.pressure and target.edge_ratio; give one kind"
+        )
+    if not bore.lobes and isinstance(target.edge_ratio, list):
+        raise InputError("target.edge_ratio must be one number for a round bore")
+    if not bore.lobes and optimizer.flank_contour:
+        raise InputError("optimizer.flank_contour needs a lobed bore")
+    fill(optimizer, strategy="schedule" if optimizer.schedule else "auto")
+    if optimizer.strategy == "schedule" and not optimizer.schedule:
+        raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
+    if optimizer.objective == "fatigue":
+        if optimizer.strategy != "auto":
+            raise InputError('optimizer.objective = "fatigue" needs optimizer.strategy = "auto"')
+        if target.table is not None:
+            raise InputError(
+                'optimizer.objective = "fatigue" varies target.pressure and target.edge_ratio, '
+                "so it takes no target.table"
+            )
+        fill(optimizer, max_simulations=FATIGUE_SIMULATIONS)
+    if optimizer.strategy == "auto":
+        fill(optimizer, max_simulations=AUTO_SIMULATIONS)
+
+
+def _profile(section: BoreSection, radii: Floats | None) -> Profile | None:
+    lobed_keys = [key for key in _PROFILE_KEYS if getattr(section, key) is not None]
+    lobed_contour = radii is not None and len(radii) > 1
+    if section.profile is None and radii is not None and lobed_contour:
+        fill(section, eccentricity=np.max((radii[0] - radii[1]) / (radii[0] + radii[1])))
+    fill(section, profile="U-2" if lobed_keys or lobed_contour else "round")
+    if section.profile not in (known := ["round", *NAMED_PROFILES]):
+        hint = suggestion(str(section.profile), known) or f"; known are {', '.join(known)}"
+        raise InputError(f"unknown bore.profile {section.profile!r}{hint}")
+    if radii is not None and lobed_contour == (section.profile == "round"):
+        kind, columns = ("round", "z, r") if lobed_contour else ("lobed", "z, r1, r2")
+        raise InputError(f"the bore is {kind}, so bore.contour needs the columns {columns}")
+    if section.profile == "round":
+        if lobed_keys:
+            raise InputError(f'bore.{lobed_keys[0]} does not go with bore.profile = "round"')
+        return None
+    fill(section, **asdict(NAMED_PROFILES[section.profile]))
+    return Profile(**{key: getattr(section, key) for key in _PROFILE_KEYS})
+
+
+def _power(key: str) -> int:
+    """How a tool setting grows with the joint's size."""
+    if key.endswith("stiffness"):
+        return -1
+    return 1 if "length" in key or "radius" in key else 0
+
+
+def fill(section: FileSection, **defaults: Any) -> None:
+    """Set those of the keys that are left out."""
+    for key, value in defaults.items():
+        if getattr(section, key) is None:
+            # Rounded, so that the last bits, which differ between machines, do not make another case.
+            setattr(section, key, float(f"{value:.9g}") if isinstance(value, float) else value)

@@ -1,0 +1,253 @@
+"""The keys of a case file. None stands for a key that is left out; `defaults` fills it in.
+
+The descriptions are the manual: `template` makes docs/cases.md and the file of ``hubshape init`` from them.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Friction = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1)]
+Pair = Field(min_length=2, max_length=2)
+
+TABLE_KEYS = ("bore.contour", "shaft.flow_curve", "target.table")
+"""The keys that name a file."""
+
+
+def _key(description: str, default: Any = None) -> Any:
+    return Field(default, description=description)
+
+
+class FileSection(BaseModel):
+    """Takes no unknown key, no NaN, and no text for a number."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class BoreSection(FileSection):
+    """The bore as given. An optimisation starts from it."""
+
+    profile: str | None = _key(
+        '"round", "M48", or "U-1" to "U-5". Left out: "U-2" if the contour or a key below describes lobes.'
+    )
+    lobes: Annotated[int, Field(ge=2, le=64)] | None = _key("Number of lobes. Left out: the profile's.")
+    eccentricity: Annotated[float, Field(gt=0, lt=1)] | None = _key(
+        "(r1 - r2)/(r1 + r2); the optimiser holds its largest value. Left out: that of the named profile, "
+        "else the contour's largest."
+    )
+    f2_f1: float | None = _key("Second harmonic; 0 gives the simple hypotrochoid. Left out: the profile's.")
+    f3_f2: float | None = _key("Third harmonic over the second. Left out: the profile's.")
+    diameter: Positive | None = _key(
+        "Nominal diameter in mm; it scales the defaults. With a contour: its mean, to two digits."
+    )
+    contour: str | None = _key(
+        "Table with the columns z, r (round) or z, r1, r2 (high and low points; r3 adds the flank), in mm."
+    )
+
+
+class PartSection(FileSection):
+    """What hub and shaft share."""
+
+    youngs_modulus: Positive | None = _key("In MPa. Left out: the material's.")
+    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = _key("Poisson's ratio.", 0.3)
+    yield_strength: Positive | None = _key(
+        "R_p0.2 in MPa, which stresses are judged by; it does not enter the solve. Left out: the material's."
+    )
+    thermal_expansion: NonNegative = _key("In 1/K; the joining does not depend on it.", 11.5e-6)
+
+
+class HubSection(PartSection):
+    """The hub. It stays elastic."""
+
+    length: Positive | None = _key("In mm. With a contour: its last z.")
+    outer_diameter: Positive | None = _key("In mm.")
+    edge_radius: Positive | None = _key("Rounding of both edges of the bore, in mm.")
+    material: str = _key(
+        '"42CrMo4-hardened", or a name of your own with youngs_modulus and yield_strength.',
+        "42CrMo4-hardened",
+    )
+
+
+class ShaftSection(PartSection):
+    """The blank that becomes the shaft, or the turned shaft of a shrink fit."""
+
+    blank_diameter: Positive | None = _key("In mm. Left out: at most 96 % of the bore's least diameter.")
+    shoulder_diameter: Positive | None = _key(
+        "Of the shoulder beyond z = 0, in mm. For a shrink fit it may be below bore.diameter; left out, "
+        "the shaft is plain."
+    )
+    shoulder_distance: NonNegative | None = _key(
+        "Shrink fit: from the shoulder to the hub's face, in mm. Left out: 0, or 0.05 diameters for a collar."
+    )
+    fillet_radius: NonNegative | None = _key(
+        "Shrink fit: between a thinner shaft and the seat, in mm. Left out: 0.1 diameters."
+    )
+    inner_diameter: NonNegative | None = _key("Shrink fit: of a hollow shaft, in mm. Left out: solid.")
+    projection: NonNegative | None = _key(
+        "Shrink fit: how far the shaft runs on past z = L, in mm; 0 is flush. Left out: half a diameter."
+    )
+    material: str = _key(
+        '"16MnCr5", "42CrMo4", or a name of your own with youngs_modulus, yield_strength and flow_curve.',
+        "16MnCr5",
+    )
+    flow_curve: str | None = _key(
+        "Table with the columns plastic_strain (logarithmic, from 0) and stress (true, MPa) or stress_60C. "
+        "It holds for the service load too. Left out: the material's."
+    )
+
+
+class JoiningSection(FileSection):
+    """The process."""
+
+    process: Literal["form", "shrink"] = _key(
+        '"form" presses the blank into the bore. "shrink" is an elastic shrink fit, which has no [tool].',
+        "form",
+    )
+    interference: Positive | None = _key("Shrink fit: the seat's diameter less bore.diameter, in mm.")
+    stroke: Positive | None = _key(
+        "Punch travel in mm. Left out: from volume_ratio and the bore as given; it stays fixed during a run."
+    )
+    volume_ratio: Positive = _key(
+        "Volume that the punch displaces over that between blank and bore. Unused if stroke is given.", 1.4
+    )
+    wedge_travel: NonNegative | None = _key("Travel of the wedges that preload the hub, in mm.")
+    friction: Friction = _key(
+        "Coulomb coefficient between shaft and hub. A shrink fit closes without friction; there the key "
+        "serves only `check press-fit`.",
+        0.2,
+    )
+
+
+class ToolSection(FileSection):
+    """The tool set. The free lengths act strongly on the pressure."""
+
+    free_length_below: Positive | None = _key("From the shoulder to the hub's face at z = 0, in mm.")
+    free_length_above: Positive | None = _key("From the hub's face at z = L to the sleeve's mouth, in mm.")
+    support_stiffness: Positive | None = _key("Of the wedge segments around the hub, in MPa/mm.")
+    punch_stiffness: Positive | None = _key("In MPa/mm.")
+    sleeve_stiffness: Positive | None = _key("In MPa/mm.")
+    sleeve_edge_radius: Positive | None = _key("Rounding of the sleeve's mouth, in mm.")
+    wedge_angle: Annotated[float, Field(gt=0, lt=90)] | None = _key("In degrees.")
+    friction: Friction | None = _key("Coulomb coefficient between shaft and sleeve.")
+
+
+class TargetSection(FileSection):
+    """The residual pressure that `optimize` aims for."""
+
+    pressure: Positive | None = _key(
+        "Mean in MPa; for a lobed bore, that of the high-point track. Left out, for a shrink fit: Lamé's."
+    )
+    edge_ratio: Positive | Annotated[list[Positive], Pair] | None = _key(
+        "p(0)/p(L): one number, or [high, low] for a lobed bore."
+    )
+    table: str | None = _key(
+        "Instead of both: a table with the columns z, p or, for a lobed bore, z, p1, p2, in mm and MPa. "
+        "Only the shape of p2 counts."
+    )
+
+
+class StageSection(FileSection):
+    """One stage of a schedule of your own; repeat it for more. Give either degree or wavelength."""
+
+    iterations: Annotated[int, Field(ge=1, le=10_000)] = _key("Updates in this stage.", 1)
+    gain: Annotated[float, Field(gt=0, le=100)] = _key("Gain of the round or high-point contour.", ...)
+    low_gain: Annotated[float, Field(ge=0, le=100)] | None = _key(
+        "Gain of the low-point and flank contours. Left out: gain."
+    )
+    degree: Annotated[int, Field(ge=0, le=64)] | None = _key("Smooth by a polynomial of this degree.")
+    wavelength: Positive | None = _key("Smooth by a Butterworth filter that cuts off here, as a share of L.")
+
+
+class OptimizerSection(FileSection):
+    """How `optimize` searches."""
+
+    objective: Literal["pressure", "fatigue"] = _key(
+        '"pressure" follows the target. "fatigue" also varies its level and edge ratios, for the least FS '
+        "under [load].",
+        "pressure",
+    )
+    strategy: (
+        Literal["auto", "published-1", "published-2", "published-3", "published-4", "schedule"] | None
+    ) = _key('"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.')
+    max_simulations: Count | None = _key(
+        "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 150."
+    )
+    flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
+    schedule: Annotated[list[StageSection], Field(min_length=1)] | None = None
+
+
+class MeshSection(FileSection):
+    """The finite-element model."""
+
+    preset: Literal["draft", "standard", "fine"] = _key('"draft", "standard" or "fine".', "draft")
+
+
+class LoadSection(FileSection):
+    """The service load of `assess`. The joining does not depend on it."""
+
+    torque: Annotated[list[float], Pair] | None = _key(
+        "[lower, upper] of the torque cycle, in N·m; [-500, 500] is reversed."
+    )
+    cycles: Annotated[int, Field(ge=2, le=100)] = _key("Number of cycles; the last is evaluated.", 2)
+    steps: Annotated[int, Field(ge=4, le=1000, multiple_of=2)] = _key("Load steps in a cycle; even.", 24)
+    friction: Annotated[float, Field(gt=0, le=2)] = _key(
+        "Coulomb coefficient of the run-in joint, for the cycles.", 0.35
+    )
+    static_friction: Annotated[float, Field(gt=0, le=2)] | None = _key(
+        "That of the new joint, for the static capacity. Left out: 0.15, or friction if that is less."
+    )
+    cooling: Annotated[float, Field(ge=-200, le=200)] = _key(
+        "From the joining to service, in K. It shrinks the parts, and does not choose the flow curve. "
+        "Left out, for a shrink fit: 0.",
+        40.0,
+    )
+    frequency: Positive = _key("In Hz; it only scales the eFFDPs.", 1.0)
+    dang_van_alpha: NonNegative | Annotated[list[NonNegative], Pair] = _key(
+        "3 (τ_w/σ_w - 1/2) from your endurance limits: one number, or [shaft, hub]. "
+        "The default is for τ_w/σ_w = 1/√3.",
+        0.232,
+    )
+    bending_moment: Positive | None = _key("Shrink fit: in N·m, for the integral stress; it acts alone.")
+    wear_cycles: Annotated[float, Field(gt=0, le=1e12)] | None = _key(
+        "Shrink fit: follow the fretting wear over so many torque cycles. For trends only."
+    )
+    wear_coefficient: Positive | Annotated[list[Positive], Pair] | None = _key(
+        "In mm²/N: one number, or [shaft, hub]. Left out: 2e-8, which is not calibrated."
+    )
+
+
+class CaseFile(FileSection):
+    """A whole case file."""
+
+    title: str = _key("Shown in the report.", "")
+    bore: BoreSection = Field(default_factory=BoreSection)
+    hub: HubSection = Field(default_factory=HubSection)
+    shaft: ShaftSection = Field(default_factory=ShaftSection)
+    joining: JoiningSection = Field(default_factory=JoiningSection)
+    tool: ToolSection = Field(default_factory=ToolSection)
+    target: TargetSection = Field(default_factory=TargetSection)
+    optimizer: OptimizerSection = Field(default_factory=OptimizerSection)
+    mesh: MeshSection = Field(default_factory=MeshSection)
+    load: LoadSection = Field(default_factory=LoadSection)
+
+
+def sections() -> dict[str, type[FileSection]]:
+    """Every section by its dotted name; the keys above the first section have the name ""."""
+    found: dict[str, type[FileSection]] = {"": CaseFile}
+    for name, section in CaseFile():
+        if isinstance(section, FileSection):
+            found[name] = type(section)
+        if name == "optimizer":
+            found["optimizer.schedule"] = StageSection
+    return found
+
+
+def flatten(content: dict[str, Any]) -> dict[str, Any]:
+    """The content of a case file by dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in content.items():
+        flat |= {f"{name}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {name: value}
+    return flat

@@ -1,0 +1,30 @@
+"""Writing a case out for the user to edit."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hubshape.geometry.errors import InputError
+from hubshape.runs.case.case import load_case, with_tables
+from hubshape.runs.case.file import find_case, read_case_file
+from hubshape.runs.case.schema import flatten
+from hubshape.runs.case.template import commented_toml
+from hubshape.runs.files import write_text
+from hubshape.runs.tables.table import format_table
+
+
+def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Mapping[str, Any]) -> Path:
+    """Write the commented case and copies of the tables that it names. No file is overwritten."""
+    loaded, given = load_case(case, overrides), read_case_file(find_case(case), overrides)
+    file = file or Path(f"{loaded.name}.toml")
+    stated = flatten(given.model_dump(exclude_none=True))
+    copies = {key: f"{file.stem}.{key.split('.')[1]}.csv" for key in loaded.tables if key in stated}
+    texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}
+    texts[file] = commented_toml(with_tables(given, copies), loaded.settings)
+    for path in reversed(texts):
+        if path.exists():
+            raise InputError(f"{path} exists already; name another file")
+    for path, text in texts.items():
+        write_text(path, text)
+    return file

@@ -1,0 +1,1 @@
+"""Simulating and optimising into a run folder."""

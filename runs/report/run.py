@@ -1,0 +1,130 @@
+"""The report of a run, and its figures as files of their own."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from hubshape.geometry.errors import InputError
+from hubshape.postprocess.report.bore_view import view_data
+from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, render_page
+from hubshape.runs.files import write_bytes, write_text
+from hubshape.runs.report import service as report_service
+from hubshape.runs.report import text as report_text
+from hubshape.runs.store.assessment import read_assessment
+from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
+from hubshape.runs.store.outputs import figure_files, write_picture
+from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
+from hubshape.runs.store.summary import state_summary
+
+_NO_MAPS = "the fretting maps are missing"
+_NO_FIELDS = "the force-stroke curve and the section are missing"
+
+
+def write_report(folder: Path, figure_format: str = "svg") -> list[str]:
+    """Write the report, the figures and the pictures, and return warnings about what they lack.
+
+    It takes no lock, and changes nothing that a run reads. The figures are always written as SVG, and also
+    in ``figure_format``.
+    """
+    run = take_snapshot(folder)
+    lacks = _write(folder, run, figure_format)
+    if run.summary is None and (folder / SUMMARY).exists() and (run := take_snapshot(folder)).summary:
+        # The run ended meanwhile, and its own report must not be replaced by an earlier one.
+        return _write(folder, run, figure_format)
+    return lacks
+
+
+def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
+    verdict, tone = report_text.verdict(run)
+    warnings = _run_warnings(run)
+    lacks: list[str] = []
+    sections = [Chapter("Inputs", list(report_text.input_tables(run)), columns=True)]
+    if run.best is not None:
+        assessed, plots, lacks = _draw(folder, run, run.best, figure_format)
+        model = Chapter("Mesh and versions", list(report_text.model_tables(run, run.best)), columns=True)
+        sections = [*_result_sections(run, run.best, assessed, plots), *sections, model]
+        if assessed is not None:
+            verdict += f" {report_service.assessment_verdict(assessed)}"
+            tone = tone if assessed["status"] == "holds" else "caution"
+            warnings += assessed["warnings"]
+    # What an earlier report lacked has just been found out anew.
+    warnings = [warning for warning in warnings if not warning.startswith((PICTURE, _NO_MAPS, _NO_FIELDS))]
+    name, command = run.manifest["name"], run.manifest["command"]
+    page = render_page(
+        run.case.settings.title or name,
+        verdict,
+        list(dict.fromkeys([*warnings, *lacks])),
+        sections,
+        subtitle=f"{command} {name} · {run.case.setup.preset} mesh",
+        tone=tone,
+        headlines=list(report_text.headlines(run, run.best)) if run.best else [],
+    )
+    write_text(folder / REPORT, page)
+    return lacks
+
+
+def _draw(
+    folder: Path, run: Snapshot, best: Best, figure_format: str
+) -> tuple[dict[str, Any] | None, dict[str, Plot], list[str]]:
+    """Write figures and pictures. Give the assessment's summary or None, the plots, and what lacks."""
+    assessed, lacks, captions = None, [], report_text.captions(run, best)
+    # The picture is drawn by another process, so it need not wait for the plots.
+    with ThreadPoolExecutor(1) as pool:
+        picture = pool.submit(write_picture, folder) if run.summary else None
+        plots = {name: Plot(figure, captions[name]) for name, figure in run.figures().items()}
+        try:
+            if found := read_assessment(folder, run):
+                assessed, plots = found[0], plots | report_service.assessment_plots(found[1])
+            elif (folder / ASSESSMENT / SUMMARY).exists():
+                lacks.append(f"{_NO_MAPS}: they are of another bore or load; assess again")
+        except InputError as error:
+            lacks.append(f"{_NO_MAPS}: {error}")
+        _write_figures(folder, plots, figure_format)
+        if run.summary and "tracks" in plots:
+            write_bytes(folder / PLOT, figure_file(plots["tracks"].figure, "png", dpi=150))
+        lacks += picture.result() if picture else []
+    if best.state is None:
+        lacks.append(
+            f"{_NO_FIELDS}: the fields of simulation "
+            f"{best.iterate.simulations} are not stored; run the case again to restore them"
+        )
+    return assessed, plots, lacks
+
+
+def _result_sections(
+    run: Snapshot, best: Best, assessed: dict[str, Any] | None, plots: dict[str, Plot]
+) -> Iterator[Chapter]:
+    def plot(name: str) -> list[Plot]:
+        return [plots[name]] if name in plots else []
+
+    view = view_data(best.bores, run.case.setup.hub_outer_diameter)
+    yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
+    yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
+    yield Chapter("Pressure map", plot("pressure_map"))
+    yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
+    yield Chapter("Punch force", plot("force_stroke"))
+    yield Chapter("Section", plot("section"))
+    if assessed is not None:
+        yield report_service.assessment_section(assessed, plots, lobed=bool(run.case.bore.lobes))
+    yield report_service.comparison_section(run.case, assessed)
+
+
+def _run_warnings(run: Snapshot) -> list[str]:
+    if run.summary is not None:
+        return list(run.summary["warnings"])
+    if run.best is None or run.best.state is None:
+        return []
+    return list(state_summary(run.best.state, run.best.iterate.tracks, run.case.setup)["warnings"])
+
+
+def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:
+    for path in figure_files(folder):
+        svg = path.with_suffix(".svg")
+        # A file of an earlier state of the run must not stay, in whatever format.
+        if path.stem not in plots or not svg.exists() or svg.read_bytes() != plots[path.stem].svg:
+            path.unlink(missing_ok=True)
+    for name, plot in plots.items():
+        write_bytes(folder / FIGURES / f"{name}.svg", plot.svg)
+        if figure_format != "svg":
+            write_bytes(folder / FIGURES / f"{name}.{figure_format}", figure_file(plot.figure, figure_format))

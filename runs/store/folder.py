@@ -1,0 +1,239 @@
+"""The run folder: whose it is, and who may write to it. docs/run-folder.md describes the format."""
+
+import json
+import os
+import platform
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import metadata
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from hubshape.geometry.errors import InputError
+from hubshape.runs.case.case import Case
+from hubshape.runs.case.file import bundled_cases, validate
+from hubshape.runs.case.schema import flatten
+from hubshape.runs.case.template import resolved_toml
+from hubshape.runs.files import PARTIAL, read_json, user_path, write_json, write_text
+from hubshape.runs.observer import Observer
+from hubshape.runs.store.records import Manifest, Record, read_shaped
+from hubshape.runs.tables.table import format_table
+
+FORMAT = 1
+
+MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs", "simulations", "states"
+SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
+BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
+REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
+TRIALS, READINGS = "trials", "readings"
+RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
+_CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+
+# Keys that change no stored simulation, so a folder serves any value of them.
+_FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
+_SEARCH_KEYS = ("target.", "optimizer.")
+_LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "mkl")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of Python and of the installed libraries that a result depends on."""
+    found = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
+
+
+def as_run_folder(source: str | os.PathLike[str]) -> Path | None:
+    """The folder, if ``source`` means a run and not a case. A mere folder hides no bundled case."""
+    path = user_path(source)
+    hides_case = str(source) in bundled_cases() and not (path / MANIFEST).exists()
+    return path if path.is_dir() and not hides_case else None
+
+
+def default_folder(case: Case, command: str, observer: Observer) -> Path:
+    """``results/<case>``; or ``<case>-2`` and so on, if that holds the case with other overrides."""
+    first = Path("results", case.name)
+    taken = {}
+    for number in count(1):
+        path = first if number == 1 else first.with_name(f"{case.name}-{number}")
+        if (manifest := read_manifest(path)) is None:
+            break
+        taken[path] = manifest
+    changes = {folder: _changes(manifest, case, command) for folder, manifest in taken.items()}
+    same_case = [folder for folder in taken if not changes[folder]]
+    same_case.sort(key=lambda folder: taken[folder]["command"] != command)
+    # With the same overrides it is the file that has changed, which `open_folder` refuses.
+    same_call = [folder for folder, manifest in taken.items() if _same_overrides(manifest, case, command)]
+    chosen = [*same_case, *same_call, path][0]
+    if chosen != first and changes[first]:
+        observer.note(f"{first} holds this case with another {', '.join(changes[first])}; using {chosen}")
+    return chosen
+
+
+@contextmanager
+def open_folder(path: Path, case: Case, command: str, observer: Observer) -> Iterator[Path]:
+    """Hold the folder for this case and command, and give the folder to write to.
+
+    When a case is both simulated and optimised, the simulation's run is the sub-folder ``simulate``.
+    """
+    with locked(path):
+        manifest = read_manifest(path)
+        if manifest is None:
+            if clashes := [name for name in (STUDY_MANIFEST, READINGS, *_CONTENT) if (path / name).exists()]:
+                raise InputError(f"{path} is no run folder, but has {clashes[0]}; choose another with --out")
+        elif not _has_results(path):
+            # Nothing to lose: the first simulation never ended, or failed and is to be tried again.
+            for record in (path / SIMULATIONS).glob("0001.*"):
+                record.unlink()
+            manifest = None
+        elif changes := _changes(manifest, case, command):
+            told = "; ".join(f"{key} {change}" for key, change in changes.items())
+            raise InputError(f"{path} holds a run of another case ({told}); choose another folder with --out")
+        elif (manifest["command"], command) == ("optimize", "simulate"):
+            with open_folder(path / "simulate", case, command, observer) as inner:
+                yield inner
+            return
+        elif manifest["command"] != command:
+            # The manifest goes last, so that a move that was cut short is taken up again.
+            move([path / name for name in (*_CONTENT, MANIFEST)], path, path / "simulate")
+            observer.note(f"the results of simulate are now in {path / 'simulate'}")
+            manifest = None
+        _write_case(path, case, command, manifest)
+        yield path
+
+
+def write_best_case(path: Path, case: Case) -> None:
+    """The case with the best contour as its bore. It keeps the stroke, which would else follow the bore."""
+    write_text(path / BEST_CASE, resolved_toml(case.content(_copies(case) | {"bore.contour": CONTOUR})))
+
+
+def move(entries: Iterable[Path], folder: Path, destination: Path) -> None:
+    """Move those of a folder's entries that exist to the same place under ``destination``."""
+    for entry in filter(Path.exists, entries):
+        target = destination / entry.relative_to(folder)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        entry.replace(target)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Make the folder and hold it against other processes."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        # The operating system holds this lock, and lets go of it when the process dies.
+        lock = FileLock(path / ".lock", timeout=0).acquire()
+    except Timeout:
+        raise InputError(f"{path} is in use by another run; wait, or choose a folder with --out") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be used as a run folder: {error.strerror}") from None
+    with lock:
+        yield
+
+
+def read_versioned(path: Path, keys: Iterable[str]) -> dict[str, Any] | None:
+    """The manifest of a run or a study, which must be of our format and have these keys; None if absent."""
+    if not path.is_file():
+        return None
+    if (found := read_json(path, ["format"])["format"]) != FORMAT:
+        raise InputError(f"{path.parent} has format {found}, this hubshape reads {FORMAT}; update it")
+    return read_json(path, keys)
+
+
+def identity(case: Case) -> dict[str, Any]:
+    """The resolved keys, with a digest in place of each table."""
+    return case.content({key: table.digest() for key, table in case.tables.items()})
+
+
+def by_key(content: dict[str, Any]) -> dict[str, Any]:
+    """An `identity` by dotted key. It passes through the schema, which supplies keys gained since."""
+    return flatten(validate(content).model_dump())
+
+
+def binds(key: str, optimizing: bool) -> bool:
+    """Whether stored simulations are void for another value of the key."""
+    return not key.startswith(_FREE_KEYS if optimizing else _FREE_KEYS + _SEARCH_KEYS)
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, str]:
+    """For each key of ``new`` that has another value than in ``old``, the end of a sentence that says so."""
+    return {
+        key: "differs"
+        if "sha256:" in f"{old.get(key)}{value}" or key == "optimizer.schedule"
+        else f"was {json.dumps(old.get(key))}, is {json.dumps(value)}"
+        for key, value in new.items()
+        if old.get(key) != value
+    }
+
+
+def sweep(path: Path) -> None:
+    """Remove the files that a killed process left half written."""
+    for pattern in (f"{PARTIAL}*", f"*/{PARTIAL}*"):
+        for leftover in filter(Path.is_file, path.glob(pattern)):
+            leftover.unlink(missing_ok=True)
+
+
+def packed_case(case: Case) -> dict[str, str]:
+    """The texts, by relative path, that make the case whole with no other file."""
+    copies = _copies(case)
+    tables = {copies[key]: format_table(table.columns) for key, table in case.tables.items()}
+    return tables | {CASE: resolved_toml(case.content(copies))}
+
+
+def read_manifest(path: Path) -> dict[str, Any] | None:
+    """That of a run folder; None if it has none."""
+    return None if read_versioned(path / MANIFEST, []) is None else read_shaped(path / MANIFEST, Manifest)
+
+
+def require_same(file: Path, case: Case, manifest: dict[str, Any], *free: str) -> None:
+    """Raise `InputError` unless the case read from ``file`` of a run is that run's, but for ``free`` keys."""
+    if changed := [key for key in _changes(manifest, case, manifest["command"]) if not key.startswith(free)]:
+        raise InputError(
+            f"{file} is not the case of this run any more: {changed[0]} differs; "
+            f"run hubshape {manifest['command']} again as before, to restore it"
+        )
+
+
+def _has_results(path: Path) -> bool:
+    records = {file.stem: read_shaped(file, Record) for file in (path / SIMULATIONS).glob("[0-9]*.json")}
+    return any((path / name).exists() for name in (SUMMARY, SUPERSEDED, "simulate")) or any(
+        number != "0001" or record["status"] == "solved" for number, record in records.items()
+    )
+
+
+def _binding(values: dict[str, Any], manifest: dict[str, Any], command: str) -> dict[str, Any]:
+    """Those of the values, by dotted key, that must agree for the command to share the folder."""
+    optimizing = manifest["command"] == command == "optimize"
+    return {key: value for key, value in values.items() if binds(key, optimizing)}
+
+
+def _changes(manifest: dict[str, Any], case: Case, command: str) -> dict[str, str]:
+    return differences(by_key(manifest["case"]), _binding(by_key(identity(case)), manifest, command))
+
+
+def _overrides(case: Case) -> dict[str, str]:
+    return {key: str(value) for key, value in case.overrides.items()}
+
+
+def _same_overrides(manifest: dict[str, Any], case: Case, command: str) -> bool:
+    return _binding(manifest["overrides"], manifest, command) == _binding(_overrides(case), manifest, command)
+
+
+def _copies(case: Case) -> dict[str, str]:
+    return {key: f"{INPUTS}/{key}.csv" for key in case.tables}
+
+
+def _write_case(path: Path, case: Case, command: str, manifest: dict[str, Any] | None) -> None:
+    head = {"format": FORMAT, "command": command, "name": case.name, "versions": versions()}
+    # The case is written anew on resuming too, since its free keys may have changed.
+    write_json(
+        path / MANIFEST, (manifest or head | {"overrides": _overrides(case)}) | {"case": identity(case)}
+    )
+    for name, text in packed_case(case).items():
+        write_text(path / name, text)
+    sweep(path)

@@ -1,0 +1,53 @@
+"""The result files of a run."""
+
+from pathlib import Path
+from typing import Any
+
+from hubshape.fem.results import JoinedState
+from hubshape.postprocess.fields import bore_mesh, joint_mesh
+from hubshape.postprocess.plots.picture import PictureError, draw_pressure
+from hubshape.runs.case.inputs import contour_columns
+from hubshape.runs.files import plain, replacing, write_json, write_text
+from hubshape.runs.store.assessment import drop_assessment
+from hubshape.runs.store.folder import BORE, CONTOUR, FIGURES, JOINT, PICTURE, RESULTS, SUMMARY
+from hubshape.runs.tables.table import format_table
+
+FIGURE_FORMATS = ("svg", "pdf", "png")
+ASSESSED = "assessment_"
+"""How the names of an assessment's figures begin."""
+_FIGURES = ("tracks", "pressure_map", "convergence", "force_stroke", "section", f"{ASSESSED}*")
+
+
+def write_results(folder: Path, summary: dict[str, Any], state: JoinedState) -> dict[str, Any]:
+    """Write the contour, the meshes and the summary, and return the summary as it was written."""
+    summary = plain(summary | {"folder": str(folder)})
+    contour = format_table(contour_columns(state.bore))
+    if not (folder / CONTOUR).exists() or (folder / CONTOUR).read_text(errors="replace") != contour:
+        # No file of a former best bore may stay beside those of this one, whatever happens below.
+        for path in (*(folder / name for name in RESULTS if name != FIGURES), *figure_files(folder)):
+            path.unlink(missing_ok=True)
+        drop_assessment(folder)
+    write_text(folder / CONTOUR, contour)
+    for name, mesh in ((JOINT, joint_mesh), (BORE, bore_mesh)):
+        with replacing(folder / name) as partial:
+            mesh(state).write(partial)
+    # Last, since a report takes a run with a summary for finished.
+    write_json(folder / SUMMARY, summary)
+    return summary
+
+
+def figure_files(folder: Path) -> list[Path]:
+    """The figures that a report has written; a user may keep others beside them."""
+    patterns = (f"{name}.{suffix}" for name in _FIGURES for suffix in FIGURE_FORMATS)
+    return [path for pattern in patterns for path in sorted((folder / FIGURES).glob(pattern))]
+
+
+def write_picture(folder: Path) -> list[str]:
+    """Draw the 3D picture of a finished run unless it is there, and return a warning if that fails."""
+    if not (folder / PICTURE).exists():
+        try:
+            with replacing(folder / PICTURE) as partial:
+                draw_pressure(folder / BORE, partial)
+        except PictureError as error:
+            return [f"{PICTURE} is missing: {error}"]
+    return []

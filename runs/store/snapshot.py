@@ -1,0 +1,144 @@
+"""A run as its folder holds it at this moment. Reading takes no lock, so the run may still be going."""
+
+from dataclasses import dataclass
+from itertools import count, takewhile
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from hubshape.fem.results import JoinedState
+from hubshape.geometry.errors import InputError
+from hubshape.optimizer.loop import Iterate, best_of
+from hubshape.postprocess.plots.joining import (
+    Bores,
+    LoadedBore,
+    convergence_plot,
+    force_plot,
+    pressure_map,
+    tracks_plot,
+)
+from hubshape.postprocess.plots.section import section_plot
+from hubshape.postprocess.tracks import read_tracks
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.store.archive import load_archive
+from hubshape.runs.store.folder import (
+    CASE,
+    MANIFEST,
+    SIMULATIONS,
+    STATES,
+    STUDY_MANIFEST,
+    SUMMARY,
+    read_manifest,
+    require_same,
+)
+from hubshape.runs.store.records import OptimizationSummary, Record, SimulationSummary, read_shaped
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """The result of a run, or its best bore so far."""
+
+    iterate: Iterate
+    bores: Bores
+    """With the bore as given before it, if that is another."""
+    record: dict[str, Any]
+    """The content of its file in ``simulations/``."""
+    state: JoinedState | None
+    """None if its file is gone."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """What a report is drawn from."""
+
+    manifest: dict[str, Any]
+    case: Case
+    records: list[dict[str, Any]]
+    """Of the simulations that have ended, solved or failed."""
+    history: list[Iterate]
+    best: Best | None
+    """None until a simulation has succeeded."""
+    summary: dict[str, Any] | None
+    """None until the run has ended."""
+
+    @property
+    def optimizes(self) -> bool:
+        return bool(self.manifest["command"] == "optimize")
+
+    def figures(self) -> dict[str, Figure]:
+        """Every figure that there is data for, by name."""
+        if (best := self.best) is None:
+            return {}
+        wanted = self.case.target.pressures(best.iterate.tracks) if self.optimizes else {}
+        figures = {"tracks": tracks_plot(best.bores, wanted), "pressure_map": pressure_map(best.bores)}
+        if self.optimizes:
+            errors = [(step.simulations, step.rmse) for step in self.history]
+            figures["convergence"] = convergence_plot(errors, best.iterate.simulations)
+        if best.state is not None:
+            figures |= {"force_stroke": force_plot(best.state)} if best.state.pressed else {}
+            figures["section"] = section_plot(best.state)
+        return figures
+
+
+def take_snapshot(folder: Path) -> Snapshot:
+    """Read a run folder."""
+    manifest = read_manifest(folder)
+    if manifest is None:
+        cause = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
+        if (folder / STUDY_MANIFEST).exists():
+            cause = "it is a study, whose runs are in its folder cases/"
+        raise InputError(f"{folder} is no run folder: {cause}")
+    snapshot = _read(folder, manifest)
+    # A run that has just found a better bore deletes the state of the former.
+    return _read(folder, manifest) if snapshot.best and snapshot.best.state is None else snapshot
+
+
+def _read(folder: Path, manifest: dict[str, Any]) -> Snapshot:
+    paths = takewhile(Path.exists, (folder / SIMULATIONS / f"{number:04d}.json" for number in count(1)))
+    records = {path: read_shaped(path, Record) for path in paths}
+    ended = [path for path, record in records.items() if record["status"] != "refused"]
+    summary = _final_summary(folder, manifest, ended)
+    before = (summary or {}).get("draft_simulations", 0)
+    case = load_case(folder / CASE)
+    require_same(folder / CASE, case, manifest)
+    # A search for the least fatigue parameter ends on a target of its own choice.
+    if chosen := (summary or {}).get("target"):
+        case = load_case(folder / CASE, {f"target.{key}": value for key, value in chosen.items()})
+
+    solved: dict[Iterate, tuple[Path, LoadedBore]] = {}
+    for number, path in enumerate(ended, before + 1):
+        if records[path]["status"] == "solved":
+            loaded = load_archive(path.with_suffix(".npz"), LoadedBore)
+            tracks = read_tracks(loaded.bore, loaded.contact)
+            solved[Iterate(number, loaded.bore, tracks, case.target.rmse(tracks))] = path, loaded
+    history, best = list(solved), None
+    if history:
+        named = [step for step in history if step.simulations == (summary or {}).get("best_simulation")]
+        iterate = best_of(named or history)
+        path, loaded = solved[iterate]
+        bores = {"as given": solved[history[0]][1]} | ({} if iterate is history[0] else {"best": loaded})
+        best = Best(iterate, bores, records[path], _state(folder / STATES / f"{path.stem}.npz"))
+    return Snapshot(manifest, case, [records[path] for path in ended], history, best, summary)
+
+
+def _final_summary(folder: Path, manifest: dict[str, Any], ended: list[Path]) -> dict[str, Any] | None:
+    """The summary, unless the run has been taken up again since it was written."""
+    if not (folder / SUMMARY).exists():
+        return None
+    shape = OptimizationSummary if manifest["command"] == "optimize" else SimulationSummary
+    summary = read_shaped(folder / SUMMARY, shape)
+    counted = summary.get("simulations", 1) - summary.get("draft_simulations", 0)
+    if len(ended) < counted:
+        missing = folder / SIMULATIONS
+        raise InputError(
+            f"{missing} lacks a simulation that {SUMMARY} counts; run the case again to restore it"
+        )
+    return summary if len(ended) == counted else None
+
+
+def _state(path: Path) -> JoinedState | None:
+    try:
+        return load_archive(path, JoinedState)
+    except FileNotFoundError:
+        return None

@@ -1,0 +1,130 @@
+"""The cases of a study, each resolved and checked before any is run."""
+
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from hubshape.geometry.errors import InputError
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.case.file import bundled_cases, find_case
+from hubshape.runs.case.inputs import contour_columns
+from hubshape.runs.case.schema import TABLE_KEYS
+from hubshape.runs.files import user_path
+from hubshape.runs.store.folder import CASE, MANIFEST, packed_case
+from hubshape.runs.study.file import Parameters, Study
+from hubshape.runs.tables.table import format_table
+from hubshape.runs.workshop.design import load_design
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One case of a study."""
+
+    parameters: Parameters
+    """What sets it apart from the others, as the study file gives it."""
+    case: Case
+
+
+def resolve_members(
+    study: Study, base: str | os.PathLike[str] | None, overrides: Mapping[str, Any]
+) -> list[Member]:
+    """Load every case. ``base`` takes the place of the file's ``case``; ``overrides`` act on all."""
+    if varied := overrides.keys() & {key for point in study.points for key in point}:
+        raise InputError(f"{min(varied)} cannot be set, because the study varies it")
+    home = study.path.parent
+    shared = _anchored(study.settings.set, home) | dict(overrides)
+    members = []
+    with tempfile.TemporaryDirectory(prefix="hubshape-") as scratch:
+        case_file = cache(partial(_case_file, scratch=Path(scratch)))
+        given = None if base is None else case_file(os.fspath(base), Path())
+
+        def load(parameters: Parameters) -> Case:
+            changes = shared | _anchored(parameters, home)
+            if given and "case" not in changes:
+                return load_case(given, changes)
+            if not isinstance(name := changes.pop("case", study.settings.case), str | os.PathLike):
+                raise InputError("`case` must name a case file, a bundled case or a run folder")
+            return load_case(case_file(os.fspath(name), home), changes)
+
+        nominal = load({}) if study.settings.tolerances else None
+        for number, point in enumerate(study.points, start=1):
+            try:
+                case = scattered(nominal, point, Path(scratch)) if nominal else load(point)
+                if "assess" in study.commands:
+                    case.service()
+            except InputError as error:
+                raise InputError(f"case {number} ({describe(point)}): {error}") from None
+            members.append(Member(point, case))
+    return members
+
+
+def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Case:
+    """The joint as made. All else stays as resolved: a wider bore does not get a longer stroke."""
+    setup = nominal.forming("a tolerance study")
+
+    def offset(name: str) -> float:
+        return offsets.get(f"tolerances.{name}", 0.0)
+
+    bore, curve = nominal.bore, nominal.tables["shaft.flow_curve"]
+    tables = {
+        "bore.contour": contour_columns(bore.with_radii(bore.radii + offset("bore_diameter") / 2)),
+        "shaft.flow_curve": {
+            name: column * (1 + offset("flow_stress")) if name.startswith("stress") else column
+            for name, column in curve.columns.items()
+        },
+    }
+    changes: dict[str, Any] = {
+        "shaft.blank_diameter": setup.blank_diameter + offset("blank_diameter"),
+        "shaft.yield_strength": setup.shaft_material.yield_strength * (1 + offset("flow_stress")),
+        "joining.stroke": setup.stroke + offset("stroke"),
+        "joining.friction": setup.friction + offset("friction"),
+    }
+    texts = packed_case(nominal) | {f"{key}.csv": format_table(columns) for key, columns in tables.items()}
+    unpack(texts, scratch)
+    return load_case(scratch / CASE, changes | {key: scratch / f"{key}.csv" for key in tables})
+
+
+def unpack(texts: Mapping[str, str], scratch: Path) -> None:
+    """Lay out a `packed_case` in a scratch folder."""
+    for name, text in texts.items():
+        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / name).write_text(text, encoding="utf-8")
+
+
+def describe(parameters: Parameters) -> str:
+    """The parameters in one line."""
+    return ", ".join(f"{key} = {value_text(value)}" for key, value in parameters.items()) or "the base case"
+
+
+def value_text(value: Any) -> str:
+    """A parameter or a result, short enough to read."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return value if isinstance(value, str) else json.dumps(value, default=str)
+
+
+def _anchored(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
+    """With the paths of tables taken from the study file's folder."""
+    return {
+        key: _path(value, home).absolute() if key in TABLE_KEYS and isinstance(value, str) else value
+        for key, value in values.items()
+    }
+
+
+def _path(name: str, home: Path) -> Path:
+    return home / user_path(name.replace("\\", "/"))
+
+
+def _case_file(name: str, home: Path, scratch: Path) -> Path:
+    """The file for a path, a bundled case's name, or a run folder, of which the best bore is meant."""
+    path = _path(name, home)
+    if (path / MANIFEST).exists():
+        copy = Path(tempfile.mkdtemp(dir=scratch))
+        unpack(packed_case(load_design(path, None).case), copy)
+        return copy / CASE
+    return path if path.is_file() else bundled_cases().get(name) or find_case(path)

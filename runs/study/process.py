@@ -1,0 +1,118 @@
+"""The process in which a worker runs its cases. It reads orders from standard input, one JSON line each.
+
+A thread cannot be stopped while it is in compiled code, and a crash there takes its process along. So
+the solver never runs in the Dask worker itself.
+"""
+
+import json
+import os
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hubshape.fem.errors import SolverError
+from hubshape.geometry.errors import InputError
+from hubshape.runs.assessment.fatigue_search import run_fatigue_search
+from hubshape.runs.assessment.job import assess_run, run_assessment
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.files import read_json
+from hubshape.runs.jobs.joining import run_optimization, run_simulation
+from hubshape.runs.observer import Observer
+from hubshape.runs.store.folder import JOINT, SUMMARY
+
+Tell = Callable[[dict[str, Any]], None]
+
+
+class _Paused(Exception):
+    """The optimisation stops between two simulations, to be resumed from its folder."""
+
+
+class _Watcher(Observer):
+    """Tells when the solver is at work, and pauses once ``seconds`` have passed and something is gained."""
+
+    def __init__(self, tell: Tell, seconds: float = float("inf")) -> None:
+        self._tell, self._deadline = tell, time.monotonic() + seconds
+        self._solving = self._due = False
+
+    def load_step(self, name: str, step: int, steps: int) -> None:
+        if self._due:
+            raise _Paused
+        if step and not self._solving:
+            self._solving = True
+            self._tell({"status": "solving"})
+
+    def simulated(self, stored: bool, failure: str | None) -> None:
+        self._due = not stored and time.monotonic() > self._deadline
+
+
+def serve() -> None:
+    """Carry out orders until standard input closes."""
+    # Libraries write to the descriptor of standard output too, so the answers get one of their own.
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
+    os.dup2(2, 1)
+    orders: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+
+    def tell(message: dict[str, Any]) -> None:
+        answers.write(json.dumps(message) + "\n")
+
+    while True:
+        tell(_attempt(json.loads(orders.get()), tell))
+
+
+def _listen(orders: "queue.SimpleQueue[str]") -> None:
+    for line in sys.stdin:
+        orders.put(line)
+    # The worker is gone, however it ended, and nobody waits for this case.
+    os._exit(0)
+
+
+def _attempt(order: dict[str, Any], tell: Tell) -> dict[str, Any]:
+    try:
+        return {"status": "done", "summary": _run(order, tell)}
+    except _Paused:
+        return {"status": "paused"}
+    except (InputError, SolverError) as error:
+        return {"status": "failed", "message": str(error)}
+    except Exception as error:
+        # Such as a full disk or a lack of memory; the next case may fare better.
+        return {"status": "broken", "message": f"{type(error).__name__}: {error}"}
+
+
+def _run(order: dict[str, Any], tell: Tell) -> dict[str, Any]:
+    case, out = load_case(order["case"]), Path(order["out"])
+    first, watcher = order["commands"][0], _Watcher(tell)
+    if first == "optimize":
+        _optimize(case, out, _Watcher(tell, order["pause_after"]))
+    elif first == "simulate":
+        run_simulation(case, out, watcher, report=False)
+    assessed = None
+    if first == "assess":
+        assessed = run_assessment(case, out, watcher, report=False).summary
+    elif "assess" in order["commands"]:
+        assessed = assess_run(out, {}, watcher, report=False).summary
+    summary = read_json(out / SUMMARY, ["warnings"])
+    # Thirty times the size of all else, and made from the stored state whenever it is wanted.
+    (out / JOINT).unlink(missing_ok=True)
+    return _merged(summary, assessed) if assessed else summary
+
+
+def _optimize(case: Case, out: Path, watcher: Observer) -> None:
+    job = run_fatigue_search if case.settings.optimizer.objective == "fatigue" else run_optimization
+    job(case, out, watcher, report=False)
+
+
+def _merged(joining: dict[str, Any], assessed: dict[str, Any]) -> dict[str, Any]:
+    """Both summaries as one. Some of their keys clash, so most of the assessment's go one level down."""
+    lifted = {key: assessed[key] for key in ("shaft", "hub", "fs")}
+    lifted["warnings"] = list(dict.fromkeys([*joining["warnings"], *assessed["warnings"]]))
+    rest = {key: value for key, value in assessed.items() if key not in (*lifted, "folder")}
+    return joining | lifted | {"assessment": rest}
+
+
+if __name__ == "__main__":
+    serve()

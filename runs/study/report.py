@@ -1,0 +1,163 @@
+"""The report of a study, made from its summary."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from hubshape.postprocess.plots.study import Column, bands_plot, response_plot, shares_plot, trade_off_plot
+from hubshape.postprocess.report.page import Chapter, Plot, TextTable, render_page
+from hubshape.postprocess.sensitivity import PERCENTILES
+from hubshape.runs.files import write_bytes, write_text
+from hubshape.runs.store.folder import FIGURES, REPORT
+from hubshape.runs.study.cases import value_text
+from hubshape.runs.study.file import TOLERANCES
+from hubshape.runs.study.folder import TABLE
+from hubshape.runs.study.results import figures_of
+from hubshape.runs.study.tolerances import FULL_CONTACT
+
+# By the key of each response: its name, its unit, and the factor to that unit.
+_RESPONSES = {
+    "mean_pressure": ("mean pressure", "MPa", 1.0),
+    "tracks.high.mean": ("high-point pressure", "MPa", 1.0),
+    "contact_fraction": ("bore in contact", "%", 100.0),
+    "rmse": ("RMSE", "MPa", 1.0),
+    "punch_force": ("punch force", "kN", 1e-3),
+    "hub_von_mises": ("hub von Mises", "MPa", 1.0),
+    "shaft.fs.max": ("shaft FS", "‰", 1e3),
+    "hub.fs.max": ("hub FS", "‰", 1e3),
+}
+_SHAFT, _HUB = "shaft.fs.max", "hub.fs.max"
+_MOST_ROWS, _MOST_PANELS = 300, 9
+
+Row = Mapping[str, Any]
+
+
+def write_study_report(folder: Path, summary: Mapping[str, Any]) -> None:
+    """``report.html``, and each plot as an SVG file of its own."""
+    cases, tolerances = summary["cases"], summary.get("tolerances")
+    rows = [_row(number, case) for number, case in enumerate(cases, start=1)]
+    responses = dict(_response_plots(cases, rows))
+    trade_off = dict(_trade_off(rows))
+    scatter = dict(_tolerance_plots(tolerances)) if tolerances else {}
+    sections = [
+        Chapter("Scatter", [*scatter.values(), _spread_table(tolerances)] if tolerances else []),
+        Chapter("Shaft against hub", list(trade_off.values())),
+        Chapter("Responses", list(responses.values())),
+        Chapter("Cases", [_case_table(cases, rows)]),
+    ]
+    files = {f"{name}.svg": plot.svg for name, plot in (scatter | trade_off | responses).items()}
+    for name, content in files.items():
+        write_bytes(folder / FIGURES / name, content)
+    for name in {f"{key}.svg" for key in (*_RESPONSES, "bands", "shares", "trade-off")} - files.keys():
+        (folder / FIGURES / name).unlink(missing_ok=True)
+    page = render_page(
+        summary["title"],
+        f"{summary['counts']['done']} of {len(cases)} cases are done.",
+        summary["warnings"],
+        sections,
+        subtitle="hubshape study",
+        tone="caution" if summary["warnings"] else "good",
+        headlines=headlines(summary),
+    )
+    write_text(folder / REPORT, page)
+
+
+def headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The main figures of a tolerance study, each as a label and a text; none for other studies."""
+    if not (figures := summary.get("tolerances")):
+        return []
+    pressure, (lower, upper) = figures["responses"]["mean_pressure"], figures["gap_share_interval"]
+    return [
+        ("mean pressure, 5 to 95 %", f"{pressure['p5']:.0f} to {pressure['p95']:.0f} MPa"),
+        ("joints with a gap", f"{figures['gap_share']:.0%} ({lower:.0%} to {upper:.0%})"),
+        ("matters most", figures["most_influential"] or "not known"),
+    ]
+
+
+def _row(number: int, case: Mapping[str, Any]) -> Row:
+    """A case's responses, in the units shown."""
+    figures = dict(figures_of(case))
+    shown = {key: figures[key] * factor for key, (_, _, factor) in _RESPONSES.items() if key in figures}
+    return {"number": number, **shown}
+
+
+def _label(key: str) -> str:
+    return "{} in {}".format(*_RESPONSES[key])
+
+
+def _parameter_label(key: str) -> str:
+    section, _, name = key.partition(".")
+    return TOLERANCES[name].label if section == "tolerances" else key
+
+
+def _response_plots(cases: Sequence[Row], rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
+    for key in _RESPONSES:
+        solved = [(case["parameters"], row[key]) for case, row in zip(cases, rows, strict=True) if key in row]
+        if columns := _varying([parameters for parameters, _ in solved]):
+            figure = response_plot(columns, _label(key), [value for _, value in solved])
+            yield key, Plot(figure, f"The {_RESPONSES[key][0]} of each case, over the parameters.")
+
+
+def _varying(points: Sequence[Row]) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for key in {key: None for point in points for key in point}:
+        values = [point.get(key, "as in the case") for point in points]
+        if not all(type(value) in (int, float) for value in values):
+            values = [value_text(value) for value in values]
+        if len(set(values)) > 1 and len(columns) < _MOST_PANELS:
+            columns[_parameter_label(key)] = values
+    return columns
+
+
+def _trade_off(rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
+    if held := [row for row in rows if _SHAFT in row and _HUB in row]:
+        shaft, hub = ([row[key] / _RESPONSES[key][2] for row in held] for key in (_SHAFT, _HUB))
+        best = min(held, key=lambda row: max(row[_SHAFT], row[_HUB]))
+        caption = (
+            f"The Fatemi-Socie parameter (FS) of the {len(held)} cases that hold their torque, by their "
+            f"numbers. The larger of the two values is least for number {best['number']}."
+        )
+        yield "trade-off", Plot(trade_off_plot([str(row["number"]) for row in held], shaft, hub), caption)
+
+
+def _tolerance_plots(figures: Row) -> Iterator[tuple[str, Plot]]:
+    caption = (
+        f"The residual pressure of {figures['joints']} joints. A joint counts as having a gap if less than "
+        f"{FULL_CONTACT:.0%} of its bore is in contact; the range beside that share is its 95 % interval."
+    )
+    yield "bands", Plot(bands_plot(figures["bands"]), caption)
+    shares = {_RESPONSES[key][0]: fit["shares"] for key, fit in figures["responses"].items() if fit["shares"]}
+    if shares:
+        caption = "Where the scatter comes from, by a linear fit. What is missing to 100 % is not linear."
+        yield "shares", Plot(shares_plot(shares), caption)
+
+
+def _spread_table(figures: Row) -> TextTable:
+    names = ["nominal", *PERCENTILES]
+    rows = [
+        [_label(key), *(_number(values[name] and values[name] * _RESPONSES[key][2]) for name in names)]
+        for key, values in figures["responses"].items()
+    ]
+    return TextTable(["", "nominal", "least", "5 %", "median", "95 %", "greatest"], rows)
+
+
+def _case_table(cases: Sequence[Row], rows: Sequence[Row]) -> TextTable:
+    parameters = list({key: None for case in cases for key in case["parameters"]})
+    responses = [key for key in _RESPONSES if any(key in row for row in rows)]
+    lines = [
+        [str(row["number"]), *(value_text(case["parameters"].get(key, "")) for key in parameters)]
+        + [*(_number(row.get(key)) for key in responses), _state(case)]
+        for case, row in zip(cases[:_MOST_ROWS], rows, strict=False)
+    ]
+    header = ["", *map(_parameter_label, parameters), *map(_label, responses), "status"]
+    cut = f"The first {_MOST_ROWS} cases. " if len(cases) > _MOST_ROWS else ""
+    return TextTable(header, lines, f"{cut}{TABLE} has every figure of every case.")
+
+
+def _state(case: Row) -> str:
+    outcomes = [case.get("outcome"), case.get("assessment", {}).get("outcome"), case["message"]]
+    return ", ".join(filter(None, [case["status"], *outcomes]))
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.4g}"

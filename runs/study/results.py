@@ -1,0 +1,124 @@
+"""The table and the summary of a study."""
+
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from hubshape.runs.files import plain, write_json, write_text
+from hubshape.runs.store.folder import SUMMARY
+from hubshape.runs.study.file import Study
+from hubshape.runs.study.folder import BANDS, TABLE, StudyFolder
+from hubshape.runs.study.tolerances import tolerance_summary, tolerance_warnings
+
+# What a spreadsheet takes for the start of a formula.
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_NO_FIGURES = ("parameters", "status", "message", "folder", "load")
+
+
+def write_table(folder: StudyFolder) -> None:
+    """``results.csv``, with a row for each case, those still to run included."""
+    cases = _entries(folder)
+    figures = [dict(figures_of(case)) for case in cases]
+    parameters = list({key: None for case in cases for key in case["parameters"]})
+    names = list({key: None for row in figures for key in row if key not in parameters})
+    rows = (
+        [number, *map(case["parameters"].get, parameters), case["status"], case["message"]]
+        + [*map(row.get, names), "; ".join(case.get("warnings", [])), slot.folder.relative_to(folder.path)]
+        for number, (slot, case, row) in enumerate(zip(folder.slots, cases, figures, strict=True), start=1)
+    )
+    _write_csv(
+        folder.path / TABLE, ["number", *parameters, "status", "message", *names, "warnings", "folder"], rows
+    )
+
+
+def write_summary(study: Study, folder: StudyFolder) -> dict[str, Any]:
+    """``summary.json``, and the bands of a tolerance study. Returns the summary as it was written."""
+    cases = _entries(folder)
+    counts = Counter(case["status"] for case in cases)
+    summary: dict[str, Any] = {
+        "title": study.title,
+        "folder": str(folder.path),
+        "counts": {status: counts[status] for status in ("done", "failed", "timeout")},
+        "warnings": list(_warnings(cases)),
+    }
+    if study.settings.tolerances and (figures := plain(tolerance_summary(cases))):
+        summary["tolerances"] = figures
+        summary["warnings"] += tolerance_warnings(figures, len(cases) - 1)
+        _write_bands(folder.path / BANDS, figures["bands"])
+    else:
+        (folder.path / BANDS).unlink(missing_ok=True)
+    summary["cases"] = cases
+    write_json(folder.path / SUMMARY, summary)
+    return summary
+
+
+def figures_of(entry: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The single values in a case's summary, by dotted path."""
+    for key, value in entry.items():
+        if key in _NO_FIGURES or value is None or isinstance(value, list):
+            continue
+        if isinstance(value, dict):
+            yield from figures_of(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _entries(folder: StudyFolder) -> list[dict[str, Any]]:
+    return [
+        {"parameters": member.parameters, "status": slot.status, "message": slot.message}
+        | _with_outcome(slot.summary)
+        | {"folder": str(slot.folder)}
+        for member, slot in zip(folder.members, folder.slots, strict=True)
+    ]
+
+
+def _with_outcome(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """``status`` says whether a case was run, so a command's own status goes by another name."""
+    return {
+        "outcome" if key == "status" else key: _with_outcome(value) if key == "assessment" else value
+        for key, value in summary.items()
+    }
+
+
+def _warnings(cases: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    kinds = {
+        "failed": [case["message"] if case["status"] == "failed" else "" for case in cases],
+        "timed out": [case["message"] if case["status"] == "timeout" else "" for case in cases],
+        "have warnings": ["; ".join(case.get("warnings", [])) for case in cases],
+        "did not converge": [
+            case["outcome"] if "rmse" in case and case["outcome"] != "converged" else "" for case in cases
+        ],
+    }
+    for kind, texts in kinds.items():
+        if found := [(number, text) for number, text in enumerate(texts, start=1) if text]:
+            yield f"{len(found)} of {len(cases)} cases {kind}; number {found[0][0]}: {found[0][1]}"
+
+
+def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> None:
+    rows = (
+        [track, *(values and values[place] for values in band.values())]
+        for track, band in bands.items()
+        for place in range(len(band["z"]))
+    )
+    _write_csv(path, ["track", *next(iter(bands.values()))], rows)
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
+    write_text(path, text.getvalue())
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Path):
+        return value.as_posix()
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    if not isinstance(value, str):
+        return value
+    line = " ".join(value.splitlines())
+    return f"'{line}" if line.lstrip(" ").startswith(_FORMULA_SIGNS) else line

@@ -1,0 +1,1 @@
+"""Exports for the workshop, and corrections from measured parts."""

@@ -1,0 +1,81 @@
+"""The joint that is to be made: a case as given, or the best bore of a run."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hubshape.fem.results import JoinedState
+from hubshape.geometry.errors import InputError
+from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, require_same
+from hubshape.runs.store.snapshot import take_snapshot
+from hubshape.runs.store.summary import bore_warnings
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A case whose bore is the one to cut."""
+
+    case: Case
+    origin: str
+    """Which bore it is, in words."""
+    state: JoinedState | None
+    """The run's own, if it is of this very case."""
+    warnings: list[str]
+    """What to know before cutting steel."""
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The tables that the case reads."""
+        return [table.path for table in self.case.tables.values()]
+
+
+def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Design:
+    """From a case file, a bundled case, or a run that has ended."""
+    if (folder := as_run_folder(source)) is None:
+        case = load_case(source, overrides)
+        return Design(case, f"as given in {source}", None, list(bore_warnings(case.bore)))
+    run = take_snapshot(folder)
+    file = folder / (BEST_CASE if run.optimizes else CASE)
+    if run.summary is None or run.best is None or not file.exists():
+        command = run.manifest["command"]
+        raise InputError(f"the run in {folder} has not ended; let hubshape {command} finish it first")
+    case, best = load_case(file), run.best.iterate.bore
+    if run.optimizes:
+        # Steel is cut by these files, so they must still say what was simulated.
+        require_same(file, case, run.manifest, "bore.contour", "target.", "optimizer.")
+        if not (np.array_equal(case.bore.radii, best.radii) and np.allclose(case.bore.z, best.z)):
+            raise InputError(
+                f"{folder / CONTOUR} is not the best bore of this run any more; "
+                "run hubshape optimize again as before, to restore it"
+            )
+    case = replace(load_case(file, overrides) if overrides else case, name=run.manifest["name"])
+    origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
+    warnings = [*run.summary["warnings"], *bore_warnings(case.bore)]
+    if run.summary.get("status") == "unreachable":
+        warnings.insert(0, "the run did not reach its target")
+    warnings = list(dict.fromkeys(warnings))
+    if overrides:
+        return Design(case, f"{origin}, with changed keys", None, warnings)
+    return Design(case, origin, run.best.state, warnings)
+
+
+def require_free(paths: Iterable[Path], force: bool, inputs: Iterable[Path] = ()) -> None:
+    """Raise `InputError` unless the files may be written. It is asked before the work, so none is lost."""
+    taken = {path.resolve() for path in inputs}
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; name a file")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is an input or another output, which not even --force overwrites")
+        taken.add(path.resolve())
+        if path.exists() and not force:
+            raise InputError(f"{path} exists already; name another file, or overwrite it with --force")
+        if (parent := next(filter(Path.exists, path.absolute().parents))).is_file():
+            raise InputError(f"{path} cannot be written: {parent} is a file, not a folder")
+        if not os.access(parent, os.W_OK):
+            raise InputError(f"{path} cannot be written: {parent} is read-only")

@@ -1,0 +1,127 @@
+"""Files for other programs: CAD, the lathe, ParaView and CalculiX."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import meshio
+
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.errors import InputError
+from hubshape.geometry.lathe import LatheGrid, hub_triangles
+from hubshape.postprocess.fields import bodies_mesh, joint_mesh
+from hubshape.runs.case.file import suggestion
+from hubshape.runs.files import PARTIAL, replacing, write_text
+from hubshape.runs.observer import Observer
+from hubshape.runs.store.simulations import make_solver
+from hubshape.runs.tables.table import format_table
+from hubshape.runs.workshop.design import Design, require_free
+
+SUFFIXES = {
+    "step": (".step", ".stp"),
+    "stl": (".stl",),
+    "points": (".csv",),
+    "vtu": (".vtu", ".pvd"),
+    "calculix": (".inp",),
+}
+"""By format."""
+
+_FRAME = re.compile(r"\d{4}-[a-z]+\.vtu")
+
+
+@dataclass(frozen=True, eq=False)
+class ExportResult:
+    """A file that has been written."""
+
+    file: Path
+    summary: dict[str, Any]
+    """``file``, ``format``, ``bore`` (which one it is, in words) and ``warnings``."""
+
+
+def run_export(
+    design: Design, file_format: str | None, out: Path, grid: LatheGrid, force: bool, observer: Observer
+) -> ExportResult:
+    """Write one file; with no format, that of its suffix. ``grid`` serves the formats points and stl."""
+    file_format = _format(file_format, out)
+    require_free([out], force, design.inputs)
+    case = design.case
+    if file_format == "points":
+        write_points(out, grid.points(case.bore.radius(grid.phi, grid.z[:, None])))
+    elif out.suffix.lower() == ".pvd":
+        _write_series(design, out, force, observer)
+    else:
+        with replacing(out) as partial:
+            _write(design, file_format, partial, grid, observer)
+    summary = {"file": str(out), "format": file_format, "bore": design.origin, "warnings": design.warnings}
+    return ExportResult(out, summary)
+
+
+def write_points(path: Path, points: Floats) -> None:
+    """(n, 3) points in mm, to the nanometre and with no exponents, which a lathe's control may not read."""
+    write_text(path, format_table(dict(zip("xyz", points.T, strict=True)), decimals=6))
+
+
+def _format(asked: str | None, out: Path) -> str:
+    implied = next((name for name, suffixes in SUFFIXES.items() if out.suffix.lower() in suffixes), None)
+    known = f"; the formats are {', '.join(SUFFIXES)}"
+    if (chosen := implied if asked is None else asked.lower()) is None:
+        raise InputError(f"the name {out.name} does not tell the format, so give --format{known}")
+    if chosen not in SUFFIXES:
+        raise InputError(f"unknown format {asked!r}{suggestion(chosen, SUFFIXES) or known}")
+    if implied not in (None, chosen):
+        raise InputError(
+            f"{out.name} is named like a {implied} file; for {chosen}, use {SUFFIXES[chosen][0]}"
+        )
+    return chosen
+
+
+def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observer: Observer) -> None:
+    # gmsh and the solver take seconds to load, so only the formats that need them do.
+    case, outer_diameter = design.case, design.case.setup.hub_outer_diameter
+    if file_format == "step":
+        from hubshape.geometry.cad import write_step
+
+        write_step(case.bore, outer_diameter, path)
+    elif file_format == "calculix":
+        from hubshape.fem.calculix.deck import write_deck
+
+        write_deck(path, case.forming("a CalculiX deck"), case.bore, case.settings.title or case.name)
+    elif file_format == "stl":
+        points, triangles = hub_triangles(grid, case.bore.radius(grid.phi, grid.z[:, None]), outer_diameter)
+        meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
+    else:
+        state = design.state or make_solver(case.setup, case.bore).run(case.bore, observer.load_step)
+        joint_mesh(state).write(path, "vtu")
+
+
+def _write_series(design: Design, out: Path, force: bool, observer: Observer) -> None:
+    """A ParaView collection, with a file for each load step in a folder beside it."""
+    from hubshape.fem.forming.joining import Joining
+    from hubshape.fem.mechanics.readout import body_fields
+
+    setup = design.case.forming("a series of load steps (.pvd)")
+    folder, bore = out.with_name(f"{out.stem}_steps"), design.case.bore
+    former = [path for path in folder.glob("*.vtu") if _FRAME.fullmatch(path.name)]
+    require_free({folder / "0001-preload.vtu", *former}, force)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection = ElementTree.SubElement(root, "Collection")
+    # Nothing is put in place until the last step has converged.
+    with tempfile.TemporaryDirectory(prefix=PARTIAL, dir=out.parent) as scratch:
+        steps = Joining(setup, bore).steps(bore)
+        for number, (step, press) in enumerate(steps, start=1):
+            shaft, hub = (body_fields(solid, press.solver.displacement) for solid in (press.shaft, press.hub))
+            name = f"{number:04d}-{step}.vtu"
+            bodies_mesh(shaft, hub, bore.lobes).write(Path(scratch, name))
+            ElementTree.SubElement(collection, "DataSet", timestep=str(number), file=f"{folder.name}/{name}")
+            observer.note(f"load step {number}: {step}")
+        for path in (out, *former):
+            path.unlink(missing_ok=True)
+        folder.mkdir(exist_ok=True)
+        for path in Path(scratch).iterdir():
+            path.replace(folder / path.name)
+    ElementTree.indent(root)
+    write_text(out, ElementTree.tostring(root, encoding="unicode") + "\n")

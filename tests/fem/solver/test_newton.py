@@ -1,0 +1,100 @@
+"""The Newton solver and the linear solvers under it."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from hubshape.fem.errors import SolverError
+from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.fem.mechanics.solids import PlasticSolid
+from hubshape.fem.mechanics.supports import Foundation, traction
+from hubshape.fem.solver import pardiso
+from hubshape.fem.solver.frontal import Frontal
+from hubshape.fem.solver.linear import LinearSolver
+from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.space import Space
+from hubshape.geometry.meshing.mesh import Span, mesh_blocks
+
+
+@pytest.fixture(params=["installed", "superlu"])
+def backend(request, monkeypatch):
+    if request.param == "superlu":
+        monkeypatch.setattr(pardiso, "library", lambda: None)
+
+
+def bar(stresses, tolerance):
+    """A cylinder whose foot cannot spread, with a load on top."""
+    edges = {"bottom": ((0, 0), (1, 0)), "top": ((0, 1), (1, 1))}
+    space = Space([mesh_blocks((0, 0), [Span(5, 5)], [Span(12, 10)], edges)])
+    part = space.parts[0]
+    solid = PlasticSolid(part, Material(210_000, 0.3, 300, FlowCurve(np.array([0, 1.0]), np.array(stresses))))
+    load = traction(space, part, "top", "axial")
+    feet = [Foundation(space, part, "bottom", direction, 1e7) for direction in ("axial", "radial")]
+    return Solver(space, [solid, load, *feet], tolerance), lambda stress: setattr(load, "factor", stress)
+
+
+def test_newton_converges_quadratically(monkeypatch, backend):
+    errors, solve = [], LinearSolver.solve
+
+    def exactly(self, matrix, right, tolerance):
+        errors.append(np.linalg.norm(right))
+        return solve(self, matrix, right, 1e-9)
+
+    solver, load = bar([300.0, 3300], 1e-8)
+    list(solver.follow("load", load, [0, 400, 420]))
+    monkeypatch.setattr(LinearSolver, "solve", exactly)
+    list(solver.follow("load", load, [420, 700], fresh=False))
+    first, second, third = np.log(errors[-3:])
+    assert (third - second) / (second - first) > 1.7
+
+
+def test_a_load_past_the_limit_is_an_error_and_leaves_the_last_equilibrium():
+    solver, load = bar([300.0, 300], 0.01)
+    with pytest.raises(SolverError, match="'pull'"):
+        list(solver.follow("pull", load, [0, 200, 400]))
+    # Steps were cut, so the solver got close to the limit of about 300 MPa.
+    assert 280 < solver.terms[1].factor < 320
+
+
+def chain(diagonal, skew=0.0):
+    return sparse.diags_array([-1 - skew, diagonal, -1 + skew], offsets=[-1, 0, 1], shape=(300, 300)).tocsr()
+
+
+@pytest.mark.parametrize(
+    "matrix", [chain(2.1), chain(2.1, 0.9), chain(0.7)], ids=["plain", "skew", "indefinite"]
+)
+def test_every_kind_of_regular_matrix_is_solved(matrix, backend):
+    right = np.sin(np.arange(300.0))
+    solution = LinearSolver(np.ones(300)).solve(matrix, right, 1e-8)
+    np.testing.assert_allclose(matrix @ solution, right, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (40, 1, 1), (9, 8, 7)])
+def test_the_rough_factors_alone_solve_to_single_precision(shape, backend):
+    """Two separate grids, unsymmetric, with one to three unknowns at a node."""
+    rng = np.random.default_rng(0)
+    grid = sparse.eye_array(2)
+    for size in shape:
+        grid = sparse.kron(grid, np.abs(np.subtract.outer(range(size), range(size))) <= 1)
+    node = np.repeat(np.arange(grid.shape[0]), rng.integers(1, 4, grid.shape[0]))
+    matrix = grid.tocsr()[node][:, node].sorted_indices()
+    matrix.eliminate_zeros()
+    factors = Frontal(matrix)
+    for _ in range(2):
+        matrix.data[:] = rng.uniform(-1, 1, matrix.nnz)
+        matrix.setdiag(20.0)
+        exact = rng.normal(size=len(node))
+        factors.factorise(matrix.data)
+        np.testing.assert_allclose(factors.solve(matrix @ exact), exact, atol=1e-4)
+
+
+def test_a_zero_pivot_is_left_to_a_solver_that_pivots(backend):
+    matrix = sparse.csr_array(([0.0, 2, 3, 0], [0, 1, 0, 1], [0, 2, 4]))
+    np.testing.assert_allclose(LinearSolver(np.ones(2)).solve(matrix, np.array([2.0, 6]), 1e-8), [2, 1])
+
+
+def test_a_singular_matrix_is_not_passed_off_as_solved(backend):
+    matrix = chain(2.0)
+    matrix[0, 0] = matrix[-1, -1] = 1.0
+    with pytest.raises(np.linalg.LinAlgError):
+        LinearSolver(np.ones(300)).solve(matrix, np.ones(300), 1e-2)
