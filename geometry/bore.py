@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profile import PolarPoints, Profile
+from hubshape.geometry.section import PolarPoints, Section
 
 SAMPLES = 89
 """Points on a contour or track in the published method."""
@@ -20,8 +20,8 @@ class Bore:
     """A round or lobed bore. Lengths in mm; phi is the polar angle in radians, 0 at a high point.
 
     Contours are not-a-knot cubic splines; beyond the hub's ends their last pieces run on. A lobed section
-    is the profile's hypotrochoid through the high and low radii. A third contour sets the polar radius on
-    the flank, at phi = pi/(2 lobes): what it differs from the hypotrochoid there is added with the weight
+    is the profile's curve through the high and low radii. A third contour sets the polar radius on
+    the flank, at phi = pi/(2 lobes): what it differs from that curve there is added with the weight
     sin^2(lobes phi), which leaves the high and low points and both mirror planes as they are.
 
     Construction checks only the arrays' shapes; `check` says whether the bore can exist.
@@ -31,7 +31,7 @@ class Bore:
     """(n,) rising from 0 to the hub's length."""
     radii: Floats
     """(k, n): the round contour; or high and low; or high, low and flank."""
-    profile: Profile | None = None
+    profile: Section | None = None
     """None for a round bore."""
 
     def __post_init__(self) -> None:
@@ -49,7 +49,7 @@ class Bore:
 
     @classmethod
     def prismatic(
-        cls, profile: Profile | None, diameter: float, length: float, samples: int = SAMPLES
+        cls, profile: Section | None, diameter: float, length: float, samples: int = SAMPLES
     ) -> "Bore":
         """The bore of constant section whose high and low radii add up to ``diameter``."""
         shares = [1.0] if profile is None else [1 + profile.eccentricity, 1 - profile.eccentricity]
@@ -153,7 +153,7 @@ class Bore:
         return CubicSpline(self.z, self.radii, axis=1)
 
     def _flank_offset(self, contours: Floats) -> Floats | float:
-        """How far the flank contour lies outside the hypotrochoid."""
+        """How far the flank contour lies outside the profile's curve."""
         if self.profile is None or len(contours) < 3:
             return 0.0
         return contours[2] - self.profile.radius(np.pi / (2 * self.lobes), contours[0], contours[1])

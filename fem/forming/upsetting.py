@@ -1,6 +1,7 @@
 """The blank between punch, sleeve and die, and the part of its stroke that is the same for every bore."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,8 +27,7 @@ class Checkpoint:
 
     unknowns: Floats
     rate: Floats
-    plastic_metric: Floats
-    plastic_strain: Floats
+    material_state: dict[str, Floats]
     sleeve_shears: Floats
     surface: Floats
     """The positions (points, 3) of the contact points on the blank's side, in mm."""
@@ -89,7 +89,7 @@ class Upsetting:
 
     def checkpoint(self) -> Checkpoint:
         solver, shaft, sleeve = self.solver, self.shaft, self.sleeve
-        history = (shaft.plastic_metric.copy(), shaft.plastic_strain.copy(), sleeve.old_shears)
+        history = (deepcopy(shaft.law.state), sleeve.old_shears)
         forces = tuple(self.punch_forces)
         return Checkpoint(solver.unknowns, solver.rate, *history, sleeve.positions, forces, self.imbalance)
 
@@ -98,8 +98,7 @@ class Upsetting:
         solver, own = self.solver, len(checkpoint.unknowns)
         solver.unknowns = np.concatenate([checkpoint.unknowns, solver.unknowns[own:]])
         solver.rate = np.pad(checkpoint.rate, (0, len(solver.unknowns) - own))
-        self.shaft.plastic_metric[:] = checkpoint.plastic_metric
-        self.shaft.plastic_strain[:] = checkpoint.plastic_strain
+        self.shaft.law.state = deepcopy(checkpoint.material_state)
         self.sleeve.shears[:] = checkpoint.sleeve_shears
         for contact in (*self.contacts, self.fold):
             contact.commit(solver.displacement)
@@ -116,7 +115,9 @@ class FreeStroke:
         self.upsetting = upsetting
         self._steps = upsetting.stroke()
         self._checkpoints: list[Checkpoint] = []
-        size = upsetting.shaft.plastic_metric.nbytes * upsetting.resolution.press_steps
+        size = (
+            sum(rows.nbytes for rows in upsetting.shaft.law.state.values()) * upsetting.resolution.press_steps
+        )
         self._stride = int(np.ceil(size / _CHECKPOINT_BYTES))
 
     def clear_of(self, wall: Obstacle, margin: float) -> Iterator[Checkpoint]:

@@ -14,7 +14,6 @@ import numpy as np
 
 from hubshape.fem.kernels import tensors as t
 from hubshape.fem.kernels.compiled import inlined, kernel
-from hubshape.fem.kernels.plasticity import elastic_squares, fill_moduli, return_map
 from hubshape.geometry.arrays import Floats, Ints
 
 Layout = tuple[tuple[int, int, int], ...]
@@ -27,21 +26,17 @@ class Points(NamedTuple):
 
     gradients: Floats
     """(points, 3, corners) of the shape functions in the deformed body, in 1/mm."""
-    inverse: Floats
-    """(points, 3, 3) F⁻ᵀ."""
+    deformation: Floats
+    """(points, 3, 3) F."""
     jacobian: Floats
     kirchhoff: Floats
     """(points, 3, 3) in MPa."""
-    axes: Floats
-    trial: Floats
-    flow: Floats
-    """(points, 3): the last three values of ``return_map``."""
     dilatation: Floats
     """(elements, 3): the mean stress (MPa), its derivative by the element's volume, and that volume."""
 
     @classmethod
     def empty(cls, elements: int, corners: int) -> "Points":
-        shapes = [(3, corners), (3, 3), (), (3, 3), (3, 3), (3,), (3,)]
+        shapes = [(3, corners), (3, 3), (), (3, 3)]
         return cls._make(
             [*(np.zeros((elements * corners, *shape)) for shape in shapes), np.zeros((elements, 3))]
         )
@@ -65,52 +60,54 @@ def _deformation(
 
 
 @kernel
-def update_stress(
+def deform(
     first: int,
     last: int,
     layout: Layout,
     corners: tuple[int, ...],
     cells: Ints,
     reference: Floats,
-    weights: Floats,
-    constants: t.Vector,
-    strains: Floats,
-    stresses: Floats,
-    plastic_metric: Floats,
-    plastic_strain: Floats,
     displacement: Floats,
+    points: Points,
+) -> None:
+    """Fill the kinematics in ``points`` of elements first to last."""
+    gradients, deformations, jacobians, _, _ = points
+    dim, count = len(layout), len(corners)
+    for e in range(first, last):
+        for p in range(e * count, (e + 1) * count):
+            deformation = _deformation(displacement, cells, reference, e, p, corners, dim)
+            inverse, jacobians[p] = t.inverse_transposed(deformation)
+            t.store_matrix(deformations, p, deformation)
+            for a in range(count):
+                gradient = t.applied(inverse, (reference[p, 0, a], reference[p, 1, a], reference[p, 2, a]))
+                gradients[p, 0, a], gradients[p, 1, a], gradients[p, 2, a] = gradient
+
+
+@kernel
+def fill_forces(
+    first: int,
+    last: int,
+    layout: Layout,
+    corners: tuple[int, ...],
+    weights: Floats,
+    bulk_modulus: float,
+    swelling: float,
+    deviators: Floats,
     points: Points,
     forces: Floats,
 ) -> None:
-    """Fill ``points`` and the nodal ``forces`` (elements, corners, dim; N) of elements first to last.
+    """Fill the stress in ``points`` and the nodal ``forces`` (elements, corners, dim; N) of first to last.
 
-    ``constants`` are the shear and bulk moduli and the thermal volume strain. An element that is
-    turned inside out gets forces that are NaN.
+    ``deviators`` are the law's for just these elements, and ``swelling`` is the thermal volume strain. An
+    element that is turned inside out gets forces that are NaN.
     """
-    shear_modulus, bulk_modulus, swelling = constants
-    gradients, inverses, jacobians, kirchhoff, all_axes, trials, flow, dilatation = points
+    gradients, _, jacobians, kirchhoff, dilatation = points
     dim, count = len(layout), len(corners)
     for e in range(first, last):
         volume = original = 0.0
         for p in range(e * count, (e + 1) * count):
-            deformation = _deformation(displacement, cells, reference, e, p, corners, dim)
-            inverse, jacobian = t.inverse_transposed(deformation)
-            volume += weights[p] * jacobian if jacobian > 0.0 else np.nan
+            volume += weights[p] * jacobians[p] if jacobians[p] > 0.0 else np.nan
             original += weights[p]
-            for a in range(count):
-                gradient = t.applied(inverse, (reference[p, 0, a], reference[p, 1, a], reference[p, 2, a]))
-                gradients[p, 0, a], gradients[p, 1, a], gradients[p, 2, a] = gradient
-            metric = t.load_matrix(plastic_metric, p)
-            axes, trial, ratio, increment, flow_share = return_map(
-                deformation, metric, plastic_strain[p], shear_modulus, strains, stresses
-            )
-            jacobians[p] = jacobian
-            t.store_matrix(inverses, p, inverse)
-            t.store_matrix(all_axes, p, axes)
-            t.store_vector(trials, p, trial)
-            t.store_vector(flow, p, (ratio, increment, flow_share))
-            t.store_matrix(kirchhoff, p, t.spectral(t.scaled(2.0 * shear_modulus * ratio, trial), axes))
-
         swell = volume / original
         mean = bulk_modulus * (log(swell) - swelling) / swell
         t.store_vector(dilatation, e, (mean, (bulk_modulus / swell - mean) / volume, volume))
@@ -118,7 +115,8 @@ def update_stress(
             for i in range(dim):
                 forces[e, a, i] = 0.0
         for p in range(e * count, (e + 1) * count):
-            stress = t.blended(1.0, t.load_matrix(kirchhoff, p), mean * jacobians[p], t.IDENTITY)
+            deviator = t.load_matrix(deviators, p - first * count)
+            stress = t.blended(1.0, deviator, mean * jacobians[p], t.IDENTITY)
             t.store_matrix(kirchhoff, p, stress)
             for a in range(count):
                 gradient = (gradients[p, 0, a], gradients[p, 1, a], gradients[p, 2, a])
@@ -152,14 +150,17 @@ def fill_stiffness(
     layout: Layout,
     corners: tuple[int, ...],
     weights: Floats,
-    shear_modulus: float,
+    material: Floats,
     points: Points,
     blocks: Floats,
 ) -> None:
-    """Fill the consistent tangent ``blocks`` (elements, corners, dim, dim, corners; N/mm) from ``points``."""
-    gradients, _, jacobians, kirchhoff, axes, trials, flow, dilatation = points
+    """Fill the consistent tangent ``blocks`` (elements, corners, dim, dim, corners; N/mm) from ``points``.
+
+    ``material`` are the law's moduli for just these elements.
+    """
+    gradients, _, jacobians, kirchhoff, dilatation = points
     dim, count = len(layout), len(corners)
-    moduli, modes = np.zeros((10, 10)), np.empty((4, 9))
+    moduli = np.zeros((10, 10))
     # The tangent is leftᵀ · right: three rows for each Gauss point.
     left = np.empty((3 * count, count))
     right = np.empty((3 * count, dim * dim * count))
@@ -169,8 +170,9 @@ def fill_stiffness(
         growth[:] = 0.0
         for q in range(count):
             p = e * count + q
-            trial = t.load_vector(trials, p)
-            fill_moduli(moduli, modes, t.load_matrix(axes, p), trial, shear_modulus, flow[p, 0], flow[p, 2])
+            for m in range(9):
+                for n in range(9):
+                    moduli[m, n] = material[p - first * count, m, n]
             _add_stress_terms(moduli, kirchhoff, p, dilatation[e, 0] * jacobians[p])
             for j in range(3):
                 for a in range(count):
@@ -196,15 +198,3 @@ def fill_stiffness(
                 for k in range(dim):
                     for b in range(count):
                         blocks[e, a, i, k, b] += scale * growth[k, b]
-
-
-@kernel
-def advance_history(points: Points, plastic_metric: Floats, plastic_strain: Floats) -> None:
-    """Make the plastic flow in ``points`` permanent."""
-    _, inverses, jacobians, _, axes, trials, flow, _ = points
-    for p in range(len(plastic_strain)):
-        if flow[p, 1] > 0.0:
-            squares = elastic_squares(t.scaled(flow[p, 0], t.load_vector(trials, p)), jacobians[p])
-            pulled_back = t.times_transposed(t.load_matrix(axes, p), t.transposed(t.load_matrix(inverses, p)))
-            t.store_matrix(plastic_metric, p, t.spectral(squares, pulled_back))
-            plastic_strain[p] += flow[p, 1]

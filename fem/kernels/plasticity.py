@@ -4,7 +4,8 @@ from math import exp, log, sqrt, tanh
 
 import numpy as np
 
-from hubshape.fem.kernels.compiled import inlined
+from hubshape.fem.kernels import tensors as t
+from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.fem.kernels.tensors import Matrix, Vector, dot, eigen, scaled, times_transposed
 from hubshape.geometry.arrays import Floats
 
@@ -71,6 +72,7 @@ def elastic_squares(elastic_strain: Vector, jacobian: float) -> Vector:
 @inlined
 def fill_moduli(
     moduli: Floats,
+    p: int,
     modes: Floats,
     axes: Matrix,
     trial: Vector,
@@ -99,12 +101,12 @@ def fill_moduli(
     for m in range(9):
         a, b, c, d = along * modes[0, m], first * modes[1, m], second * modes[2, m], third * modes[3, m]
         for n in range(9):
-            moduli[m, n] = a * modes[0, n] + b * modes[1, n] + c * modes[2, n] + d * modes[3, n]
+            moduli[p, m, n] = a * modes[0, n] + b * modes[1, n] + c * modes[2, n] + d * modes[3, n]
     for i in range(3):
         for j in range(3):
-            moduli[3 * i + j, 3 * i + j] += 0.5 * secant
-            moduli[3 * i + j, 3 * j + i] += 0.5 * secant
-            moduli[4 * i, 4 * j] -= secant / 3.0
+            moduli[p, 3 * i + j, 3 * i + j] += 0.5 * secant
+            moduli[p, 3 * i + j, 3 * j + i] += 0.5 * secant
+            moduli[p, 4 * i, 4 * j] -= secant / 3.0
 
 
 @inlined
@@ -113,3 +115,56 @@ def _shear_excess(x: float) -> float:
     if abs(x) < 0.1:
         return x * x * (1.0 / 3.0 - x * x * (1.0 / 45.0 - x * x * 2.0 / 945.0))
     return x / tanh(x) - 1.0
+
+
+@inlined
+def _load_return(returns: Floats, p: int) -> tuple[Matrix, Vector, Vector]:
+    last = returns[p, 4, 0], returns[p, 4, 1], returns[p, 4, 2]
+    return t.load_matrix(returns, p), (returns[p, 3, 0], returns[p, 3, 1], returns[p, 3, 2]), last
+
+
+@kernel
+def stresses(
+    deformation: Floats,
+    plastic_metric: Floats,
+    plastic_strain: Floats,
+    shear_modulus: float,
+    curve: Floats,
+    returns: Floats,
+) -> Floats:
+    """dev τ (points, 3, 3) in MPa. ``returns`` (points, 5, 3) takes the values of `return_map`."""
+    deviator, strains, flow_stresses = np.empty_like(deformation), curve[0], curve[1]
+    for p in range(len(deformation)):
+        gradient, metric = t.load_matrix(deformation, p), t.load_matrix(plastic_metric, p)
+        axes, trial, ratio, increment, flow_share = return_map(
+            gradient, metric, plastic_strain[p], shear_modulus, strains, flow_stresses
+        )
+        t.store_matrix(returns, p, axes)
+        returns[p, 3, 0], returns[p, 3, 1], returns[p, 3, 2] = trial
+        returns[p, 4, 0], returns[p, 4, 1], returns[p, 4, 2] = ratio, increment, flow_share
+        t.store_matrix(deviator, p, t.spectral(scaled(2.0 * shear_modulus * ratio, trial), axes))
+    return deviator
+
+
+@kernel
+def tangents(returns: Floats, shear_modulus: float) -> Floats:
+    """(points, 9, 9) of `fill_moduli`."""
+    moduli, modes = np.empty((len(returns), 9, 9)), np.empty((4, 9))
+    for p in range(len(returns)):
+        axes, trial, (ratio, _, flow_share) = _load_return(returns, p)
+        fill_moduli(moduli, p, modes, axes, trial, shear_modulus, ratio, flow_share)
+    return moduli
+
+
+@kernel
+def advance(deformation: Floats, returns: Floats, plastic_metric: Floats, plastic_strain: Floats) -> None:
+    """Make the plastic flow in ``returns`` permanent."""
+    for p in range(len(plastic_strain)):
+        axes, trial, (ratio, increment, _) = _load_return(returns, p)
+        if increment > 0.0:
+            inverse, jacobian = t.inverse_transposed(t.load_matrix(deformation, p))
+            squares = elastic_squares(scaled(ratio, trial), jacobian)
+            t.store_matrix(
+                plastic_metric, p, t.spectral(squares, times_transposed(axes, t.transposed(inverse)))
+            )
+            plastic_strain[p] += increment

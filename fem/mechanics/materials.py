@@ -1,8 +1,11 @@
-"""Material data."""
+"""Material data, and the names of the laws. Light to import: it loads no solver."""
 
 from dataclasses import dataclass
 
 from hubshape.geometry.arrays import Floats
+
+LAWS: dict[str, str | type] = {"von-mises": "hubshape.fem.mechanics.von_mises:VonMises"}
+"""Each `MaterialLaw` by its name: the class, or where to find it once a solve needs it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Material:
     yield_strength: float
     flow_curve: FlowCurve | None = None
     thermal_expansion: float = 11.5e-6
+    law: str = "von-mises"
+    """A name in `LAWS`."""
 
     @property
     def shear_modulus(self) -> float:

@@ -166,5 +166,4 @@ def _carry_flow(source: PlasticSolid, before: Floats, solid: PlasticSolid, after
         new = np.einsum("nij,nj->ni", maps, new)
     origins = KDTree(old).query(new)[1]
     pull = np.linalg.inv(_deformation(solid.part, after)) @ maps @ _deformation(source.part, before)[origins]
-    solid.plastic_metric = np.ascontiguousarray(pull @ source.plastic_metric[origins] @ pull.swapaxes(1, 2))
-    solid.plastic_strain = source.plastic_strain[origins]
+    solid.law.adopt(source.law, origins, pull)

@@ -1,31 +1,36 @@
 """The two kinds of body: elastic-plastic at finite strain, and linear elastic."""
 
+from collections.abc import Callable
+from pkgutil import resolve_name
+
 import numpy as np
 import skfem
 from skfem.helpers import ddot, sym_grad, trace
 
 from hubshape.fem.kernels import element
-from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.fem.mechanics.law import MaterialLaw
+from hubshape.fem.mechanics.materials import LAWS, Material
 from hubshape.fem.solver.space import Part
 from hubshape.fem.solver.term import Term
 from hubshape.fem.solver.threads import over_elements
 from hubshape.geometry.arrays import Floats, Ints
 
-_NEVER_YIELDS = FlowCurve(np.zeros(1), np.full(1, 1e30))
+_BATCH = 1024
+"""Gauss points that go to the law at once: few enough for their moduli to stay in the cache."""
 
 
 class PlasticSolid(Term):
-    """A body of mean-dilatation elements with von Mises plasticity at finite strain."""
+    """A body of mean-dilatation elements at finite strain, which follows its material's law."""
 
     def __init__(self, part: Part, material: Material) -> None:
         self.part, self.material = part, material
         self.warming = 0.0
         """Temperature above that of the meshed shape, in K."""
-        elements, corners = part.cells.shape
-        dim, count = part.mesh.points.shape[1], elements * corners
-        self.plastic_metric = np.tile(np.eye(3), (count, 1, 1))
-        """C_p⁻¹ at each Gauss point."""
-        self.plastic_strain = np.zeros(count)
+        (elements, corners), dim = part.cells.shape, part.mesh.points.shape[1]
+        kind = LAWS[material.law]
+        self.law: MaterialLaw = (resolve_name(kind) if isinstance(kind, str) else kind)(
+            material, elements * corners
+        )
         self._kind = (element.RING if dim == 2 else element.HEXAHEDRON, tuple(range(corners)))
         self._weights = part.volumes.ravel()
         self._points = element.Points.empty(elements, corners)
@@ -33,45 +38,50 @@ class PlasticSolid(Term):
         self._components = (part.cells[:, :, None] * dim + np.arange(dim)).ravel()
         self._blocks = np.zeros((elements, corners, dim, dim, corners))
 
+    @property
+    def plastic_strain(self) -> Floats:
+        """Equivalent and logarithmic, at each Gauss point."""
+        return self.law.state["plastic_strain"]
+
+    def _in_batches(self, work: Callable[[int, int, slice], None]) -> None:
+        """Call ``work`` with the bounds of some elements and the slice of their points, for all in turn."""
+        elements, corners = self.part.cells.shape
+
+        def share(start: int, end: int) -> None:
+            for first in range(start, end, _BATCH // corners):
+                last = min(first + _BATCH // corners, end)
+                work(first, last, slice(first * corners, last * corners))
+
+        over_elements(share, elements, corners)
+
     def add_forces(self, displacement: Floats, forces: Floats) -> None:
-        material, part = self.material, self.part
-        curve = material.flow_curve or _NEVER_YIELDS
-        over_elements(
-            element.update_stress,
-            *part.cells.shape,
-            *self._kind,
-            part.cells,
-            part.gradients.reshape(self._points.gradients.shape),
-            self._weights,
-            (material.shear_modulus, material.bulk_modulus, 3 * material.thermal_expansion * self.warming),
-            np.array(curve.plastic_strain, dtype=float),
-            np.array(curve.stress, dtype=float),
-            self.plastic_metric,
-            self.plastic_strain,
-            displacement,
-            self._points,
-            self._forces,
-        )
+        material, part, points = self.material, self.part, self._points
+        reference = part.gradients.reshape(points.gradients.shape)
+        volumetric = self._weights, material.bulk_modulus, 3 * material.thermal_expansion * self.warming
+
+        def work(first: int, last: int, at: slice) -> None:
+            element.deform(first, last, *self._kind, part.cells, reference, displacement, points)
+            deviators = self.law.stress(at, points.deformation[at])
+            element.fill_forces(first, last, *self._kind, *volumetric, deviators, points, self._forces)
+
+        self._in_batches(work)
         forces += np.bincount(self._components, self._forces.ravel(), forces.size).reshape(forces.shape)
 
     def stiffness(self) -> tuple[Ints, Floats]:
-        shear_modulus = self.material.shear_modulus
-        over_elements(
-            element.fill_stiffness,
-            *self.part.cells.shape,
-            *self._kind,
-            self._weights,
-            shear_modulus,
-            self._points,
-            self._blocks,
-        )
+        def work(first: int, last: int, at: slice) -> None:
+            moduli = self.law.moduli(at, self._points.deformation[at])
+            element.fill_stiffness(
+                first, last, *self._kind, self._weights, moduli, self._points, self._blocks
+            )
+
+        self._in_batches(work)
         return self.part.cells, self._blocks
 
     def couplings(self) -> list[Ints]:
         return [self.part.cells]
 
     def commit(self, displacement: Floats) -> None:
-        element.advance_history(self._points, self.plastic_metric, self.plastic_strain)
+        self.law.commit(self._points.deformation)
 
     def stress(self) -> Floats:
         """Cauchy stress (elements, Gauss points, 3, 3) in MPa, with each element's mean dilatation."""
@@ -89,7 +99,7 @@ class PlasticSolid(Term):
         unloaded = points.dilatation[:, 2] / np.exp(
             strain + 3 * self.material.thermal_expansion * self.warming
         )
-        plastic = self._weights @ (np.linalg.det(self.plastic_metric) ** -0.5 - 1)
+        plastic = self._weights @ self.law.plastic_dilatation()
         return float(abs(unloaded.sum() - original) + abs(plastic)) / original
 
 

@@ -32,12 +32,12 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(thread_count(), "hubshape-kernel")
 
 
-def over_elements(kernel: Callable[..., None], elements: int, corners: int, *arguments: Any) -> None:
-    """Call ``kernel(first, last, *arguments)`` on shares of the elements; any split gives the same result."""
+def over_elements(work: Callable[[int, int], None], elements: int, corners: int) -> None:
+    """Call ``work(first, last)`` on shares of the elements; any split gives the same result."""
     shares = max(1, min(thread_count(), elements * corners // _LEAST_SHARE))
     bounds = [elements * share // shares for share in range(shares + 1)]
-    others = [_pool(os.getpid()).submit(kernel, *bounds[k : k + 2], *arguments) for k in range(1, shares)]
-    kernel(*bounds[:2], *arguments)
+    others = [_pool(os.getpid()).submit(work, *bounds[k : k + 2]) for k in range(1, shares)]
+    work(*bounds[:2])
     for other in others:
         other.result()
 

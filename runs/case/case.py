@@ -14,7 +14,7 @@ from hubshape.fem.service.setup import ServiceSetup
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.crowning import Crowning
 from hubshape.optimizer.loop import Iterate, Strategy

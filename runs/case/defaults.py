@@ -1,7 +1,7 @@
 """What a case leaves out: the published joint, scaled geometrically to the case's diameter."""
 
 import tomllib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profile import NAMED_PROFILES, Profile
+from hubshape.geometry.profiles import NAMED_PROFILES
+from hubshape.geometry.section import Section
 from hubshape.runs.case.file import DATA, suggestion
 from hubshape.runs.case.limits import check_limits
 from hubshape.runs.case.schema import BoreSection, CaseFile, FileSection
@@ -143,7 +144,7 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
         fill(optimizer, max_simulations=AUTO_SIMULATIONS)
 
 
-def _profile(section: BoreSection, radii: Floats | None) -> Profile | None:
+def _profile(section: BoreSection, radii: Floats | None) -> Section | None:
     lobed_keys = [key for key in _PROFILE_KEYS if getattr(section, key) is not None]
     lobed_contour = radii is not None and len(radii) > 1
     if section.profile is None and radii is not None and lobed_contour:
@@ -159,8 +160,12 @@ def _profile(section: BoreSection, radii: Floats | None) -> Profile | None:
         if lobed_keys:
             raise InputError(f'bore.{lobed_keys[0]} does not go with bore.profile = "round"')
         return None
-    fill(section, **asdict(NAMED_PROFILES[section.profile]))
-    return Profile(**{key: getattr(section, key) for key in _PROFILE_KEYS})
+    named = NAMED_PROFILES[section.profile]
+    values = {key: value for key, value in asdict(named).items() if key in _PROFILE_KEYS}
+    if foreign := [key for key in lobed_keys if key not in values]:
+        raise InputError(f'bore.{foreign[0]} does not go with bore.profile = "{section.profile}"')
+    fill(section, **values)
+    return replace(named, **{key: getattr(section, key) for key in values})
 
 
 def _power(key: str) -> int:

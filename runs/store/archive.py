@@ -15,6 +15,8 @@ from typing import Any, TypeVar, get_args, get_type_hints
 import numpy as np
 
 from hubshape.geometry.errors import InputError
+from hubshape.geometry.profiles import section_kind
+from hubshape.geometry.section import Section
 from hubshape.runs.files import replacing
 
 T = TypeVar("T")
@@ -39,6 +41,8 @@ def load_archive(path: Path, kind: type[T]) -> T:
         content.seek(0)
         with np.load(content, allow_pickle=False) as arrays:
             return _build(kind, arrays, "")
+    except InputError as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
     except _DAMAGE as error:
         raise InputError(
             f"{path} is damaged ({type(error).__name__}); delete it to compute it anew"
@@ -50,6 +54,8 @@ def _flatten(instance: Any, prefix: str) -> Iterator[tuple[str, Any]]:
         value = getattr(instance, field.name)
         if not field.init or value is None:
             continue
+        if isinstance(value, Section):
+            yield f"{prefix}{field.name}.kind", type(value).__name__
         if dataclasses.is_dataclass(value):
             yield from _flatten(value, f"{prefix}{field.name}.")
         else:
@@ -57,6 +63,9 @@ def _flatten(instance: Any, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _build(kind: Any, arrays: Mapping[str, Any], prefix: str) -> Any:
+    if kind is Section:
+        # The first release knew one kind, and did not name it.
+        kind = section_kind(str(arrays.get(f"{prefix}kind", "Hypotrochoid")))
     hints = get_type_hints(kind)
     values = {}
     for field in dataclasses.fields(kind):

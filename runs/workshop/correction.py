@@ -74,7 +74,9 @@ def run_correction(
     made = [] if files.as_made is None else [files.as_made, *as_made_files(case, files.as_made).values()]
     require_free([out, plot, record, *made], files.force, [*files.measured, *design.inputs])
     digests, parts = _measure_all(bore, files.measured, probing)
-    bore_digest = _digest(f"{bore.profile}{format_table(contour_columns(bore))}".encode())
+    # Earlier rounds are found by this digest, so its text must stay as the first release wrote it.
+    section = str(bore.profile).replace("Hypotrochoid(", "Profile(")
+    bore_digest = _digest(f"{section}{format_table(contour_columns(bore))}".encode())
     earlier = _earlier_records({out.parent, *(path.parent for path in files.measured)}, bore_digest)
     share = 1 / len(parts) if files.same_round else 1.0
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profile import NAMED_PROFILES, Profile
+from hubshape.geometry.hypotrochoid import Hypotrochoid
+from hubshape.geometry.profiles import NAMED_PROFILES
 
 U2 = NAMED_PROFILES["U-2"]
 
@@ -27,7 +28,7 @@ def tapered():
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(2, 24), st.floats(0, 0.999))
 def test_radius_is_polar_up_to_the_cusp(lobes, share):
-    profile = Profile(lobes, share / (lobes - 1) * (0.9 if lobes == 2 else 1))
+    profile = Hypotrochoid(lobes, share / (lobes - 1) * (0.9 if lobes == 2 else 1))
     bore = Bore.prismatic(profile, 25, 10, 2)
     points = hypotrochoid(profile, *bore.radii[:, 0], np.linspace(-7, 7, 701))
     assert bore.radius(np.angle(points), 3.0) == pytest.approx(abs(points), abs=1e-10, rel=0)
@@ -60,7 +61,7 @@ def test_flank_contour_moves_only_the_flank():
 def test_volume_of_a_cone_and_of_a_simple_hypotrochoid():
     assert Bore([0, 6], [[2, 5]]).volume() == pytest.approx(np.pi * 6 / 3 * (4 + 10 + 25))
     # Green's theorem gives the area pi (r_m^2 - (n - 1) e^2).
-    assert Bore.prismatic(Profile(5, 0.1), 20, 3).volume() == pytest.approx(3 * np.pi * (100 - 4))
+    assert Bore.prismatic(Hypotrochoid(5, 0.1), 20, 3).volume() == pytest.approx(3 * np.pi * (100 - 4))
 
 
 def test_the_splines_keep_cubic_contours():
@@ -109,4 +110,4 @@ def test_bad_bores_are_refused(z, radii, profile, message):
 )
 def test_bad_profiles_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
-        Profile(*arguments)
+        Hypotrochoid(*arguments)

@@ -7,7 +7,8 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.cad import write_step
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.gmsh_session import gmsh_session
-from hubshape.geometry.profile import NAMED_PROFILES, Profile
+from hubshape.geometry.hypotrochoid import Hypotrochoid
+from hubshape.geometry.profiles import NAMED_PROFILES
 
 
 def published(name, profile):
@@ -18,8 +19,10 @@ def published(name, profile):
 BORES = {
     "A-4": lambda: published("A-4", NAMED_PROFILES["U-2"]),
     "A-250": lambda: published("A-250", None),
-    "ellipse": lambda: Bore.prismatic(Profile(2, 0.2), 25, 10, 2),
-    "flank": lambda: Bore([0, 4, 9], [[13, 12, 13], [12, 12.2, 11.5], [12.6, 12, 12.3]], Profile(5, 0.06)),
+    "ellipse": lambda: Bore.prismatic(Hypotrochoid(2, 0.2), 25, 10, 2),
+    "flank": lambda: Bore(
+        [0, 4, 9], [[13, 12, 13], [12, 12.2, 11.5], [12.6, 12, 12.3]], Hypotrochoid(5, 0.06)
+    ),
 }
 
 

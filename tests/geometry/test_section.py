@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.profile import NAMED_PROFILES, Profile
+from hubshape.geometry.hypotrochoid import Hypotrochoid
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.geometry.properties import flank_angles, section_properties
 
 
@@ -51,7 +52,7 @@ def test_round_bore():
 
 def test_two_lobes_are_an_ellipse():
     a, b = 12, 8
-    found = section_properties(Bore.prismatic(Profile(2, 0.2), 20, 5))
+    found = section_properties(Bore.prismatic(Hypotrochoid(2, 0.2), 20, 5))
     assert found["area"] == pytest.approx(np.pi * a * b)
     assert found["min_curvature_radius"] == pytest.approx(b**2 / a)
     assert np.tan(np.radians(found["flank_angle"])) == pytest.approx((a**2 - b**2) / (2 * a * b))

@@ -6,7 +6,7 @@ import pytest
 import hubshape
 from hubshape.fem.forming.joining import Joining
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.geometry.properties import largest_flank_angle
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.loop import optimize

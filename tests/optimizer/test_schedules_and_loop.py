@@ -6,7 +6,7 @@ import pytest
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.optimizer.loop import MAX_STEPS_BACK, optimize
 from hubshape.optimizer.schedules import PUBLISHED_SCHEDULES, Schedule, Stage
 from hubshape.optimizer.targets import Target

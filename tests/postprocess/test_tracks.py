@@ -4,7 +4,7 @@ import pytest
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.postprocess.tracks import Track, read_tracks, rmse
 
 Z = np.linspace(0, 8, 5)

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.image import imread
 
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.postprocess.fields import REVOLVED_SEGMENTS, bore_mesh, joint_mesh
 from hubshape.postprocess.plots.picture import PictureError, draw_pressure
 

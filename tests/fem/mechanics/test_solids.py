@@ -19,7 +19,7 @@ from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks
 from hubshape.geometry.meshing.parts import mesh_hub, morph_hub
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 
 CURVE = FlowCurve(np.array([0, 0.05, 0.2, 1.0]), np.array([250.0, 450, 630, 760]))
 STEEL = Material(210_000, 0.3, 250, CURVE)

@@ -9,7 +9,7 @@ from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.geometry.metrology.deviation import fit_contours
 from hubshape.geometry.metrology.measurement import Probing, measure
-from hubshape.geometry.profile import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.runs.case.case import load_case
 
 LOBED, ROUND = load_case("A-4").bore, load_case("A-250").bore

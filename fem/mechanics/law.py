@@ -1,0 +1,60 @@
+"""What a solid needs of a material law."""
+
+from abc import ABC, abstractmethod
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.arrays import Floats, Ints
+
+_STEP = 1e-8
+"""The strain by which the stress is differenced."""
+
+
+class MaterialLaw(ABC):
+    """The deviatoric response at so many Gauss ``points``. The element adds the pressure.
+
+    Threads call `stress` and `moduli` at once, each for a slice ``at`` of the points.
+    """
+
+    def __init__(self, material: Material, points: int) -> None:
+        self.material = material
+        self.state: dict[str, Floats] = {"plastic_strain": np.zeros(points)}
+        """After the last finished load step, with a row for each point. A law adds what it needs."""
+
+    @abstractmethod
+    def stress(self, at: slice, deformation: Floats) -> Floats:
+        """dev τ (n, 3, 3) in MPa, at the deformation gradients F (n, 3, 3). It leaves ``state`` as it is."""
+
+    @abstractmethod
+    def commit(self, deformation: Floats) -> None:
+        """Advance ``state`` to the last `stress` of each point, which was at these F."""
+
+    def moduli(self, at: slice, deformation: Floats) -> Floats:
+        """(n, 9, 9) in MPa: the Jaumann rate of the last `stress` by the velocity gradient.
+
+        Here by differences; a law that knows its tangent is quicker.
+        """
+        moduli = np.empty((len(deformation), 3, 3, 3, 3))
+        for i, j in combinations_with_replacement(range(3), 2):
+            stretch = np.eye(3)
+            stretch[i, j] += _STEP / 2
+            stretch[j, i] += _STEP / 2
+            moduli[..., i, j] = moduli[..., j, i] = self.stress(at, stretch @ deformation)
+        moduli -= self.stress(at, deformation)[..., None, None]
+        return moduli.reshape(-1, 9, 9) / _STEP
+
+    def adopt(self, other: "MaterialLaw", origins: Ints, pull: Floats) -> None:
+        """Give each point the state of the point ``origins`` of ``other``, whose image it is.
+
+        ``pull`` (points, 3, 3) maps that point's undeformed directions to this one's. A tensor of the state
+        is mapped like C_p⁻¹; a law with tensors of another kind overrides this.
+        """
+        for name, values in other.state.items():
+            rows = values[origins]
+            self.state[name][:] = pull @ rows @ pull.swapaxes(1, 2) if rows.ndim == 3 else rows
+
+    def plastic_dilatation(self) -> Floats:
+        """The relative change of volume that the flow has left at each point; in a metal, an error."""
+        return np.zeros_like(self.state["plastic_strain"])

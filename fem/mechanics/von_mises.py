@@ -1,0 +1,37 @@
+"""Von Mises plasticity with isotropic hardening. `kernels.plasticity` has its equations."""
+
+import numpy as np
+
+from hubshape.fem.kernels import plasticity
+from hubshape.fem.mechanics.law import MaterialLaw
+from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.geometry.arrays import Floats
+
+_NEVER_YIELDS = FlowCurve(np.zeros(1), np.full(1, 1e30))
+
+
+class VonMises(MaterialLaw):
+    """Its state is the equivalent ``plastic_strain`` and the inverse ``plastic_metric`` C_p⁻¹."""
+
+    def __init__(self, material: Material, points: int) -> None:
+        super().__init__(material, points)
+        self.state["plastic_metric"] = np.tile(np.eye(3), (points, 1, 1))
+        curve = material.flow_curve or _NEVER_YIELDS
+        self._curve = np.array([curve.plastic_strain, curve.stress], dtype=float)
+        self._returns = np.zeros((points, 5, 3))
+
+    def stress(self, at: slice, deformation: Floats) -> Floats:
+        history = self.state["plastic_metric"][at], self.state["plastic_strain"][at]
+        return plasticity.stresses(
+            deformation, *history, self.material.shear_modulus, self._curve, self._returns[at]
+        )
+
+    def moduli(self, at: slice, deformation: Floats) -> Floats:
+        return plasticity.tangents(self._returns[at], self.material.shear_modulus)
+
+    def commit(self, deformation: Floats) -> None:
+        history = self.state["plastic_metric"], self.state["plastic_strain"]
+        plasticity.advance(deformation, self._returns, *history)
+
+    def plastic_dilatation(self) -> Floats:
+        return np.linalg.det(self.state["plastic_metric"]) ** -0.5 - 1
