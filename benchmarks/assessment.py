@@ -6,7 +6,6 @@ python -m benchmarks.assessment published|variants|search|contact [--preset draf
 import argparse
 import time
 from pathlib import Path
-from typing import Any
 
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.mechanics.pair import Pair
@@ -14,6 +13,7 @@ from hubshape.fem.service.rig import Accuracy, Service
 from hubshape.fem.service.setup import CycleHistory
 from hubshape.fem.service.torsion import torque_cycles
 from hubshape.optimizer.fatigue import PUBLISHED_RATIOS
+from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle
 from hubshape.runs.assessment.fatigue_search import FIRST_SIMULATIONS, run_fatigue_search
 from hubshape.runs.assessment.job import assess_run
@@ -21,7 +21,6 @@ from hubshape.runs.assessment.torsion import assess_pair
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
-from hubshape.runs.store.assessment import rating_of
 
 TESTED_SET_TORQUE = {"A-4": 843, "U-2": 885}
 """At 0.1° of permanent twist, in N·m (Ulrich 2024)."""
@@ -34,8 +33,8 @@ def _joined(case: Case) -> tuple[Pair, float]:
     return press.pair, time.process_time() - started
 
 
-def _peak(peak: dict[str, Any]) -> str:
-    return f"{1e3 * peak['max']:.2f} ‰ at z = {peak['z']:.1f}, φ = {peak['phi']:.3g}°"
+def _peak(peak: Peak) -> str:
+    return f"{1e3 * peak.max:.2f} ‰ at z = {peak.z:.1f}, φ = {peak.phi:.3g}°"
 
 
 def published(preset: str) -> None:
@@ -47,14 +46,15 @@ def published(preset: str) -> None:
             started = time.process_time()
             summary, maps = assess_pair(pair, case.bore, case, Observer())
             ratio = (time.process_time() - started) / joining
-            assert maps.cycle is not None
+            cycle = summary.cycle
+            assert cycle is not None and maps.cycle is not None
             edge = ", ".join(f"{1e3 * fs:.2f}" for fs in maps.cycle.shaft.fs[:, 0])
             print(
-                f"{name} at {torque} N·m: FS of shaft {_peak(summary['shaft']['fs'])}, "
-                f"of hub {_peak(summary['hub']['fs'])}; hub at {summary['hub_von_mises']:.0f} MPa\n"
+                f"{name} at {torque} N·m: FS of shaft {_peak(cycle.shaft['fs'])}, "
+                f"of hub {_peak(cycle.hub['fs'])}; hub at {cycle.hub_von_mises:.0f} MPa\n"
                 f"  shaft's FS round the lobe at z = 0, in ‰: {edge}\n"
-                f"  friction work / loop area {summary['total_friction_work'] / summary['loop_area']:.3f}; "
-                f"0.1° set at {summary['capacity']['set_torque']:.0f} N·m, tested {TESTED_SET_TORQUE[name]}; "
+                f"  friction work / loop area {cycle.total_friction_work / cycle.loop_area:.3f}; "
+                f"0.1° set at {summary.capacity.set_torque:.0f} N·m, tested {TESTED_SET_TORQUE[name]}; "
                 f"{ratio:.1f} times the joining",
                 flush=True,
             )
@@ -66,15 +66,17 @@ def variants(preset: str, out: Path) -> None:
     for number, ratios in enumerate(PUBLISHED_RATIOS, 1):
         case = load_case("trochoid-80", keys | {"target.edge_ratio": list(ratios)})
         run = run_optimization(case, out / f"variant-{number}", Observer(), report=False)
-        assessed[number] = summary = assess_run(run.folder, {}, Observer(), report=False).summary
+        assessed[number] = summary = assess_run(run.folder, {}, Observer(), report=False).record
+        cycle = summary.cycle
+        assert cycle is not None
         print(
             f"variant {number}: RMSE {run.summary['rmse']:.0f} MPa; "
-            f"FS of shaft {_peak(summary['shaft']['fs'])}, of hub {_peak(summary['hub']['fs'])}; "
-            f"hub at {summary['hub_von_mises']:.0f} MPa, "
-            f"ruled out: {rating_of(summary).ruled_out}",
+            f"FS of shaft {_peak(cycle.shaft['fs'])}, of hub {_peak(cycle.hub['fs'])}; "
+            f"hub at {cycle.hub_von_mises:.0f} MPa, "
+            f"ruled out: {summary.rating.ruled_out}",
             flush=True,
         )
-    print("ranking:", *sorted(assessed, key=lambda number: rating_of(assessed[number]).order))
+    print("ranking:", *sorted(assessed, key=lambda number: assessed[number].rating.order))
 
 
 def search(preset: str, out: Path, simulations: int) -> None:

@@ -27,8 +27,8 @@ from hubshape.fem.forming.joining import Joining
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.case.file import parse_overrides
 from hubshape.runs.files import plain, write_json
+from hubshape.runs.keys.file import parse_overrides
 
 FORCE_TOLERANCE = 0.03
 PRESSURE_TOLERANCE = 0.10

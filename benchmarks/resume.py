@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from hubshape.runs.case.case import load_case
-from hubshape.runs.case.file import parse_overrides
 from hubshape.runs.jobs.joining import run_optimization
+from hubshape.runs.keys.file import parse_overrides
 from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import CONTOUR, SIMULATIONS, SUPERSEDED
 from hubshape.runs.tables.table import read_table

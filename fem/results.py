@@ -42,10 +42,30 @@ class BoreFields:
 
 
 @dataclass(frozen=True, eq=False)
-class JoinedState:
-    """The residual state after all tools are gone. Forces are those of the whole joint.
+class Pressing:
+    """How the punch formed a joint. Forces are those of the whole joint."""
 
-    A shrink fit has no press: its punch arrays are empty, and the other figures of the press are NaN.
+    punch_travel: Floats
+    """In mm, at each load step."""
+    punch_force: Floats
+    """In N, at each load step."""
+    hub_von_mises_pressing: float
+    """Largest at the end of the press, in MPa."""
+    force_balance: float
+    """Largest out-of-balance of the axial forces on the shaft, relative to the punch force."""
+    volume_error: float
+    """Relative change of the shaft's volume that its elastic strain does not explain."""
+
+
+NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)
+"""What the public names and the stored files give for a joint that was not pressed."""
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedState:
+    """The residual state after all tools are gone.
+
+    The fields of ``pressing`` can be read from the state itself too; without a press they are empty or NaN.
     """
 
     bore: Bore
@@ -56,28 +76,39 @@ class JoinedState:
     """Over the bore's area, in MPa."""
     contact_fraction: float
     """Share of the bore's area in contact."""
-    punch_travel: Floats
-    """In mm, at each load step of the press."""
-    punch_force: Floats
-    """In N, at each load step of the press."""
     hub_von_mises: float
     """Largest in the residual state, in MPa."""
-    hub_von_mises_pressing: float
-    """Largest at the end of the press, in MPa."""
-    force_balance: float
-    """Largest out-of-balance of the axial forces on the shaft over the press, relative to the punch force."""
-    volume_error: float
-    """Relative change of the shaft's volume that its elastic strain does not explain."""
     penetration: float
     """Largest overlap of shaft and bore in the residual state, in mm."""
     unknowns: int
     newton_iterations: int
     seconds: float
+    pressing: Pressing | None = None
+    """None unless a punch formed the joint."""
 
     @property
     def pressed(self) -> bool:
-        """Whether a punch formed the joint."""
-        return len(self.punch_force) > 0
+        return self.pressing is not None
+
+    @property
+    def punch_travel(self) -> Floats:
+        return (self.pressing or NO_PRESSING).punch_travel
+
+    @property
+    def punch_force(self) -> Floats:
+        return (self.pressing or NO_PRESSING).punch_force
+
+    @property
+    def hub_von_mises_pressing(self) -> float:
+        return (self.pressing or NO_PRESSING).hub_von_mises_pressing
+
+    @property
+    def force_balance(self) -> float:
+        return (self.pressing or NO_PRESSING).force_balance
+
+    @property
+    def volume_error(self) -> float:
+        return (self.pressing or NO_PRESSING).volume_error
 
 
 def von_mises(stress: Floats) -> Floats:

@@ -66,6 +66,11 @@ class Schedule:
         if not self.stages:
             raise InputError("a schedule needs at least one stage")
 
+    @property
+    def updates(self) -> int:
+        """How many bores it will propose."""
+        return sum(stage.iterations for stage in self.stages)
+
     def propose(self, history: Sequence[Iterate]) -> Bore | Status:
         """The published update of the last iterate."""
         update, last = len(history), history[-1]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hubshape.fem.results import BodyFields, BoreFields, JoinedState
+from hubshape.fem.results import BodyFields, BoreFields, JoinedState, Pressing
 
 
 def ring(inner, outer, length, sector):
@@ -38,7 +38,7 @@ def bed_state(bore):
         **required
         | {"bore": bore, "contact": contact, "shaft": parts[0], "hub": parts[1]}
         | {"mean_pressure": contact.pressure.mean(), "contact_fraction": np.mean(overlap > 0)}
-        | {"punch_travel": np.array([0.0, 7]), "punch_force": np.array([0.0, 5e5])}
+        | {"pressing": Pressing(np.array([0.0, 7]), np.array([0.0, 5e5]), 1, 1, 1)}
     )
 
 
@@ -54,7 +54,9 @@ class StandIn:
             progress("press", 1, 2)
         if self.runs in self.faults:
             raise self.faults[self.runs]
-        return dataclasses.replace(bed_state(bore), **self.changes)
+        state, changes = bed_state(bore), dict(self.changes)
+        of_press = {key: changes.pop(key) for key in vars(state.pressing) if key in changes}
+        return dataclasses.replace(state, pressing=dataclasses.replace(state.pressing, **of_press), **changes)
 
 
 @pytest.fixture

@@ -15,8 +15,8 @@ ORDER = {
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
     "runs": [
-        *("", "tables", "case", "store", "report", "jobs", "assessment", "workshop"),
-        *("study", "calibration", "checks"),
+        *("", "tables", "keys", "ways", "case", "store", "report", "jobs", "assessment"),
+        *("workshop", "study", "calibration", "checks"),
     ],
     "app": ["api", "cli", ""],
 }

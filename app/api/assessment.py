@@ -12,7 +12,8 @@ from hubshape.geometry.errors import InputError
 from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
 from hubshape.runs.case.case import load_case
 from hubshape.runs.files import plain, user_path
-from hubshape.runs.store.assessment import rating_of, read_assessment
+from hubshape.runs.store.assessment import read_assessment
+from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.folder import MANIFEST, as_run_folder
 from hubshape.runs.store.snapshot import take_snapshot
 
@@ -66,35 +67,46 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult]) -> RankingRe
     """
     if isinstance(runs, str | os.PathLike):
         raise InputError("rank takes a list of run folders, not one path")
-    summaries = [
-        run.summary if isinstance(run, AssessmentResult) else _stored(user_path(run)) for run in runs
+    assessed = [
+        (run.folder, run.record) if isinstance(run, AssessmentResult) else _stored(user_path(run))
+        for run in runs
     ]
-    if not summaries:
+    if not assessed:
         raise InputError("rank needs at least one assessed run")
-    first = summaries[0]
-    for other in summaries:
-        if keys := [key for key in _CONDITIONS if other["load"][key] != first["load"][key]]:
+    first, load = assessed[0][0], assessed[0][1].load.model_dump()
+    for folder, summary in assessed:
+        other = summary.load.model_dump()
+        if keys := [key for key in _CONDITIONS if other[key] != load[key]]:
             raise InputError(
-                f"{first['folder']} and {other['folder']} were assessed with another load.{keys[0]} "
-                f"({first['load'][keys[0]]} and {other['load'][keys[0]]}), so they cannot be ranked"
+                f"{first} and {folder} were assessed with another load.{keys[0]} "
+                f"({load[keys[0]]} and {other[keys[0]]}), so they cannot be ranked"
             )
-    designs = [
-        {key: summary[key] for key in ("folder", "status", "fs", "hub_von_mises", "hub_yield_strength")}
-        | {f"{part}_fs": summary[part] and summary[part]["fs"]["max"] for part in ("shaft", "hub")}
-        | {"ruled_out": rating_of(summary).ruled_out}
-        for summary in sorted(summaries, key=lambda summary: rating_of(summary).order)
-    ]
+    designs = [_design(*each) for each in sorted(assessed, key=lambda each: each[1].rating.order)]
     best, warnings = None if designs[0]["ruled_out"] else designs[0]["folder"], []
     if best is None:
         warnings.append("every design is ruled out")
-    if len({summary["preset"] for summary in summaries}) > 1:
+    if len({summary.preset for _, summary in assessed}) > 1:
         warnings.append("the runs differ in mesh.preset, on which a peak of FS depends")
     return RankingResult(plain({"best": best, "designs": designs, "warnings": warnings}))
 
 
-def _stored(folder: Path) -> dict[str, Any]:
+def _design(folder: Path, summary: AssessmentSummary) -> dict[str, Any]:
+    cycle = summary.cycle
+    return {
+        "folder": str(folder),
+        "status": summary.status,
+        "fs": cycle and cycle.fs,
+        "hub_von_mises": cycle and cycle.hub_von_mises,
+        "hub_yield_strength": summary.hub_yield_strength,
+        "shaft_fs": cycle and cycle.shaft["fs"].max,
+        "hub_fs": cycle and cycle.hub["fs"].max,
+        "ruled_out": summary.rating.ruled_out,
+    }
+
+
+def _stored(folder: Path) -> tuple[Path, AssessmentSummary]:
     if (found := read_assessment(folder, take_snapshot(folder))) is None:
         raise InputError(
             f"{folder} has no assessment of its present bore and load; first run: hubshape assess {folder}"
         )
-    return found[0] | {"folder": str(folder)}
+    return folder, found[0]

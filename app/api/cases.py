@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
-from hubshape.runs.case.file import bundled_cases, read_case_file
+from hubshape.runs.keys.file import bundled_cases, read_case_file
 
 if TYPE_CHECKING:
     from hubshape.geometry.bore import Bore

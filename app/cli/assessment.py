@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -19,8 +19,8 @@ def assess(
     as_json: AsJson = False,
 ) -> None:
     """Load the joint: fatigue and fretting measures under a torque cycle, and the static capacity."""
-    summary = hubshape.assess(case_or_run, out=out, overrides=overrides(assignments), progress=True).summary
-    show(summary, _assessment_rows(summary), as_json)
+    result = hubshape.assess(case_or_run, out=out, overrides=overrides(assignments), progress=True)
+    show(result.summary, _assessment_rows(result), as_json)
 
 
 def rank(
@@ -41,36 +41,27 @@ def rank(
     show(summary, rows, as_json)
 
 
-def _assessment_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str, str]]:
     from hubshape.fem.service.setup import SET
     from hubshape.postprocess.fatigue.assessment import MEASURES
 
-    (lower, upper), capacity, limit = summary["torque"], summary["capacity"], summary["limit_torque"]
-    verdict = summary["status"] if limit is None else f"{summary['status']} at {limit:.0f} N·m"
+    record = result.record
+    (lower, upper), capacity, limit = record.torque, record.capacity, record.limit_torque
+    verdict = record.status if limit is None else f"{record.status} at {limit:.0f} N·m"
     yield "torque", f"{lower:g} to {upper:g} N·m: the joint {verdict}"
-    for key, label in (("set_torque", f"torque at {SET:g}° set"), ("slip_torque", "slip torque")):
-        if capacity[key] is not None:
-            yield label, f"{capacity[key]:.0f} N·m, for a new joint with friction {capacity['friction']:g}"
-    if summary["status"] == "holds":
-        yield "hub von Mises", f"{summary['hub_von_mises']:.0f} MPa away from its edges"
+    torques = {f"torque at {SET:g}° set": capacity.set_torque, "slip torque": capacity.slip_torque}
+    for label, torque in torques.items():
+        if torque is not None:
+            yield label, f"{torque:.0f} N·m, for a new joint with friction {capacity.friction:g}"
+    if cycle := record.cycle:
+        yield "hub von Mises", f"{cycle.hub_von_mises:.0f} MPa away from its edges"
         yield "largest values", f"{'shaft (z in mm, φ)':<28}hub"
         for name, (label, unit) in MEASURES.items():
-            peaks = (summary[part][name] for part in ("shaft", "hub"))
-            shaft, hub = (f"{peak['max']:.4g} ({peak['z']:.1f}, {peak['phi']:.3g}°)" for peak in peaks)
+            peaks = cycle.shaft[name], cycle.hub[name]
+            shaft, hub = (f"{peak.max:.4g} ({peak.z:.1f}, {peak.phi:.3g}°)" for peak in peaks)
             yield f"  {label} in {unit}" if unit else f"  {label}", f"{shaft:<28}{hub}"
-    if bending := summary.get("bending"):
-        yield (
-            "integral stress",
-            f"S_I/S = {bending['integral_stress']:.2f}, at S = {bending['nominal_stress']:.0f} MPa",
-        )
-        yield "notch factor", f"{bending['notch_factor_ratio']:.2f} times that of the reference joint"
-    if wear := summary.get("wear"):
-        for cycles, slip, depth in zip(wear["cycles"], wear["edge_slip"], wear["shaft_wear"], strict=True):
-            yield (
-                f"after {cycles:.3g} cycles",
-                f"edge slip {1000 * slip:.2f} µm, shaft worn by {1000 * depth:.2f} µm",
-            )
-    yield "results", str(Path(summary["folder"], "assessment"))
+    yield from record.extras.rows()
+    yield "results", str(result.folder / "assessment")
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (assess, rank)

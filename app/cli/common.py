@@ -21,7 +21,7 @@ AsJson = Annotated[
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The values of ``--set`` by key."""
-    from hubshape.runs.case.file import parse_overrides
+    from hubshape.runs.keys.file import parse_overrides
 
     return parse_overrides(assignments or [])
 

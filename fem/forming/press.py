@@ -14,7 +14,7 @@ from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import body_fields, bore_fields, bore_mean
 from hubshape.fem.mechanics.solids import ElasticSolid
 from hubshape.fem.mechanics.supports import Foundation
-from hubshape.fem.results import JoinedState, von_mises
+from hubshape.fem.results import JoinedState, Pressing, von_mises
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
 
@@ -105,14 +105,16 @@ class Press(Upsetting):
             contact_fraction=bore_mean(
                 self.bore, contact, 1.0 * ((contact.gap == 0) & (contact.pressure > 0))
             ),
-            punch_travel=self.path,
-            punch_force=np.array(self.punch_forces),
             hub_von_mises=float(von_mises(hub.stress).max()),
-            hub_von_mises_pressing=float(self._hub_stress),
-            force_balance=float(self.imbalance),
-            volume_error=self.shaft.volume_error(),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),
             unknowns=self.space.unknowns,
             newton_iterations=self.solver.iterations,
             seconds=seconds,
+            pressing=Pressing(
+                punch_travel=self.path,
+                punch_force=np.array(self.punch_forces),
+                hub_von_mises_pressing=float(self._hub_stress),
+                force_balance=float(self.imbalance),
+                volume_error=self.shaft.volume_error(),
+            ),
         )

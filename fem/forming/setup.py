@@ -2,9 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.bore import Bore
+
+if TYPE_CHECKING:
+    from hubshape.fem.forming.joining import Joining
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,12 @@ class JoiningSetup:
     tool: Tool
     preset: str
     """Mesh and load steps: "draft", "standard" or "fine"."""
+
+    def solver(self, reference: Bore) -> "Joining":
+        """Mesh the joint, for bores with the length and lobes of ``reference``."""
+        from hubshape.fem.forming.joining import Joining
+
+        return Joining(self, reference)
 
 
 def stroke_from_volume(bore: Bore, blank_diameter: float, volume_ratio: float = 1.40) -> float:

@@ -1,9 +1,14 @@
 """What a shrink fit needs to know besides the bore. Light to import: it loads no solver."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.shaft import TurnedShaft
+
+if TYPE_CHECKING:
+    from hubshape.fem.shrink.fit import Shrinking
 
 
 @dataclass(frozen=True)
@@ -24,3 +29,9 @@ class ShrinkSetup:
     def interference(self) -> float:
         """On the diameter."""
         return 2 * self.shaft.radius - self.diameter
+
+    def solver(self, reference: Bore) -> "Shrinking":
+        """Mesh the joint, for round bores with the length of ``reference``."""
+        from hubshape.fem.shrink.fit import Shrinking
+
+        return Shrinking(self, reference.length)

@@ -59,6 +59,19 @@ class SurfaceMaps:
 
 
 @dataclass(frozen=True, eq=False)
+class Peak:
+    """The largest value of a measure on one part, in the measure's unit, and where it lies."""
+
+    max: float
+    z: float
+    """In mm."""
+    phi: float
+    """In degrees."""
+    plane: Floats | None
+    """The unit normal of the measure's plane along (r, φ, z), if it has one."""
+
+
+@dataclass(frozen=True, eq=False)
 class TwistCurve:
     """The torque (N·m) over the twist (degrees) of the shaft's end against the hub's rim."""
 

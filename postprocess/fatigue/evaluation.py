@@ -1,7 +1,5 @@
 """From the histories of the torsion tests to maps, peaks and the static capacity."""
 
-from typing import Any
-
 import numpy as np
 
 from hubshape.fem.mechanics.materials import Material
@@ -13,6 +11,7 @@ from hubshape.postprocess.fatigue.assessment import (
     Capacity,
     Cycle,
     MeasureSettings,
+    Peak,
     SurfaceMaps,
     TwistCurve,
 )
@@ -58,18 +57,18 @@ def _maps(
     )
 
 
-def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, dict[str, Any]]:
-    """Each measure's ``max``, its ``z`` (mm) and ``phi`` (degrees), and its ``plane`` if it has one."""
+def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, Peak]:
+    """By measure."""
     found = {}
     for name in MEASURES:
         values, planes = getattr(maps, name), getattr(maps, f"{_PLANES.get(name, name)}_plane", None)
         line, place = np.unravel_index(values.argmax(), values.shape)
-        found[name] = {
-            "max": values[line, place],
-            "z": cycle.z[place],
-            "phi": round(float(np.degrees(cycle.phi[line])), 9),
-            "plane": None if planes is None else planes[line, place],
-        }
+        found[name] = Peak(
+            max=values[line, place],
+            z=float(cycle.z[place]),
+            phi=round(float(np.degrees(cycle.phi[line])), 9),
+            plane=None if planes is None else planes[line, place],
+        )
     return found
 
 

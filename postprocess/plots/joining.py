@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hubshape.fem.results import BoreFields, JoinedState
+from hubshape.fem.results import BoreFields
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.tracks import read_tracks
@@ -111,11 +111,11 @@ def convergence_plot(errors: Sequence[tuple[int, float]], best: int) -> Figure:
     return _ruled(figure)
 
 
-def force_plot(state: JoinedState) -> Figure:
-    """The punch's force over its travel."""
+def force_plot(travel: Floats, force: Floats) -> Figure:
+    """The punch's force (N) over its travel (mm)."""
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     axes = figure.add_subplot(xlabel="punch travel in mm", ylabel="punch force in kN")
-    axes.plot(state.punch_travel, state.punch_force / 1000, color=BLUE)
+    axes.plot(travel, force / 1000, color=BLUE)
     axes.set(xlim=(0, None), ylim=(0, None))
     return _ruled(figure)
 

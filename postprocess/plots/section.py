@@ -39,13 +39,13 @@ def cut_through(body: BodyFields, sector: float) -> Cut:
     return Cut(points, quads.reshape(-1, 4), body.plastic_strain[nodes], von_mises(body.stress[nodes]))
 
 
-def section_plot(state: JoinedState) -> Figure:
-    """Plastic strain, if the joint is formed, beside von Mises stress, on the deformed mesh."""
+def section_plot(state: JoinedState, plastic: bool) -> Figure:
+    """Von Mises stress on the deformed mesh; with ``plastic``, the shaft's plastic strain beside it."""
     shaft, hub = (cut_through(body, state.contact.phi[-1]) for body in (state.shaft, state.hub))
     width, height = np.ptp(np.vstack([shaft.points, hub.points]), axis=0)
     figure = Figure(figsize=(WIDTH, 1.35 + min(3.2 * height / width, 5)), layout="constrained")
-    panels = figure.subplots(1, 1 + state.pressed, sharey=True, squeeze=False)[0]
-    if state.pressed:
+    panels = figure.subplots(1, 1 + plastic, sharey=True, squeeze=False)[0]
+    if plastic:
         _fill(panels[0], [shaft], [shaft.plastic_strain], "magma_r", "equivalent plastic strain")
     _fill(panels[-1], [shaft, hub], [shaft.von_mises, hub.von_mises], "cividis", "von Mises stress in MPa")
     for axes in panels:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
-from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.fatigue.assessment import Assessment
@@ -26,14 +25,15 @@ from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import simulations
 from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
-from hubshape.runs.store.folder import CASE, default_folder, open_folder
-from hubshape.runs.store.simulations import Simulations, Simulator
+from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.folder import CASE, default_folder, open_folder, published
+from hubshape.runs.store.records import Command
+from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
+from hubshape.runs.ways.way import Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
-    from hubshape.fem.forming.joining import Joining
     from hubshape.fem.mechanics.pair import Pair
-    from hubshape.fem.shrink.fit import Shrinking
 
 _SAME_PRESSURE = 0.01
 """A bore that is joined again must give each track within this share of the largest mean, as an RMS."""
@@ -49,6 +49,8 @@ class AssessmentResult:
     """The content of ``assessment/summary.json``."""
     maps: Assessment = field(repr=False)
     """The content of ``assessment/maps.npz``: ``cycle.shaft.fs`` over ``cycle.phi``, ``cycle.z``, etc."""
+    record: AssessmentSummary = field(repr=False)
+    """The record behind ``summary``. Unlike that, its layout may change."""
 
     def figures(self) -> dict[str, Figure]:
         """New matplotlib figures of the maps and the torque-twist curves."""
@@ -62,16 +64,14 @@ class Bench:
         self._case, self._observer = case, observer
         self._last: tuple[JoinedState, Pair] | None = None
 
-    def run(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> JoinedState:
-
+    def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
         joining, started = self._joining, perf_counter()
         model = joining.join(bore, progress)
         self._last = model.result(perf_counter() - started), model.pair
         return self._last[0]
 
-    def assess(self, bore: Bore, stored: Tracks) -> tuple[dict[str, Any], Assessment]:
+    def assess(self, bore: Bore, stored: Tracks) -> tuple[AssessmentSummary, Assessment]:
         """The summary and the maps of a bore, whose joining once gave the tracks ``stored``."""
-        from hubshape.runs.assessment.shrink import FIT_ACCURACY, assess_fit, shaft_warnings
         from hubshape.runs.assessment.torsion import assess_pair
 
         if self._last is None or not np.array_equal(self._last[0].bore.radii, bore.radii):
@@ -87,15 +87,14 @@ class Bench:
                 f"joined again, the bore misses its stored pressure by {miss:.1f} MPa, as another version "
                 "of hubshape may; run the case anew in another folder"
             )
-        if not isinstance(setup := self._case.setup, ShrinkSetup):
-            return assess_pair(pair, bore, self._case, self._observer)
-        summary, maps = assess_pair(pair, bore, self._case, self._observer, FIT_ACCURACY)
-        more = assess_fit(setup, bore, self._case.settings.load, self._observer)
-        more["warnings"] += shaft_warnings(setup, summary)
-        return summary | more | {"warnings": summary["warnings"] + more["warnings"]}, maps
+        case, observer = self._case, self._observer
+        summary, maps = assess_pair(pair, bore, case, observer)
+        shaft = summary.cycle.shaft if summary.cycle else None
+        extras, warnings = case.way.assess(case.setup, bore, case.settings.load, shaft, observer)
+        return replace(summary, extras=extras, warnings=summary.warnings + warnings), maps
 
     @cached_property
-    def _joining(self) -> Joining | Shrinking:
+    def _joining(self) -> Joiner:
         self._observer.load_step("meshing", 0, 1)
         return simulations.make_solver(self._case.setup, self._case.bore)
 
@@ -104,7 +103,7 @@ class BenchSimulations(Simulations):
     """Simulations that are solved on a bench."""
 
     def __init__(self, folder: Path, case: Case, observer: Observer, bench: Bench) -> None:
-        super().__init__(folder, case.setup, case.bore, observer)
+        super().__init__(folder, case, observer)
         self._bench = bench
 
     @cached_property
@@ -128,7 +127,7 @@ def assess_run(
 ) -> AssessmentResult:
     """Assess the best bore of a run. Only keys of ``[load]`` may be overridden, and they stay in its case."""
     run = take_snapshot(folder)
-    command = run.manifest["command"]
+    command = run.manifest.command
     if run.best is None:
         raise InputError(
             f"{folder} holds no finished simulation; first run: "
@@ -139,25 +138,26 @@ def assess_run(
             f"{others[0]} cannot change for a run that is joined already; only keys of [load] can. "
             "Assess a case instead, such as the run's best.toml or case.toml"
         )
-    case = replace(load_case(folder / CASE, overrides), name=run.manifest["name"])
+    case = replace(load_case(folder / CASE, overrides), name=run.manifest.name)
     return _assess(folder, case, command, Bench(case, observer), observer, report)
 
 
 def _assess(
-    folder: Path, case: Case, command: str, bench: Bench, observer: Observer, report: bool
+    folder: Path, case: Case, command: Command, bench: Bench, observer: Observer, report: bool
 ) -> AssessmentResult:
     with open_folder(folder, case, command, observer):
         run = take_snapshot(folder)
         assert run.best is not None
         if found := read_assessment(folder, run):
             observer.note("this bore has been assessed under this load already; reading the results")
-            summary, maps = found[0] | {"folder": str(folder)}, found[1]
+            summary, maps = found
         else:
             drop_assessment(folder)
             summary, maps = bench.assess(run.best.iterate.bore, run.best.iterate.tracks)
             unfinished = f"the run has not ended; this is its simulation {run.best.iterate.simulations}"
-            summary["warnings"] += run.summary["warnings"] if run.summary else [unfinished]
-            summary = write_assessment(folder, summary, maps)
+            of_run = run.joint.warnings if run.joint else [unfinished]
+            summary = replace(summary, warnings=summary.warnings + of_run)
+            write_assessment(folder, summary, maps)
         if report:
-            summary["warnings"] = list(dict.fromkeys([*summary["warnings"], *write_report(folder)]))
-    return AssessmentResult(folder, summary, maps)
+            summary = replace(summary, warnings=list(dict.fromkeys(summary.warnings + write_report(folder))))
+    return AssessmentResult(folder, published(summary, folder), maps, summary)

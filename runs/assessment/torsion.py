@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.service.rig import Accuracy, Service
+from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, TwistHistory
 from hubshape.fem.service.torsion import torque_cycles, twist_once
 from hubshape.geometry.bore import Bore
@@ -15,16 +15,17 @@ from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peaks, static_capacity
 from hubshape.runs.case.case import Case
 from hubshape.runs.observer import Observer
+from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 
 _PLASTIC_GAIN = 1e-4
 """Plastic strain in one cycle that is no longer small beside the elastic amplitude."""
 
 
 def assess_pair(
-    pair: Pair, bore: Bore, case: Case, observer: Observer, accuracy: Accuracy | None = None
-) -> tuple[dict[str, Any], Assessment]:
+    pair: Pair, bore: Bore, case: Case, observer: Observer
+) -> tuple[AssessmentSummary, Assessment]:
     """Twist a new joint once, and put a run-in one through the case's torque cycles."""
-    started, setup, accuracy = time.perf_counter(), case.service(), accuracy or Accuracy()
+    started, setup, accuracy = time.perf_counter(), case.service(), case.way.accuracy()
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
     observer.load_step("twist", 0, 1)
@@ -38,100 +39,89 @@ def assess_pair(
         Service(pair, setup, setup.friction, accuracy), setup, observer.load_step
     )
 
-    summary: dict[str, Any] = {
-        "torque": setup.torque,
-        "load": case.settings.load.model_dump(),
-        "preset": case.setup.preset,
-        "hub_yield_strength": hub.yield_strength,
-        "capacity": {
-            "set_torque": capacity.set_torque,
-            "slip_torque": capacity.slip_torque,
-            "friction_torque": None if bore.lobes else static.friction_torque,
-            "stiffness": capacity.stiffness,
-            "friction": setup.static_friction,
-        },
-    }
-    cycle = None
+    status: Literal["holds", "slips", "yields"]
     if isinstance(history, TwistHistory):
-        summary = _gave_way(history, torque, setup.friction) | summary
+        status, cycle, figures, limit = (
+            "slips" if history.slides else "yields",
+            None,
+            None,
+            history.torque.max(),
+        )
+        warnings = [_gave_way(history, torque, setup.friction)]
     else:
         cycle = evaluate_cycle(history, setup.shaft_material, hub, case.measure_settings())
-        summary = _held(history, cycle) | summary
-        summary["warnings"] = [
-            *_capacity_warnings(capacity, torque, summary),
-            *_cycle_warnings(cycle, summary),
+        status, figures, limit = "holds", _cycle_figures(history, cycle), None
+        warnings = [
+            *_capacity_warnings(capacity, torque, setup.static_friction),
+            *_cycle_warnings(cycle, figures, hub.yield_strength),
         ]
-    return summary | {"seconds": time.perf_counter() - started}, Assessment(bore, capacity, cycle)
-
-
-def _held(history: CycleHistory, cycle: Cycle) -> dict[str, Any]:
-    return {
-        "status": "holds",
-        "shaft": peaks(cycle, cycle.shaft),
-        "hub": peaks(cycle, cycle.hub),
-        "fs": max(cycle.shaft.fs.max(), cycle.hub.fs.max()),
-        "hub_von_mises": history.hub_von_mises,
-        "total_friction_work": history.total_friction_work,
-        "loop_area": loop_area(cycle.loop),
-        "cycle_plastic_strain": history.plastic_strain,
-        "limit_torque": None,
-    }
-
-
-def _gave_way(history: TwistHistory, torque: float, friction: float) -> dict[str, Any]:
-    limit = history.torque.max()
-    how = "slips" if history.slides else f"yields: twisted by {LARGEST_TWIST:g}°, it is"
-    figures = (
-        "shaft",
-        "hub",
-        "fs",
-        "hub_von_mises",
-        "total_friction_work",
-        "loop_area",
-        "cycle_plastic_strain",
+    summary = AssessmentSummary(
+        status=status,
+        cycle=figures,
+        limit_torque=limit,
+        torque=setup.torque,
+        load=case.settings.load,
+        preset=case.setup.preset,
+        hub_yield_strength=hub.yield_strength,
+        capacity=CapacityFigures(
+            set_torque=capacity.set_torque,
+            slip_torque=capacity.slip_torque,
+            friction_torque=None if bore.lobes else static.friction_torque,
+            stiffness=capacity.stiffness,
+            friction=setup.static_friction,
+        ),
+        warnings=warnings,
+        seconds=time.perf_counter() - started,
     )
-    return {
-        "status": "slips" if history.slides else "yields",
-        **dict.fromkeys(figures),
-        "limit_torque": limit,
-        "warnings": [
-            f"the joint cannot hold {torque:g} N·m; with the run-in friction of {friction:g} it {how} "
-            f"at {limit:.0f} N·m, so there are no fatigue measures"
-        ],
-    }
+    return summary, Assessment(bore, capacity, cycle)
 
 
-def _capacity_warnings(capacity: Capacity, torque: float, summary: dict[str, Any]) -> Iterator[str]:
+def _cycle_figures(history: CycleHistory, cycle: Cycle) -> CycleFigures:
+    return CycleFigures(
+        shaft=peaks(cycle, cycle.shaft),
+        hub=peaks(cycle, cycle.hub),
+        fs=max(cycle.shaft.fs.max(), cycle.hub.fs.max()),
+        hub_von_mises=history.hub_von_mises,
+        total_friction_work=history.total_friction_work,
+        loop_area=loop_area(cycle.loop),
+        cycle_plastic_strain=history.plastic_strain,
+    )
+
+
+def _gave_way(history: TwistHistory, torque: float, friction: float) -> str:
+    how = "slips" if history.slides else f"yields: twisted by {LARGEST_TWIST:g}°, it is"
+    return (
+        f"the joint cannot hold {torque:g} N·m; with the run-in friction of {friction:g} it {how} "
+        f"at {history.torque.max():.0f} N·m, so there are no fatigue measures"
+    )
+
+
+def _capacity_warnings(capacity: Capacity, torque: float, friction: float) -> Iterator[str]:
     if capacity.slip_torque is not None and torque > capacity.slip_torque:
         yield (
-            f"a new joint (friction {summary['capacity']['friction']:g}) slips at {capacity.slip_torque:.0f} "
+            f"a new joint (friction {friction:g}) slips at {capacity.slip_torque:.0f} "
             f"N·m; it holds {torque:g} N·m only with the run-in friction"
         )
     elif capacity.set_torque is not None and torque > capacity.set_torque:
         yield f"{torque:g} N·m leaves a new joint with more than {SET:g}° of permanent twist"
 
 
-def _cycle_warnings(cycle: Cycle, summary: dict[str, Any]) -> Iterator[str]:
-    strength, inner, surface = (
-        summary["hub_yield_strength"],
-        summary["hub_von_mises"],
-        summary["hub"]["von_mises"],
-    )
+def _cycle_warnings(cycle: Cycle, figures: CycleFigures, strength: float) -> Iterator[str]:
+    inner, surface = figures.hub_von_mises, figures.hub["von_mises"]
     if inner >= strength:
         yield f"under load the hub reaches {inner:.0f} MPa, past its yield strength of {strength:g} MPa"
-    elif surface["max"] >= strength:
+    elif surface.max >= strength:
         yield (
-            f"the hub's edge reaches {surface['max']:.0f} MPa at z = {surface['z']:.1f} mm, past its yield "
+            f"the hub's edge reaches {surface.max:.0f} MPa at z = {surface.z:.1f} mm, past its yield "
             f"strength; within {EDGE_ZONE:.0%} of the diameter from an end, that rules no design out"
         )
-    if (gain := summary["cycle_plastic_strain"]) > _PLASTIC_GAIN:
+    if (gain := figures.cycle_plastic_strain) > _PLASTIC_GAIN:
         yield (
             f"the shaft still flows in the last cycle (plastic strain up to {gain:.1e}, perhaps outside "
             "the joint), while the measures know only elastic strain; try more load.cycles"
         )
-    if at_edge := [
-        part for part in ("shaft", "hub") if summary[part]["fs"]["z"] in (cycle.z[0], cycle.z[-1])
-    ]:
+    parts = {"shaft": figures.shaft, "hub": figures.hub}
+    if at_edge := [name for name, part in parts.items() if part["fs"].z in (cycle.z[0], cycle.z[-1])]:
         yield (
             f"FS of the {' and the '.join(at_edge)} peaks at the bore's edge, where its value depends on "
             "the mesh; compare only designs of one mesh.preset"

@@ -11,9 +11,9 @@ from pydantic import Field, ValidationError
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import track_names
 from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.case.file import DATA, read_toml, suggestion
-from hubshape.runs.case.schema import TABLE_KEYS, FileSection, NonNegative, Pair, ToolSection, flatten
 from hubshape.runs.files import user_path
+from hubshape.runs.keys.file import DATA, read_toml, suggestion
+from hubshape.runs.keys.schema import TABLE_KEYS, FileSection, NonNegative, Pair, ToolSection, flatten
 
 SETTINGS = (*(f"tool.{key}" for key in ToolSection.model_fields), "hub.edge_radius", "joining.friction")
 """The keys that can be fitted: what all joints made in one tool share."""

@@ -17,7 +17,7 @@ from hubshape.runs.files import plain, read_json, write_json
 from hubshape.runs.observer import Observer
 from hubshape.runs.store import simulations
 from hubshape.runs.store.folder import identity, versions
-from hubshape.runs.store.summary import state_summary
+from hubshape.runs.store.summary import state_warnings
 
 Readings = dict[str, Any]
 
@@ -55,8 +55,11 @@ class Store:
 def read_state(state: JoinedState, case: Case) -> Readings:
     """All that any measurement needs, so that a stored simulation also serves measurements added later."""
     tracks = read_tracks(state.bore, state.contact)
-    summary = state_summary(state, tracks, case.setup)
-    readings = {key: summary[key] for key in ("mean_pressure", "punch_force", "warnings")}
+    readings: Readings = {
+        "mean_pressure": state.mean_pressure,
+        "punch_force": state.punch_force.max(),
+        "warnings": list(state_warnings(state, case)),
+    }
     readings["track_mean"] = {name: track.mean for name, track in tracks.items()}
     readings["track_scatter"] = {
         name: axial_mean(np.abs(track.pressure - track.mean), track.z) for name, track in tracks.items()

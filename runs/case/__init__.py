@@ -1,1 +1,1 @@
-"""From a case file to the typed objects that the lower folders take."""
+"""A case, resolved into the objects that a run needs."""

@@ -3,33 +3,30 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hubshape.fem.forming.setup import JoiningSetup, Tool
-from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.service.setup import ServiceSetup
-from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.profile import NAMED_PROFILES
-from hubshape.optimizer.auto import Auto
-from hubshape.optimizer.crowning import Crowning
 from hubshape.optimizer.loop import Iterate, Strategy
-from hubshape.optimizer.schedules import PUBLISHED_SCHEDULES, Schedule, Stage
+from hubshape.optimizer.schedules import Stage
+from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
-from hubshape.runs.case import defaults, inputs
-from hubshape.runs.case import shrink as shrink_case
-from hubshape.runs.case.file import find_case, read_case_file
-from hubshape.runs.case.limits import check_limits
-from hubshape.runs.case.schema import TABLE_KEYS, CaseFile, flatten
+from hubshape.runs.keys import defaults, inputs
+from hubshape.runs.keys.file import find_case, named, read_case_file
+from hubshape.runs.keys.limits import check_limits
+from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, flatten
 from hubshape.runs.tables.table import Table, read_table
-
-Setup = JoiningSetup | ShrinkSetup
+from hubshape.runs.ways.table import WAYS, foreign_keys, refuse_foreign_keys
+from hubshape.runs.ways.way import Setup, Way
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +40,19 @@ class Case:
     """By the dotted key that names them."""
     overrides: dict[str, Any]
     bore: Bore
+    way: Way[Any]
+    """The way of joining that ``joining.process`` names."""
     setup: Setup
     target: Target
-    stages: tuple[Stage, ...]
-    """Empty for the strategy "auto"."""
 
     def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
         """The settings as nested dictionaries, with other texts in place of the tables' paths."""
         return with_tables(self.settings, tables).model_dump(exclude_none=True)
 
     def forming(self, purpose: str) -> JoiningSetup:
-        """The setup of a formed joint. For a shrink fit, ``purpose`` is refused by name."""
-        if isinstance(self.setup, ShrinkSetup):
-            raise InputError(f"{purpose} needs a formed joint, but {self.name} is a shrink fit")
+        """The setup of a formed joint. For any other, ``purpose`` is refused by name."""
+        if not isinstance(self.setup, JoiningSetup):
+            raise InputError(f"{purpose} needs a formed joint, but {self.name} is {self.way.noun}")
         return self.setup
 
     def start(self) -> Bore:
@@ -65,21 +62,15 @@ class Case:
 
     def strategy(self, earlier: Sequence[Iterate] = ()) -> Strategy:
         """A fresh strategy. ``auto`` learns from the ``earlier`` iterates of this joint."""
-        diameter = self.settings.bore.diameter
-        assert diameter is not None
-        hub = self.setup.hub_material
-        stiffness = joint_stiffness(hub.youngs_modulus, diameter, self.setup.hub_outer_diameter)
-        if self.stages:
-            return Schedule(self.stages, self.target, stiffness)
-        if isinstance(self.setup, ShrinkSetup):
-            softness = sum(
-                (1 - m.poisson_ratio**2) / m.youngs_modulus for m in (self.setup.shaft_material, hub)
-            )
-            compliance = self.setup.interference / 2 / shrink_case.lame_pressure(self.settings)
-            return Crowning(self.target, compliance, 1 / softness)
-        # The blank must still go in: keep a tenth of the clearance that it has at the start.
-        blank = self.setup.blank_diameter / 2
-        return Auto(self.target, stiffness, blank + 0.1 * (self.bore.radii.min() - blank), earlier)
+        settings: Any = self.settings
+        setup, optimizer = self.setup, settings.optimizer
+        stiffness = joint_stiffness(
+            setup.hub_material.youngs_modulus, settings.bore.diameter, setup.hub_outer_diameter
+        )
+        auto = partial(self.way.auto, settings, setup, self.bore)
+        return STRATEGIES[optimizer.strategy](
+            Problem(self.target, stiffness, auto, _stages(optimizer), earlier)
+        )
 
     def service(self) -> ServiceSetup:
         """The service load."""
@@ -99,21 +90,24 @@ def load_case(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     """Read a case file or a bundled case. Whatever can be refused without a mesh is refused here."""
     path, overrides = find_case(case), dict(overrides or {})
     settings = read_case_file(path, overrides)
-    shrink_case.check_process(settings)
-    defaults.resolve_materials(settings)
+    way = _check_names(settings)
+    refuse_foreign_keys(settings, way)
+    way.check(settings)
+    defaults.resolve_materials(settings, foreign_keys(way))
     flat = flatten(settings.model_dump())
     tables = {key: read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None}
     bore = _bore(settings, tables.get("bore.contour"))
     check_limits(settings)
-    shrunk = settings.joining.process == "shrink"
-    (shrink_case.resolve_fit if shrunk else defaults.resolve_joint)(settings, bore)
+    way.resolve(settings, bore)
     defaults.resolve_search(settings, bore)
     # A run folder pins the defaults, and must be able to read them back.
     check_limits(settings, note=", as it follows from the other keys,")
     target = _target(settings.target, tables.get("target.table"), bore)
     target.check(bore)
-    setup = _fit(settings) if shrunk else _setup(settings, inputs.read_flow_curve(tables["shaft.flow_curve"]))
-    return Case(path.stem, settings, tables, overrides, bore, setup, target, _stages(settings))
+    loaded = Case(path.stem, settings, tables, overrides, bore, way, way.setup(settings, tables), target)
+    if planned_updates(loaded.strategy()) is None:
+        defaults.fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
+    return loaded
 
 
 def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bore:
@@ -123,6 +117,7 @@ def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bor
         settings = read_case_file(None, {"bore.profile": str(name), **overrides})
     else:
         settings = read_case_file(find_case(name, profiles), overrides)
+    _check_names(settings)
     return _bore(settings, read_table(Path(settings.bore.contour)) if settings.bore.contour else None)
 
 
@@ -133,6 +128,13 @@ def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
         section, name = key.split(".")
         setattr(getattr(settings, section), name, text)
     return settings
+
+
+def _check_names(settings: CaseFile) -> Way[Any]:
+    """Refuse a name that is in no table, which the schema is too light to know. Give the way of joining."""
+    if settings.optimizer.strategy is not None:
+        named("optimizer.strategy", settings.optimizer.strategy, STRATEGIES)
+    return named("joining.process", settings.joining.process, WAYS)
 
 
 def _bore(settings: CaseFile, contour: Table | None) -> Bore:
@@ -150,41 +152,6 @@ def _target(section: Any, table: Table | None, bore: Bore) -> Target:
     return Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
 
 
-def _material(part: Any, flow_curve: FlowCurve | None) -> Material:
-    return Material(
-        part.youngs_modulus, part.poisson_ratio, part.yield_strength, flow_curve, part.thermal_expansion
-    )
-
-
-def _setup(settings: Any, flow_curve: FlowCurve) -> JoiningSetup:
-    return JoiningSetup(
-        shaft_material=_material(settings.shaft, flow_curve),
-        hub_material=_material(settings.hub, None),
-        blank_diameter=settings.shaft.blank_diameter,
-        shoulder_diameter=settings.shaft.shoulder_diameter,
-        hub_outer_diameter=settings.hub.outer_diameter,
-        hub_edge_radius=settings.hub.edge_radius,
-        stroke=settings.joining.stroke,
-        wedge_travel=settings.joining.wedge_travel,
-        friction=settings.joining.friction,
-        tool=Tool(**settings.tool.model_dump()),
-        preset=settings.mesh.preset,
-    )
-
-
-def _fit(settings: Any) -> ShrinkSetup:
-    return ShrinkSetup(
-        shaft_material=_material(settings.shaft, None),
-        hub_material=_material(settings.hub, None),
-        diameter=settings.bore.diameter,
-        shaft=shrink_case.turned_shaft(settings),
-        hub_outer_diameter=settings.hub.outer_diameter,
-        hub_edge_radius=settings.hub.edge_radius,
-        preset=settings.mesh.preset,
-    )
-
-
-def _stages(settings: Any) -> tuple[Stage, ...]:
-    if settings.optimizer.strategy == "schedule":
-        return tuple(Stage(**stage.model_dump()) for stage in settings.optimizer.schedule)
-    return PUBLISHED_SCHEDULES.get(settings.optimizer.strategy, ())
+def _stages(section: Any) -> list[Stage]:
+    own = section.schedule if section.strategy == "schedule" else []
+    return [Stage(**stage.model_dump()) for stage in own]

@@ -7,10 +7,10 @@ from typing import Any
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import load_case, with_tables
-from hubshape.runs.case.file import find_case, read_case_file
-from hubshape.runs.case.schema import flatten
-from hubshape.runs.case.template import commented_toml
 from hubshape.runs.files import write_text
+from hubshape.runs.keys.file import find_case, read_case_file
+from hubshape.runs.keys.schema import flatten
+from hubshape.runs.keys.template import commented_toml
 from hubshape.runs.tables.table import format_table
 
 

@@ -9,10 +9,10 @@ import tomlkit
 from pydantic import BaseModel
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.file import read_toml
 from hubshape.runs.checks.file import validated
 from hubshape.runs.checks.kinds import EXAMPLES, KINDS
 from hubshape.runs.files import read_text, write_text
+from hubshape.runs.keys.file import read_toml
 
 
 def write_example(name: str, file: Path | None, overrides: Mapping[str, Any]) -> Path:

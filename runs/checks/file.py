@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.file import bundled_cases, checked, read_toml, suggestion
-from hubshape.runs.case.schema import CaseFile, flatten
 from hubshape.runs.checks.kinds import EXAMPLES, KINDS, Kind, find_kind
 from hubshape.runs.files import plain, user_path
+from hubshape.runs.keys.file import bundled_cases, checked, read_toml, suggestion
+from hubshape.runs.keys.schema import CaseFile, flatten
 from hubshape.runs.tables.table import read_table
 from hubshape.standards.quantities import implausible
 

@@ -11,6 +11,7 @@ from hubshape.fem.results import JoinedState
 from hubshape.optimizer.loop import Iterate
 from hubshape.postprocess import fields
 from hubshape.postprocess.tracks import Tracks
+from hubshape.runs.store.records import JointSummary, SearchSummary
 from hubshape.runs.store.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ class SimulationResult:
     """By name, each with the arrays ``z``, ``radius``, ``pressure`` and ``gap``."""
     state: JoinedState = field(repr=False)
     """The bore, the contact on it, and the fields of shaft and hub."""
+    joint: JointSummary = field(repr=False)
+    """The record behind ``summary``. Unlike that, its layout may change."""
     _snapshot: Snapshot = field(repr=False)
 
     def bore_mesh(self) -> "UnstructuredGrid":
@@ -57,6 +60,8 @@ class OptimizationResult(SimulationResult):
 
     history: list[Iterate] = field(repr=False)
     """Every bore whose simulation succeeded, with its ``tracks`` and ``rmse``."""
+    search: SearchSummary = field(repr=False)
+    """The record behind ``summary``, with ``joint`` as a part. Its layout may change too."""
 
 
 def _grid(mesh: Mesh, shown: str) -> "UnstructuredGrid":

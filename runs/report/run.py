@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.report.bore_view import view_data
@@ -12,10 +11,11 @@ from hubshape.runs.files import write_bytes, write_text
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
 from hubshape.runs.store.assessment import read_assessment
+from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
 from hubshape.runs.store.outputs import figure_files, write_picture
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
-from hubshape.runs.store.summary import state_summary
+from hubshape.runs.store.summary import state_warnings
 
 _NO_MAPS = "the fretting maps are missing"
 _NO_FIELDS = "the force-stroke curve and the section are missing"
@@ -29,7 +29,7 @@ def write_report(folder: Path, figure_format: str = "svg") -> list[str]:
     """
     run = take_snapshot(folder)
     lacks = _write(folder, run, figure_format)
-    if run.summary is None and (folder / SUMMARY).exists() and (run := take_snapshot(folder)).summary:
+    if run.joint is None and (folder / SUMMARY).exists() and (run := take_snapshot(folder)).joint:
         # The run ended meanwhile, and its own report must not be replaced by an earlier one.
         return _write(folder, run, figure_format)
     return lacks
@@ -46,11 +46,11 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
         sections = [*_result_sections(run, run.best, assessed, plots), *sections, model]
         if assessed is not None:
             verdict += f" {report_service.assessment_verdict(assessed)}"
-            tone = tone if assessed["status"] == "holds" else "caution"
-            warnings += assessed["warnings"]
+            tone = tone if assessed.status == "holds" else "caution"
+            warnings += assessed.warnings
     # What an earlier report lacked has just been found out anew.
     warnings = [warning for warning in warnings if not warning.startswith((PICTURE, _NO_MAPS, _NO_FIELDS))]
-    name, command = run.manifest["name"], run.manifest["command"]
+    name, command = run.manifest.name, run.manifest.command
     page = render_page(
         run.case.settings.title or name,
         verdict,
@@ -66,12 +66,12 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
 
 def _draw(
     folder: Path, run: Snapshot, best: Best, figure_format: str
-) -> tuple[dict[str, Any] | None, dict[str, Plot], list[str]]:
+) -> tuple[AssessmentSummary | None, dict[str, Plot], list[str]]:
     """Write figures and pictures. Give the assessment's summary or None, the plots, and what lacks."""
     assessed, lacks, captions = None, [], report_text.captions(run, best)
     # The picture is drawn by another process, so it need not wait for the plots.
     with ThreadPoolExecutor(1) as pool:
-        picture = pool.submit(write_picture, folder) if run.summary else None
+        picture = pool.submit(write_picture, folder) if run.joint else None
         plots = {name: Plot(figure, captions[name]) for name, figure in run.figures().items()}
         try:
             if found := read_assessment(folder, run):
@@ -81,7 +81,7 @@ def _draw(
         except InputError as error:
             lacks.append(f"{_NO_MAPS}: {error}")
         _write_figures(folder, plots, figure_format)
-        if run.summary and "tracks" in plots:
+        if run.joint and "tracks" in plots:
             write_bytes(folder / PLOT, figure_file(plots["tracks"].figure, "png", dpi=150))
         lacks += picture.result() if picture else []
     if best.state is None:
@@ -93,7 +93,7 @@ def _draw(
 
 
 def _result_sections(
-    run: Snapshot, best: Best, assessed: dict[str, Any] | None, plots: dict[str, Plot]
+    run: Snapshot, best: Best, assessed: AssessmentSummary | None, plots: dict[str, Plot]
 ) -> Iterator[Chapter]:
     def plot(name: str) -> list[Plot]:
         return [plots[name]] if name in plots else []
@@ -103,19 +103,19 @@ def _result_sections(
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
     yield Chapter("Pressure map", plot("pressure_map"))
     yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
-    yield Chapter("Punch force", plot("force_stroke"))
-    yield Chapter("Section", plot("section"))
+    for name, own in run.case.way.plots.items():
+        yield Chapter(own.title, plot(name))
     if assessed is not None:
         yield report_service.assessment_section(assessed, plots, lobed=bool(run.case.bore.lobes))
     yield report_service.comparison_section(run.case, assessed)
 
 
 def _run_warnings(run: Snapshot) -> list[str]:
-    if run.summary is not None:
-        return list(run.summary["warnings"])
+    if run.joint is not None:
+        return list(run.joint.warnings)
     if run.best is None or run.best.state is None:
         return []
-    return list(state_summary(run.best.state, run.best.iterate.tracks, run.case.setup)["warnings"])
+    return list(state_warnings(run.best.state, run.case))
 
 
 def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:

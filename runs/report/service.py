@@ -1,13 +1,13 @@
 """The parts of a run's report on the joint in service: its assessment, and what other joints would carry."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from hubshape.fem.service.setup import SET
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
 from hubshape.runs.case.case import Case
+from hubshape.runs.store.assessment_records import AssessmentSummary, CycleFigures
 from hubshape.runs.store.outputs import ASSESSED
 from hubshape.standards.comparison import CAVEAT, Constants, conventional_joints
 
@@ -29,31 +29,31 @@ def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
     }
 
 
-def assessment_verdict(summary: Mapping[str, Any]) -> str:
+def assessment_verdict(summary: AssessmentSummary) -> str:
     """One sentence."""
-    lower, upper = summary["torque"]
-    outcome = f"The joint {_OUTCOMES[summary['status']]} a torque from {lower:g} to {upper:g} N·m"
-    if summary["status"] != "holds":
+    lower, upper = summary.torque
+    outcome = f"The joint {_OUTCOMES[summary.status]} a torque from {lower:g} to {upper:g} N·m"
+    if summary.cycle is None:
         return f"{outcome}."
-    return f"{outcome}, with a largest Fatemi-Socie parameter of {summary['fs']:.3g}."
+    return f"{outcome}, with a largest Fatemi-Socie parameter of {summary.cycle.fs:.3g}."
 
 
-def assessment_section(summary: Mapping[str, Any], plots: Mapping[str, Plot], lobed: bool) -> Chapter:
+def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool) -> Chapter:
     """The largest value of each measure, and the maps."""
     blocks: list[Plot | TextTable | str] = [assessment_verdict(summary)]
-    if summary["status"] == "holds":
+    if summary.cycle is not None:
         rows = [
-            [f"{label} in {unit}" if unit else label, *_peaks(summary, name, lobed)]
+            [f"{label} in {unit}" if unit else label, *_peaks(summary.cycle, name, lobed)]
             for name, (label, unit) in MEASURES.items()
         ]
         blocks.append(TextTable(["largest", "shaft", "where", "hub", "where"], rows))
-    blocks += _fit_tables(summary)
+    blocks += summary.extras.blocks()
     return Chapter(
         "Fretting", [*blocks, *(plot for name, plot in plots.items() if name.startswith(ASSESSED))]
     )
 
 
-def comparison_section(case: Case, assessed: Mapping[str, Any] | None) -> Chapter:
+def comparison_section(case: Case, assessed: AssessmentSummary | None) -> Chapter:
     """The static torque of conventional joints of this size; and of this joint, if it has been assessed."""
     diameter, setup = case.settings.bore.diameter, case.setup
     assert diameter is not None
@@ -68,38 +68,18 @@ def comparison_section(case: Case, assessed: Mapping[str, Any] | None) -> Chapte
     return Chapter("Other joints", [table, f"The conventional joints: {CAVEAT[0].lower()}{CAVEAT[1:]}"])
 
 
-def _fit_tables(summary: Mapping[str, Any]) -> Iterator[TextTable | str]:
-    """Bending and wear of a shrink fit."""
-    if bending := summary.get("bending"):
-        labels = {
-            "nominal_stress": "nominal stress S in MPa",
-            "integral_stress": "S_I/S on the tension side",
-            "reference_integral_stress": "that of the reference joint",
-            "notch_factor_ratio": "ratio of the notch factors",
-        }
-        yield TextTable((), [(label, f"{bending[key]:.3g}") for key, label in labels.items()], "Bending")
-    if wear := summary.get("wear"):
-        rows = [
-            (f"{cycles:.3g}", f"{1000 * slip:.2f}", f"{1000 * depth:.2f}")
-            for cycles, slip, depth in zip(wear["cycles"], wear["edge_slip"], wear["shaft_wear"], strict=True)
-        ]
-        yield TextTable(["cycles", "edge slip in µm", "shaft's wear in µm"], rows, "Wear")
-        yield f"Note that {wear['label']}."
+def _peaks(cycle: CycleFigures, measure: str, lobed: bool) -> Iterator[str]:
+    for peak in (cycle.shaft[measure], cycle.hub[measure]):
+        yield f"{peak.max:.4g}"
+        yield f"z = {peak.z:.1f} mm" + (f", φ = {peak.phi:.1f}°" if lobed else "")
 
 
-def _peaks(summary: Mapping[str, Any], measure: str, lobed: bool) -> Iterator[str]:
-    for part in ("shaft", "hub"):
-        peak = summary[part][measure]
-        yield f"{peak['max']:.4g}"
-        yield f"z = {peak['z']:.1f} mm" + (f", φ = {peak['phi']:.1f}°" if lobed else "")
-
-
-def _own_capacity(assessed: Mapping[str, Any] | None) -> Iterator[tuple[str, float | None, str]]:
+def _own_capacity(assessed: AssessmentSummary | None) -> Iterator[tuple[str, float | None, str]]:
     if assessed is None:
         yield "this joint", None, "Not assessed; hubshape assess finds its torque."
         return
-    capacity = assessed["capacity"]
-    basis = f"By finite elements, at a friction coefficient of {capacity['friction']:g}:"
-    yield "this joint", capacity["set_torque"], f"{basis} a permanent twist of {SET:g}°."
-    if capacity["slip_torque"] is not None:
-        yield "this joint", capacity["slip_torque"], f"{basis} the whole joint slides."
+    capacity = assessed.capacity
+    basis = f"By finite elements, at a friction coefficient of {capacity.friction:g}:"
+    yield "this joint", capacity.set_torque, f"{basis} a permanent twist of {SET:g}°."
+    if capacity.slip_torque is not None:
+        yield "this joint", capacity.slip_torque, f"{basis} the whole joint slides."

@@ -1,13 +1,14 @@
 """The words and tables of a run's report."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.optimizer.targets import TOLERANCE
 from hubshape.postprocess.plots.joining import TRACK_TITLES
 from hubshape.postprocess.report.page import TextTable, Tone
 from hubshape.postprocess.tracks import axial_mean, rmse
+from hubshape.runs.store.records import Unsolved
 from hubshape.runs.store.snapshot import Best, Snapshot
 
 _ENDINGS = {
@@ -35,58 +36,52 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
     """What came out, in a few sentences."""
     unfinished = "This run has not finished: it is still going, or it was interrupted."
     if run.best is None:
-        if run.records:
-            return f"This run has no result. Its simulation failed: {run.records[-1]['message']}", "caution"
+        if run.records and isinstance(last := run.records[-1], Unsolved):
+            return f"This run has no result. Its simulation failed: {last.message}", "caution"
         return f"{unfinished} No simulation has ended yet.", "caution"
     if not run.optimizes:
-        figures = run.best.record["figures"]
+        figures = run.best.record.figures
         return (
-            f"The joining leaves a mean pressure of {figures['mean_pressure']:.1f} MPa, "
-            f"with {100 * figures['contact_fraction']:.0f} % of the bore in contact.",
-            "neutral" if figures["contact_fraction"] > 0 else "caution",
+            f"The joining leaves a mean pressure of {figures.mean_pressure:.1f} MPa, "
+            f"with {100 * figures.contact_fraction:.0f} % of the bore in contact.",
+            "neutral" if figures.contact_fraction > 0 else "caution",
         )
     best, met = run.best.iterate, run.case.target.is_met(run.best.iterate.tracks)
-    count = len(run.records) + (run.summary or {}).get("draft_simulations", 0)
+    count = len(run.records) + (run.search.draft_simulations if run.search else 0)
     spent = f"{count} simulation{'s' * (count > 1)}"
     if run.case.settings.optimizer.objective == "fatigue":
-        if run.summary is None:
+        if run.search is None or run.search.fatigue is None:
             return (
                 f"{unfinished} It has done {spent}, and not yet chosen a target. Shown is number "
                 f"{best.simulations}, which is nearest to the target as given.",
                 "caution",
             )
         return (
-            f"{_ENDINGS[run.summary['status']]} after {spent}. By the fatigue parameter, it chose the "
-            f"target of bore number {best.simulations} among {len(run.summary['trials'])}. This bore "
+            f"{_ENDINGS[run.search.status]} after {spent}. By the fatigue parameter, it chose the "
+            f"target of bore number {best.simulations} among {len(run.search.fatigue.trials)}. This bore "
             f"{'meets' if met else 'misses'} its target, with an RMSE of {best.rmse:.1f} MPa.",
-            "caution" if run.summary["ruled_out"] else "neutral",
+            "caution" if run.search.fatigue.ruled_out else "neutral",
         )
-    if run.summary is None:
+    if run.search is None:
         lead, ending = unfinished, f"It has done {spent}. So far, the"
     else:
         lead = "The target is met." if met else "The target is not met."
-        ending = f"{_ENDINGS[run.summary['status']]} after {spent}. The"
+        ending = f"{_ENDINGS[run.search.status]} after {spent}. The"
     return (
         f"{lead} {ending} best bore is number {best.simulations}, with an RMSE of {best.rmse:.1f} MPa "
         f"against {run.history[0].rmse:.1f} MPa for the bore as given.",
-        "good" if met and run.summary else "caution",
+        "good" if met and run.search else "caution",
     )
 
 
 def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
     """The main results."""
-    figures = best.record["figures"]
+    figures = best.record.figures
     if run.optimizes:
         yield "RMSE", f"{best.iterate.rmse:.1f} MPa"
-    yield "mean pressure", f"{figures['mean_pressure']:.1f} MPa"
-    yield "in contact", f"{100 * figures['contact_fraction']:.0f} %"
-    if "peak_pressure" in figures:
-        yield "peak pressure", f"{figures['peak_pressure']:.0f} MPa"
-        yield "hub von Mises", f"{figures['hub_von_mises']:.0f} MPa"
-        return
-    yield "punch force", f"{figures['punch_force'] / 1000:.0f} kN"
-    yield "hub von Mises, joined", f"{figures['hub_von_mises']:.0f} MPa"
-    yield "hub von Mises, pressing", f"{figures['hub_von_mises_pressing']:.0f} MPa"
+    yield "mean pressure", f"{figures.mean_pressure:.1f} MPa"
+    yield "in contact", f"{100 * figures.contact_fraction:.0f} %"
+    yield from figures.process.headlines(figures.hub_von_mises)
 
 
 def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
@@ -110,23 +105,23 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
 
 def trials_table(run: Snapshot) -> Iterator[TextTable]:
     """The targets that a search for the least fatigue parameter has tried."""
-    if trials := (run.summary or {}).get("trials"):
+    if run.search and run.search.fatigue:
         header = ["simulation", "target in MPa", "edge ratio", "RMSE in MPa", "Fatemi-Socie", "ruled out by"]
         rows = [
             [
-                *(_text(value) for value in (trial["simulation"], *trial["target"].values())),
-                f"{trial['rmse']:.1f}",
-                "–" if trial["fs"] is None else f"{trial['fs']:.4g}",
-                trial["ruled_out"] or "",
+                *map(_text, (trial.simulation, trial.target.pressure, trial.target.edge_ratio)),
+                f"{trial.rmse:.1f}",
+                f"{trial.fs:.4g}" if math.isfinite(trial.fs) else "–",
+                trial.ruled_out or "",
             ]
-            for trial in trials
+            for trial in run.search.fatigue.trials
         ]
         yield TextTable(header, rows, "Targets tried; the figures above are drawn against the chosen one")
 
 
 def captions(run: Snapshot, best: Best) -> dict[str, str]:
     """Of the 3D view and of each of `Snapshot.figures`."""
-    figures, lobed = best.record["figures"], bool(run.case.bore.lobes)
+    figures, lobed = best.record.figures, bool(run.case.bore.lobes)
     peak = list(best.bores.values())[-1].contact.pressure.max()
     of_best = " of the best bore" * run.optimizes
     strips = " A track is the mean over the strip of the bore beside its contour." * lobed
@@ -139,20 +134,8 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         + ", summed over the tracks" * lobed
         + ". Each point is a finite-element simulation of the joining.",
     }
-    if isinstance(setup := run.case.setup, ShrinkSetup):
-        return shared | {
-            "tracks": "The bore's contour and the pressure, from the loaded side (z = 0).",
-            "section": f"The shrink fit{of_best}; both parts are elastic. The scale leaves out spikes.",
-        }
-    return shared | {
-        "tracks": "The bore's contour and the residual pressure, from the shoulder's side (z = 0) "
-        f"to the punch's.{strips}",
-        "force_stroke": f"Pressing{of_best}: the force reaches {figures['punch_force'] / 1000:.0f} kN, "
-        f"with a stroke of {setup.stroke:.3f} mm.",
-        "section": f"The joint{of_best} after all tools are gone, on the deformed mesh; the hub is elastic. "
-        f"The scales leave out spikes: in the whole model the plastic strain reaches "
-        f"{figures['plastic_strain']:.2f}, and the hub's stress {figures['hub_von_mises']:.0f} MPa.",
-    }
+    setting = run.case.way.setting(run.case.setup)
+    return shared | figures.process.captions(figures.hub_von_mises, setting, of_best, strips)
 
 
 def input_tables(run: Snapshot) -> Iterator[TextTable]:
@@ -164,23 +147,22 @@ def input_tables(run: Snapshot) -> Iterator[TextTable]:
 
 def model_tables(run: Snapshot, best: Best) -> Iterator[TextTable]:
     """The mesh, how well it was solved, and by which versions."""
-    figures, lobes = best.record["figures"], run.case.bore.lobes
+    figures, lobes = best.record.figures, run.case.bore.lobes
     mesh = [("model", f"half a lobe, {180 / lobes:.4g}°" if lobes else "axisymmetric")]
     mesh.append(("preset", run.case.setup.preset))
     if best.state is not None:
         kind = "hexahedra" if lobes else "quadrilaterals"
         parts = {"shaft": best.state.shaft, "hub": best.state.hub}
         mesh += [(name, f"{len(part.cells)} {kind}") for name, part in parts.items()]
-    yield TextTable((), [*mesh, ("unknowns", str(figures["unknowns"]))], "Mesh")
-    errors = {"force_balance": "axial force out of balance", "volume_error": "relative volume error"}
+    yield TextTable((), [*mesh, ("unknowns", str(figures.unknowns))], "Mesh")
     solve = [
-        ("Newton iterations", str(figures["newton_iterations"])),
-        *((label, _number(figures[key], ".1e")) for key, label in errors.items() if key in figures),
-        ("penetration in mm", _number(figures["penetration"], ".4f")),
-        ("seconds", _number(figures["seconds"], ".1f")),
+        ("Newton iterations", str(figures.newton_iterations)),
+        *((label, _number(error, ".1e")) for label, error in figures.process.errors().items()),
+        ("penetration in mm", _number(figures.penetration, ".4f")),
+        ("seconds", _number(figures.seconds, ".1f")),
     ]
     yield TextTable((), solve, "Solve")
-    yield TextTable((), list(best.record["versions"].items()), "Versions")
+    yield TextTable((), list(best.record.versions.items()), "Versions")
 
 
 def _input_rows(key: str, value: Any) -> Iterator[tuple[str, str]]:
@@ -200,5 +182,5 @@ def _text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _number(value: float | None, style: str) -> str:
-    return "not finite" if value is None else format(value, style)
+def _number(value: float, style: str) -> str:
+    return format(value, style) if math.isfinite(value) else "not finite"

@@ -1,56 +1,45 @@
 """The assessment in a run folder. One of another bore or another load is never given out."""
 
-import math
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from hubshape.geometry.bore import Bore
-from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Assessment
-from hubshape.runs.files import plain, write_json
+from hubshape.runs.files import write_json
+from hubshape.runs.record_files import read_record
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.store.folder import ASSESSMENT, SUMMARY
-from hubshape.runs.store.records import AssessmentSummary, read_shaped
+from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.folder import ASSESSMENT, SUMMARY, published
 from hubshape.runs.store.snapshot import Snapshot, take_snapshot
 
 MAPS = "maps.npz"
 
 
-def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[dict[str, Any], Assessment] | None:
+def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[AssessmentSummary, Assessment] | None:
     """The summary and the maps, if they are of the run's present best bore and ``[load]``."""
     if not all((folder / ASSESSMENT / name).is_file() for name in (SUMMARY, MAPS)):
         return None
     run = run or take_snapshot(folder)
-    summary = read_shaped(folder / ASSESSMENT / SUMMARY, AssessmentSummary)
-    if run.best is None or summary["load"] != run.case.settings.load.model_dump():
+    summary = read_record(folder / ASSESSMENT / SUMMARY, AssessmentSummary, run.case.way.records)
+    if run.best is None or summary.load.model_dump() != run.case.settings.load.model_dump():
         return None
     assessment = load_archive(folder / ASSESSMENT / MAPS, Assessment)
     return (summary, assessment) if _same(assessment.bore, run.best.iterate.bore) else None
 
 
-def write_assessment(folder: Path, summary: dict[str, Any], assessment: Assessment) -> dict[str, Any]:
-    """Write both files, and return the summary as it was written."""
-    summary = plain(summary | {"folder": str(folder)})
+def write_assessment(folder: Path, summary: AssessmentSummary, assessment: Assessment) -> None:
+    """Write both files."""
     # The summary marks an assessment as whole, so it goes first and comes last.
     drop_assessment(folder)
     save_archive(folder / ASSESSMENT / MAPS, assessment)
-    write_json(folder / ASSESSMENT / SUMMARY, summary)
-    return summary
+    write_json(folder / ASSESSMENT / SUMMARY, published(summary, folder))
 
 
 def drop_assessment(folder: Path) -> None:
     """Remove both files."""
     for name in (SUMMARY, MAPS):
         (folder / ASSESSMENT / name).unlink(missing_ok=True)
-
-
-def rating_of(summary: dict[str, Any]) -> Rating:
-    """What the choice among designs rests on."""
-    if summary["status"] != "holds":
-        return Rating(math.inf, math.inf, summary["hub_yield_strength"])
-    return Rating(summary["fs"], summary["hub_von_mises"], summary["hub_yield_strength"])
 
 
 def _same(one: Bore, other: Bore) -> bool:

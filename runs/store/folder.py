@@ -5,6 +5,7 @@ import os
 import platform
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from itertools import count
@@ -15,12 +16,13 @@ from filelock import FileLock, Timeout
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
-from hubshape.runs.case.file import bundled_cases, validate
-from hubshape.runs.case.schema import flatten
-from hubshape.runs.case.template import resolved_toml
-from hubshape.runs.files import PARTIAL, read_json, user_path, write_json, write_text
+from hubshape.runs.files import PARTIAL, read_json, user_path, write_text
+from hubshape.runs.keys.file import bundled_cases, validate
+from hubshape.runs.keys.schema import flatten
+from hubshape.runs.keys.template import resolved_toml
 from hubshape.runs.observer import Observer
-from hubshape.runs.store.records import Manifest, Record, read_shaped
+from hubshape.runs.record_files import as_dict, read_record, write_record
+from hubshape.runs.store.records import Command, Manifest, SimulationRecord
 from hubshape.runs.tables.table import format_table
 
 FORMAT = 1
@@ -56,7 +58,7 @@ def as_run_folder(source: str | os.PathLike[str]) -> Path | None:
     return path if path.is_dir() and not hides_case else None
 
 
-def default_folder(case: Case, command: str, observer: Observer) -> Path:
+def default_folder(case: Case, command: Command, observer: Observer) -> Path:
     """``results/<case>``; or ``<case>-2`` and so on, if that holds the case with other overrides."""
     first = Path("results", case.name)
     taken = {}
@@ -67,7 +69,7 @@ def default_folder(case: Case, command: str, observer: Observer) -> Path:
         taken[path] = manifest
     changes = {folder: _changes(manifest, case, command) for folder, manifest in taken.items()}
     same_case = [folder for folder in taken if not changes[folder]]
-    same_case.sort(key=lambda folder: taken[folder]["command"] != command)
+    same_case.sort(key=lambda folder: taken[folder].command != command)
     # With the same overrides it is the file that has changed, which `open_folder` refuses.
     same_call = [folder for folder, manifest in taken.items() if _same_overrides(manifest, case, command)]
     chosen = [*same_case, *same_call, path][0]
@@ -77,7 +79,7 @@ def default_folder(case: Case, command: str, observer: Observer) -> Path:
 
 
 @contextmanager
-def open_folder(path: Path, case: Case, command: str, observer: Observer) -> Iterator[Path]:
+def open_folder(path: Path, case: Case, command: Command, observer: Observer) -> Iterator[Path]:
     """Hold the folder for this case and command, and give the folder to write to.
 
     When a case is both simulated and optimised, the simulation's run is the sub-folder ``simulate``.
@@ -95,11 +97,11 @@ def open_folder(path: Path, case: Case, command: str, observer: Observer) -> Ite
         elif changes := _changes(manifest, case, command):
             told = "; ".join(f"{key} {change}" for key, change in changes.items())
             raise InputError(f"{path} holds a run of another case ({told}); choose another folder with --out")
-        elif (manifest["command"], command) == ("optimize", "simulate"):
+        elif (manifest.command, command) == ("optimize", "simulate"):
             with open_folder(path / "simulate", case, command, observer) as inner:
                 yield inner
             return
-        elif manifest["command"] != command:
+        elif manifest.command != command:
             # The manifest goes last, so that a move that was cut short is taken up again.
             move([path / name for name in (*_CONTENT, MANIFEST)], path, path / "simulate")
             observer.note(f"the results of simulate are now in {path / 'simulate'}")
@@ -111,6 +113,11 @@ def open_folder(path: Path, case: Case, command: str, observer: Observer) -> Ite
 def write_best_case(path: Path, case: Case) -> None:
     """The case with the best contour as its bore. It keeps the stroke, which would else follow the bore."""
     write_text(path / BEST_CASE, resolved_toml(case.content(_copies(case) | {"bore.contour": CONTOUR})))
+
+
+def published(summary: Any, folder: Path) -> dict[str, Any]:
+    """The record of a summary as its file holds it and the user gets it."""
+    return as_dict(summary) | {"folder": str(folder)}
 
 
 def move(entries: Iterable[Path], folder: Path, destination: Path) -> None:
@@ -185,55 +192,62 @@ def packed_case(case: Case) -> dict[str, str]:
     return tables | {CASE: resolved_toml(case.content(copies))}
 
 
-def read_manifest(path: Path) -> dict[str, Any] | None:
+def read_manifest(path: Path) -> Manifest | None:
     """That of a run folder; None if it has none."""
-    return None if read_versioned(path / MANIFEST, []) is None else read_shaped(path / MANIFEST, Manifest)
+    return None if read_versioned(path / MANIFEST, []) is None else read_record(path / MANIFEST, Manifest)
 
 
-def require_same(file: Path, case: Case, manifest: dict[str, Any], *free: str) -> None:
+def require_same(file: Path, case: Case, manifest: Manifest, *free: str) -> None:
     """Raise `InputError` unless the case read from ``file`` of a run is that run's, but for ``free`` keys."""
-    if changed := [key for key in _changes(manifest, case, manifest["command"]) if not key.startswith(free)]:
+    if changed := [key for key in _changes(manifest, case, manifest.command) if not key.startswith(free)]:
         raise InputError(
             f"{file} is not the case of this run any more: {changed[0]} differs; "
-            f"run hubshape {manifest['command']} again as before, to restore it"
+            f"run hubshape {manifest.command} again as before, to restore it"
         )
 
 
 def _has_results(path: Path) -> bool:
-    records = {file.stem: read_shaped(file, Record) for file in (path / SIMULATIONS).glob("[0-9]*.json")}
+    records = {
+        file.stem: read_record(file, SimulationRecord) for file in (path / SIMULATIONS).glob("[0-9]*.json")
+    }
     return any((path / name).exists() for name in (SUMMARY, SUPERSEDED, "simulate")) or any(
-        number != "0001" or record["status"] == "solved" for number, record in records.items()
+        number != "0001" or record.status == "solved" for number, record in records.items()
     )
 
 
-def _binding(values: dict[str, Any], manifest: dict[str, Any], command: str) -> dict[str, Any]:
+def _binding(values: dict[str, Any], manifest: Manifest, command: Command) -> dict[str, Any]:
     """Those of the values, by dotted key, that must agree for the command to share the folder."""
-    optimizing = manifest["command"] == command == "optimize"
+    optimizing = manifest.command == command == "optimize"
     return {key: value for key, value in values.items() if binds(key, optimizing)}
 
 
-def _changes(manifest: dict[str, Any], case: Case, command: str) -> dict[str, str]:
-    return differences(by_key(manifest["case"]), _binding(by_key(identity(case)), manifest, command))
+def _changes(manifest: Manifest, case: Case, command: Command) -> dict[str, str]:
+    return differences(by_key(manifest.case), _binding(by_key(identity(case)), manifest, command))
 
 
 def _overrides(case: Case) -> dict[str, str]:
     return {key: str(value) for key, value in case.overrides.items()}
 
 
-def _same_overrides(manifest: dict[str, Any], case: Case, command: str) -> bool:
-    return _binding(manifest["overrides"], manifest, command) == _binding(_overrides(case), manifest, command)
+def _same_overrides(manifest: Manifest, case: Case, command: Command) -> bool:
+    return _binding(manifest.overrides, manifest, command) == _binding(_overrides(case), manifest, command)
 
 
 def _copies(case: Case) -> dict[str, str]:
     return {key: f"{INPUTS}/{key}.csv" for key in case.tables}
 
 
-def _write_case(path: Path, case: Case, command: str, manifest: dict[str, Any] | None) -> None:
-    head = {"format": FORMAT, "command": command, "name": case.name, "versions": versions()}
-    # The case is written anew on resuming too, since its free keys may have changed.
-    write_json(
-        path / MANIFEST, (manifest or head | {"overrides": _overrides(case)}) | {"case": identity(case)}
+def _write_case(path: Path, case: Case, command: Command, manifest: Manifest | None) -> None:
+    manifest = manifest or Manifest(
+        format=FORMAT,
+        command=command,
+        name=case.name,
+        versions=versions(),
+        overrides=_overrides(case),
+        case={},
     )
+    # The case is written anew on resuming too, since its free keys may have changed.
+    write_record(path / MANIFEST, replace(manifest, case=identity(case)))
     for name, text in packed_case(case).items():
         write_text(path / name, text)
     sweep(path)

@@ -1,26 +1,26 @@
 """The result files of a run."""
 
 from pathlib import Path
-from typing import Any
 
 from hubshape.fem.results import JoinedState
 from hubshape.postprocess.fields import bore_mesh, joint_mesh
 from hubshape.postprocess.plots.picture import PictureError, draw_pressure
-from hubshape.runs.case.inputs import contour_columns
-from hubshape.runs.files import plain, replacing, write_json, write_text
+from hubshape.runs.files import replacing, write_json, write_text
+from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.store.assessment import drop_assessment
-from hubshape.runs.store.folder import BORE, CONTOUR, FIGURES, JOINT, PICTURE, RESULTS, SUMMARY
+from hubshape.runs.store.folder import BORE, CONTOUR, FIGURES, JOINT, PICTURE, RESULTS, SUMMARY, published
+from hubshape.runs.store.records import JointSummary, SearchSummary
 from hubshape.runs.tables.table import format_table
+from hubshape.runs.ways.table import WAYS
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
 ASSESSED = "assessment_"
 """How the names of an assessment's figures begin."""
-_FIGURES = ("tracks", "pressure_map", "convergence", "force_stroke", "section", f"{ASSESSED}*")
+_FIGURES = ("tracks", "pressure_map", "convergence")
 
 
-def write_results(folder: Path, summary: dict[str, Any], state: JoinedState) -> dict[str, Any]:
-    """Write the contour, the meshes and the summary, and return the summary as it was written."""
-    summary = plain(summary | {"folder": str(folder)})
+def write_results(folder: Path, summary: JointSummary | SearchSummary, state: JoinedState) -> None:
+    """Write the contour, the meshes and the summary."""
     contour = format_table(contour_columns(state.bore))
     if not (folder / CONTOUR).exists() or (folder / CONTOUR).read_text(errors="replace") != contour:
         # No file of a former best bore may stay beside those of this one, whatever happens below.
@@ -32,13 +32,18 @@ def write_results(folder: Path, summary: dict[str, Any], state: JoinedState) -> 
         with replacing(folder / name) as partial:
             mesh(state).write(partial)
     # Last, since a report takes a run with a summary for finished.
-    write_json(folder / SUMMARY, summary)
-    return summary
+    write_summary(folder, summary)
+
+
+def write_summary(folder: Path, summary: JointSummary | SearchSummary) -> None:
+    """Write ``summary.json``."""
+    write_json(folder / SUMMARY, published(summary, folder))
 
 
 def figure_files(folder: Path) -> list[Path]:
     """The figures that a report has written; a user may keep others beside them."""
-    patterns = (f"{name}.{suffix}" for name in _FIGURES for suffix in FIGURE_FORMATS)
+    names = dict.fromkeys([*_FIGURES, *(name for way in WAYS.values() for name in way.plots), f"{ASSESSED}*"])
+    patterns = (f"{name}.{suffix}" for name in names for suffix in FIGURE_FORMATS)
     return [path for pattern in patterns for path in sorted((folder / FIGURES).glob(pattern))]
 
 

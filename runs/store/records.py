@@ -1,138 +1,149 @@
-"""What the JSON files of a run folder must hold, so that a damaged or edited one is named when it is read.
+"""The records of a run folder's JSON files; docs/commands.md explains the keys. Units are mm, N, MPa and s.
 
-Only what hubshape reads back is listed; a file may have further keys.
+A new result is a new field. Give it a default, so that older folders open.
 """
 
-from functools import cache
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+from hubshape.geometry.arrays import Floats
+from hubshape.optimizer.loop import Status
+from hubshape.runs.keys.schema import CaseFile
+from hubshape.runs.record_files import INLINE, OPTIONAL
+from hubshape.runs.ways.records import ProcessFigures, ProcessSetting
 
-from hubshape.geometry.errors import InputError
-from hubshape.runs.case.schema import CaseFile, Pair
-from hubshape.runs.files import read_json
-
-
-class _Shape(BaseModel):
-    model_config = ConfigDict(strict=True)
+Command = Literal["simulate", "optimize"]
 
 
-class Manifest(_Shape):
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
     """``run.json``."""
 
-    command: Literal["simulate", "optimize"]
+    format: int
+    command: Command
     name: str
     versions: dict[str, str]
     overrides: dict[str, str]
-    case: CaseFile
+    case: dict[str, Any]
+    """The resolved keys, with a digest in place of each table."""
+
+    def __post_init__(self) -> None:
+        CaseFile.model_validate(self.case)
 
 
-class _Figures(_Shape):
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """The numbers of one joining."""
+
     mean_pressure: float
     contact_fraction: float
     hub_von_mises: float
-    penetration: float | None
+    process: ProcessFigures = field(metadata=INLINE)
+    penetration: float
     unknowns: int
     newton_iterations: int
     seconds: float
 
 
-class _FormedFigures(_Figures):
-    punch_force: float
-    hub_von_mises_pressing: float
-    plastic_strain: float
+@dataclass(frozen=True, kw_only=True)
+class Solved:
+    """A simulation that succeeded."""
 
-
-class _ShrunkFigures(_Figures):
-    peak_pressure: float
-
-
-class _Solved(_Shape):
     status: Literal["solved"]
+    figures: Figures
     versions: dict[str, str]
-    figures: _FormedFigures | _ShrunkFigures
 
 
-class _Unsolved(_Shape):
+@dataclass(frozen=True, kw_only=True)
+class Unsolved:
+    """A simulation that failed, or a bore that was refused and so counts as no simulation."""
+
     status: Literal["failed", "refused"]
-    versions: dict[str, str]
     message: str
+    versions: dict[str, str]
 
 
-Record = _Solved | _Unsolved
+SimulationRecord = Solved | Unsolved
 """A file in ``simulations/``."""
 
 
-class SimulationSummary(_Shape):
-    """``summary.json`` of `simulate`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TrackSummary:
+    """A `Track`, and for an optimisation the pressure that is wanted along it."""
+
+    mean: float
+    contact_fraction: float
+    z: Floats
+    radius: Floats
+    pressure: Floats
+    gap: Floats
+    target: Floats | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class JointSummary:
+    """``summary.json`` of `simulate`, and what that of `optimize` says of its best bore."""
 
     warnings: list[str]
-    mean_pressure: float
+    figures: Figures = field(metadata=INLINE)
+    setting: ProcessSetting = field(metadata=INLINE)
+    flank_angle: float
+    """In degrees."""
+    max_eccentricity: float
+    tracks: dict[str, TrackSummary]
 
 
-class OptimizationSummary(SimulationSummary):
-    """``summary.json`` of `optimize`."""
+@dataclass(frozen=True, kw_only=True)
+class HistoryStep:
+    """A bore that was solved, after so many simulations."""
 
-    status: Literal["converged", "stalled", "budget", "unreachable"]
     simulations: int
-    best_simulation: int
-    draft_simulations: int = 0
-    target: dict[str, Any] = {}
+    rmse: float
 
 
-class _Peak(_Shape):
-    max: float
-    z: float
-    phi: float
+@dataclass(frozen=True, kw_only=True)
+class TriedTarget:
+    """As the keys of ``[target]``."""
+
+    pressure: float
+    edge_ratio: float | list[float]
 
 
-class _Capacity(_Shape):
-    set_torque: float | None
-    slip_torque: float | None
-    friction: float
+@dataclass(frozen=True, kw_only=True)
+class TrialSummary:
+    """A target of a fatigue search, and how its bore fared. If that gave way, no load figure is finite."""
 
-
-class _Assessed(_Shape):
-    torque: Annotated[list[float], Pair]
-    load: dict[str, Any]
-    preset: str
-    hub_yield_strength: float
-    capacity: _Capacity
-    limit_torque: float | None
-    warnings: list[str]
-
-
-class _Held(_Assessed):
-    status: Literal["holds"]
-    shaft: dict[str, _Peak]
-    hub: dict[str, _Peak]
+    target: TriedTarget
+    rmse: float
     fs: float
-    hub_von_mises: float
+    hub_von_mises_loaded: float
+    ruled_out: str | None
+    simulation: int
 
 
-class _GaveWay(_Assessed):
-    status: Literal["slips", "yields"]
-    shaft: None
-    hub: None
-    fs: None
-    hub_von_mises: None
+@dataclass(frozen=True, kw_only=True)
+class FatigueChoice:
+    """The trial that a fatigue search chose, and all that it tried."""
+
+    objective: Literal["fatigue"] = "fatigue"
+    target: TriedTarget
+    fs: float
+    hub_von_mises_loaded: float
+    ruled_out: str | None
+    trials: list[TrialSummary]
 
 
-AssessmentSummary = _Held | _GaveWay
-"""``assessment/summary.json``."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SearchSummary:
+    """``summary.json`` of `optimize`. Simulations are counted and numbered over both meshes."""
 
-
-def read_shaped(path: Path, shape: Any) -> dict[str, Any]:
-    """The object in a JSON file, which must have one of the shapes above."""
-    content = read_json(path, [])
-    try:
-        _adapter(shape).validate_python(content)
-    except ValidationError:
-        raise InputError(f"{path} is damaged, or was not written by hubshape") from None
-    return content
-
-
-@cache
-def _adapter(shape: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(shape)
+    status: Status
+    simulations: int
+    draft_simulations: int = 0
+    best_simulation: int
+    initial_rmse: float
+    rmse: float
+    fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
+    total_seconds: float
+    joint: JointSummary = field(metadata=INLINE)
+    history: list[HistoryStep]

@@ -1,47 +1,35 @@
 """The simulations of a run: each is stored as it ends, and read back when the run is resumed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Literal
 
 import numpy as np
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields, JoinedState
-from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import Setup
-from hubshape.runs.files import read_json, write_json
+from hubshape.runs.case.case import Case
 from hubshape.runs.observer import Observer
+from hubshape.runs.record_files import read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.folder import RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
+from hubshape.runs.store.records import SimulationRecord, Solved, Unsolved
+from hubshape.runs.store.states import load_state, save_state
 from hubshape.runs.store.summary import state_figures
-
-if TYPE_CHECKING:
-    from hubshape.fem.forming.joining import Joining
-    from hubshape.fem.shrink.fit import Shrinking
+from hubshape.runs.ways.way import Joiner, Setup, Simulator
 
 SAME_RADIUS = 1e-9
 """In mm: far above rounding, and worth less than 0.001 MPa."""
 
 
-class Simulator(Protocol):
-    """What a run needs of `fem.joining.Joining`."""
-
-    def run(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> JoinedState: ...
-
-
-def make_solver(setup: Setup, reference: Bore) -> "Joining | Shrinking":
+def make_solver(setup: Setup, reference: Bore) -> Joiner:
     """Mesh the joint. Only this loads gmsh and numba, so reading a finished run needs neither."""
-    from hubshape.fem.forming.joining import Joining
-    from hubshape.fem.shrink.fit import Shrinking
-
-    return Shrinking(setup, reference.length) if isinstance(setup, ShrinkSetup) else Joining(setup, reference)
+    return setup.solver(reference)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +41,7 @@ class _Arrays:
 @dataclass(frozen=True, eq=False)
 class _Record:
     arrays: _Arrays
-    facts: dict[str, Any]
-    """``status`` is "solved", with ``figures``; or "failed" or "refused", with ``message``."""
+    facts: SimulationRecord
 
 
 class Simulations:
@@ -63,23 +50,29 @@ class Simulations:
     The n-th call is answered from the n-th record if that is of the very same bore.
     """
 
-    def __init__(self, folder: Path, setup: Setup, reference: Bore, observer: Observer) -> None:
-        self._folder, self._setup, self._reference, self._observer = folder, setup, reference, observer
+    def __init__(self, folder: Path, case: Case, observer: Observer) -> None:
+        self._folder, self._case, self._observer = folder, case, observer
         # Read at once: the optimiser would take an error about a damaged file for a refused bore.
         self._stored = {
             int(path.stem): _Record(
-                load_archive(path.with_suffix(".npz"), _Arrays), read_json(path, ["status", "versions"])
+                load_archive(path.with_suffix(".npz"), _Arrays),
+                read_record(path, SimulationRecord, case.way.records),
             )
             for path in (folder / SIMULATIONS).glob("[0-9][0-9][0-9][0-9]*.json")
             if path.stem.isdigit() and path.with_suffix(".npz").exists()
         }
-        self.used: list[dict[str, Any]] = []
+        self.used: list[SimulationRecord] = []
         """The facts of each call so far; a record's number is its place here, from 1."""
 
     @property
     def stored(self) -> int:
         """How many simulations the folder holds."""
-        return sum(record.facts["status"] != "refused" for record in self._stored.values())
+        return sum(record.facts.status != "refused" for record in self._stored.values())
+
+    @property
+    def spent(self) -> int:
+        """How many simulations the calls so far have taken."""
+        return sum(facts.status != "refused" for facts in self.used)
 
     def __call__(self, bore: Bore) -> Tracks:
         number = len(self.used) + 1
@@ -90,11 +83,12 @@ class Simulations:
             self._stored[number] = self._simulate(number, bore)
         record = self._stored[number]
         self.used.append(record.facts)
-        if record.facts["status"] == "refused":
-            raise InputError(record.facts["message"])
-        self._observer.simulated(stored, record.facts.get("message"))
+        failure = record.facts.message if isinstance(record.facts, Unsolved) else None
+        if record.facts.status == "refused":
+            raise InputError(failure)
+        self._observer.simulated(stored, failure)
         if record.arrays.contact is None:
-            raise SolverError(record.facts["message"])
+            raise SolverError(failure)
         return read_tracks(bore, record.arrays.contact)
 
     def state(self, number: int) -> JoinedState:
@@ -103,8 +97,8 @@ class Simulations:
         if not path.exists():
             self._observer.note(f"the fields of simulation {number} are not stored; solving its bore again")
             bore = self._stored[number].arrays.bore
-            save_archive(path, self._solver.run(bore, self._observer.load_step))
-        return load_archive(path, JoinedState)
+            save_state(path, self._solver.run(bore, self._observer.load_step))
+        return load_state(path)
 
     def drop_state(self, number: int) -> None:
         """Free the disk of a state that is not needed any more."""
@@ -113,7 +107,7 @@ class Simulations:
     @cached_property
     def _solver(self) -> Simulator:
         self._observer.load_step("meshing", 0, 1)
-        return make_solver(self._setup, self._reference)
+        return make_solver(self._case.setup, self._case.bore)
 
     def _path(self, kind: str, number: int, suffix: str) -> Path:
         return self._folder / kind / f"{number:04d}{suffix}"
@@ -124,18 +118,18 @@ class Simulations:
             state = solver.run(bore, self._observer.load_step)
             read_tracks(bore, state.contact)
         except (SolverError, InputError) as error:
-            status = "failed" if isinstance(error, SolverError) else "refused"
-            record = _Record(_Arrays(bore, None), {"status": status, "message": str(error)})
-        else:
-            save_archive(self._path(STATES, number, ".npz"), state)
+            status: Literal["failed", "refused"] = "failed" if isinstance(error, SolverError) else "refused"
             record = _Record(
-                _Arrays(bore, state.contact), {"status": "solved", "figures": state_figures(state)}
+                _Arrays(bore, None), Unsolved(status=status, message=str(error), versions=versions())
             )
-        record.facts["versions"] = versions()
+        else:
+            save_state(self._path(STATES, number, ".npz"), state)
+            solved = Solved(status="solved", figures=state_figures(state, self._case), versions=versions())
+            record = _Record(_Arrays(bore, state.contact), solved)
         # The JSON file marks a record as whole, so it goes first and comes last.
         self._path(SIMULATIONS, number, ".json").unlink(missing_ok=True)
         save_archive(self._path(SIMULATIONS, number, ".npz"), record.arrays)
-        write_json(self._path(SIMULATIONS, number, ".json"), record.facts)
+        write_record(self._path(SIMULATIONS, number, ".json"), record.facts)
         return record
 
     def _set_aside(self, first: int) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -14,13 +13,12 @@ from hubshape.postprocess.plots.joining import (
     Bores,
     LoadedBore,
     convergence_plot,
-    force_plot,
     pressure_map,
     tracks_plot,
 )
-from hubshape.postprocess.plots.section import section_plot
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.record_files import as_dict, read_record
 from hubshape.runs.store.archive import load_archive
 from hubshape.runs.store.folder import (
     CASE,
@@ -32,7 +30,8 @@ from hubshape.runs.store.folder import (
     read_manifest,
     require_same,
 )
-from hubshape.runs.store.records import OptimizationSummary, Record, SimulationSummary, read_shaped
+from hubshape.runs.store.records import JointSummary, Manifest, SearchSummary, SimulationRecord, Solved
+from hubshape.runs.store.states import load_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ class Best:
     iterate: Iterate
     bores: Bores
     """With the bore as given before it, if that is another."""
-    record: dict[str, Any]
+    record: Solved
     """The content of its file in ``simulations/``."""
     state: JoinedState | None
     """None if its file is gone."""
@@ -52,19 +51,21 @@ class Best:
 class Snapshot:
     """What a report is drawn from."""
 
-    manifest: dict[str, Any]
+    manifest: Manifest
     case: Case
-    records: list[dict[str, Any]]
+    records: list[SimulationRecord]
     """Of the simulations that have ended, solved or failed."""
     history: list[Iterate]
     best: Best | None
     """None until a simulation has succeeded."""
-    summary: dict[str, Any] | None
-    """None until the run has ended."""
+    joint: JointSummary | None
+    """What the summary says of the best bore. None until the run has ended."""
+    search: SearchSummary | None
+    """The whole summary of an optimisation that has ended."""
 
     @property
     def optimizes(self) -> bool:
-        return bool(self.manifest["command"] == "optimize")
+        return self.manifest.command == "optimize"
 
     def figures(self) -> dict[str, Figure]:
         """Every figure that there is data for, by name."""
@@ -76,8 +77,7 @@ class Snapshot:
             errors = [(step.simulations, step.rmse) for step in self.history]
             figures["convergence"] = convergence_plot(errors, best.iterate.simulations)
         if best.state is not None:
-            figures |= {"force_stroke": force_plot(best.state)} if best.state.pressed else {}
-            figures["section"] = section_plot(best.state)
+            figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
         return figures
 
 
@@ -94,51 +94,55 @@ def take_snapshot(folder: Path) -> Snapshot:
     return _read(folder, manifest) if snapshot.best and snapshot.best.state is None else snapshot
 
 
-def _read(folder: Path, manifest: dict[str, Any]) -> Snapshot:
-    paths = takewhile(Path.exists, (folder / SIMULATIONS / f"{number:04d}.json" for number in count(1)))
-    records = {path: read_shaped(path, Record) for path in paths}
-    ended = [path for path, record in records.items() if record["status"] != "refused"]
-    summary = _final_summary(folder, manifest, ended)
-    before = (summary or {}).get("draft_simulations", 0)
+def _read(folder: Path, manifest: Manifest) -> Snapshot:
     case = load_case(folder / CASE)
     require_same(folder / CASE, case, manifest)
+    paths = takewhile(Path.exists, (folder / SIMULATIONS / f"{number:04d}.json" for number in count(1)))
+    records = {path: read_record(path, SimulationRecord, case.way.records) for path in paths}
+    ended = [path for path, record in records.items() if record.status != "refused"]
+    joint, search = _final_summary(folder, manifest, case, len(ended))
     # A search for the least fatigue parameter ends on a target of its own choice.
-    if chosen := (summary or {}).get("target"):
+    if search and search.fatigue:
+        chosen = as_dict(search.fatigue.target)
         case = load_case(folder / CASE, {f"target.{key}": value for key, value in chosen.items()})
 
     solved: dict[Iterate, tuple[Path, LoadedBore]] = {}
-    for number, path in enumerate(ended, before + 1):
-        if records[path]["status"] == "solved":
+    for number, path in enumerate(ended, 1 + (search.draft_simulations if search else 0)):
+        if records[path].status == "solved":
             loaded = load_archive(path.with_suffix(".npz"), LoadedBore)
             tracks = read_tracks(loaded.bore, loaded.contact)
             solved[Iterate(number, loaded.bore, tracks, case.target.rmse(tracks))] = path, loaded
     history, best = list(solved), None
     if history:
-        named = [step for step in history if step.simulations == (summary or {}).get("best_simulation")]
+        named = [step for step in history if search and step.simulations == search.best_simulation]
         iterate = best_of(named or history)
         path, loaded = solved[iterate]
         bores = {"as given": solved[history[0]][1]} | ({} if iterate is history[0] else {"best": loaded})
         best = Best(iterate, bores, records[path], _state(folder / STATES / f"{path.stem}.npz"))
-    return Snapshot(manifest, case, [records[path] for path in ended], history, best, summary)
+    return Snapshot(manifest, case, [records[path] for path in ended], history, best, joint, search)
 
 
-def _final_summary(folder: Path, manifest: dict[str, Any], ended: list[Path]) -> dict[str, Any] | None:
+def _final_summary(
+    folder: Path, manifest: Manifest, case: Case, ended: int
+) -> tuple[JointSummary | None, SearchSummary | None]:
     """The summary, unless the run has been taken up again since it was written."""
     if not (folder / SUMMARY).exists():
-        return None
-    shape = OptimizationSummary if manifest["command"] == "optimize" else SimulationSummary
-    summary = read_shaped(folder / SUMMARY, shape)
-    counted = summary.get("simulations", 1) - summary.get("draft_simulations", 0)
-    if len(ended) < counted:
+        return None, None
+    if manifest.command == "optimize":
+        search = read_record(folder / SUMMARY, SearchSummary, case.way.records)
+        joint, counted = search.joint, search.simulations - search.draft_simulations
+    else:
+        joint, search, counted = read_record(folder / SUMMARY, JointSummary, case.way.records), None, 1
+    if ended < counted:
         missing = folder / SIMULATIONS
         raise InputError(
             f"{missing} lacks a simulation that {SUMMARY} counts; run the case again to restore it"
         )
-    return summary if len(ended) == counted else None
+    return (joint, search) if ended == counted else (None, None)
 
 
 def _state(path: Path) -> JoinedState | None:
     try:
-        return load_archive(path, JoinedState)
+        return load_state(path)
     except FileNotFoundError:
         return None

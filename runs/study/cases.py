@@ -11,10 +11,10 @@ from typing import Any
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.case.file import bundled_cases, find_case
-from hubshape.runs.case.inputs import contour_columns
-from hubshape.runs.case.schema import TABLE_KEYS
 from hubshape.runs.files import user_path
+from hubshape.runs.keys.file import bundled_cases, find_case
+from hubshape.runs.keys.inputs import contour_columns
+from hubshape.runs.keys.schema import TABLE_KEYS
 from hubshape.runs.store.folder import CASE, MANIFEST, packed_case
 from hubshape.runs.study.file import Parameters, Study
 from hubshape.runs.tables.table import format_table

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, ValidationError
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.file import DATA, read_toml, suggestion
-from hubshape.runs.case.schema import Count, FileSection, Pair, Positive, sections
 from hubshape.runs.files import user_path
+from hubshape.runs.keys.file import DATA, read_toml, suggestion
+from hubshape.runs.keys.schema import Count, FileSection, Pair, Positive, sections
 
 MAX_CASES = 100_000
 

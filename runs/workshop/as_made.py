@@ -9,8 +9,8 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES
 from hubshape.geometry.metrology.deviation import fit_contours
 from hubshape.runs.case.case import Case
-from hubshape.runs.case.inputs import contour_columns
-from hubshape.runs.case.template import resolved_toml
+from hubshape.runs.keys.inputs import contour_columns
+from hubshape.runs.keys.template import resolved_toml
 from hubshape.runs.tables.table import format_table
 
 NOTABLE = 0.002

@@ -22,8 +22,8 @@ from hubshape.geometry.lathe import LatheGrid
 from hubshape.geometry.metrology.measurement import MeasuredBore, Probing, measure
 from hubshape.geometry.properties import FLANK_LIMIT
 from hubshape.postprocess.plots.deviation import deviation_plot
-from hubshape.runs.case.inputs import contour_columns
 from hubshape.runs.files import plain, replacing, write_json, write_text
+from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.store.summary import FLANK_TOLERANCE
 from hubshape.runs.tables.table import format_table, read_table
 from hubshape.runs.workshop.as_made import as_made_case, as_made_files, as_made_stations

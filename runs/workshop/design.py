@@ -41,8 +41,8 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
         return Design(case, f"as given in {source}", None, list(bore_warnings(case.bore)))
     run = take_snapshot(folder)
     file = folder / (BEST_CASE if run.optimizes else CASE)
-    if run.summary is None or run.best is None or not file.exists():
-        command = run.manifest["command"]
+    if run.joint is None or run.best is None or not file.exists():
+        command = run.manifest.command
         raise InputError(f"the run in {folder} has not ended; let hubshape {command} finish it first")
     case, best = load_case(file), run.best.iterate.bore
     if run.optimizes:
@@ -53,10 +53,10 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
                 f"{folder / CONTOUR} is not the best bore of this run any more; "
                 "run hubshape optimize again as before, to restore it"
             )
-    case = replace(load_case(file, overrides) if overrides else case, name=run.manifest["name"])
+    case = replace(load_case(file, overrides) if overrides else case, name=run.manifest.name)
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
-    warnings = [*run.summary["warnings"], *bore_warnings(case.bore)]
-    if run.summary.get("status") == "unreachable":
+    warnings = [*run.joint.warnings, *bore_warnings(case.bore)]
+    if run.search and run.search.status == "unreachable":
         warnings.insert(0, "the run did not reach its target")
     warnings = list(dict.fromkeys(warnings))
     if overrides:

@@ -13,10 +13,10 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
-from hubshape.runs.case.file import suggestion
 from hubshape.runs.files import PARTIAL, replacing, write_text
+from hubshape.runs.keys.file import suggestion
 from hubshape.runs.observer import Observer
-from hubshape.runs.store.simulations import make_solver
+from hubshape.runs.store import simulations
 from hubshape.runs.tables.table import format_table
 from hubshape.runs.workshop.design import Design, require_free
 
@@ -93,7 +93,9 @@ def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observ
         points, triangles = hub_triangles(grid, case.bore.radius(grid.phi, grid.z[:, None]), outer_diameter)
         meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
     else:
-        state = design.state or make_solver(case.setup, case.bore).run(case.bore, observer.load_step)
+        state = design.state
+        if state is None:
+            state = simulations.make_solver(case.setup, case.bore).run(case.bore, observer.load_step)
         joint_mesh(state).write(path, "vtu")
 
 

@@ -15,8 +15,8 @@ import pytest
 import hubshape
 from hubshape.cli import main
 from hubshape.runs.case.case import load_case
-from hubshape.runs.case.file import parse_overrides
-from hubshape.runs.case.schema import sections
+from hubshape.runs.keys.file import parse_overrides
+from hubshape.runs.keys.schema import sections
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -94,8 +94,7 @@ def test_no_file_is_overwritten_unasked(name, capsys):
     assert Path(name).read_text() == "mine"
 
 
-def test_a_forced_export_that_fails_leaves_the_old_file(stand_in, monkeypatch):
-    monkeypatch.setattr("hubshape.runs.workshop.export.make_solver", lambda setup, reference: stand_in)
+def test_a_forced_export_that_fails_leaves_the_old_file(stand_in):
     Path("a.vtu").write_text("mine")
     stand_in.faults[1] = hubshape.SolverError("no convergence")
     assert main(["export", "A-250", "--out", "a.vtu", "--force"]) == 3

@@ -6,7 +6,7 @@ import pytest
 
 import hubshape
 from hubshape.runs.case.case import load_case
-from hubshape.runs.case.file import bundled_cases, parse_overrides
+from hubshape.runs.keys.file import bundled_cases, parse_overrides
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +64,7 @@ def test_own_tables_constants_and_schedule(tmp_path):
     case = case_from(tmp_path, text, f="plastic_strain,stress\n0,300\n1,600\n", t="z,p\n0,100\n17.6,300\n")
     assert case.setup.shaft_material.flow_curve.stress.tolist() == [300, 600]
     assert case.target.pressure == pytest.approx(200)
-    assert [(stage.iterations, stage.degree) for stage in case.stages] == [(3, 4), (1, None)]
+    assert [(stage.iterations, stage.degree) for stage in case.strategy().stages] == [(3, 4), (1, None)]
 
 
 def test_only_auto_has_a_default_budget():

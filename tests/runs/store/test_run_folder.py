@@ -195,7 +195,7 @@ class LaterState(JoinedState):
     slip: Floats | None = None
 
 
-def test_a_state_is_stored_whole_and_may_gain_fields(stand_in):
+def test_an_archive_is_stored_whole_and_may_gain_fields(stand_in):
     state = stand_in.run(load_case("A-4").bore)
     save_archive(Path("state.npz"), state)
     np.testing.assert_equal(

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case import inputs
-from hubshape.runs.case.file import parse_overrides, read_case_file
+from hubshape.runs.keys import inputs
+from hubshape.runs.keys.file import parse_overrides, read_case_file
 from hubshape.runs.tables.table import format_table, read_table
 
 seeded = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), database=None)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from hubshape.runs.case.case import load_case
-from hubshape.runs.case.template import reference_page
+from hubshape.runs.keys.template import reference_page
 
 PAGE = Path(__file__).parents[3] / "docs" / "cases.md"
 
@@ -15,7 +15,7 @@ def current_page():
 
 
 def test_the_page_is_current():
-    assert PAGE.read_text(encoding="utf-8") == current_page(), "run: python tests/runs/test_case_docs.py"
+    assert PAGE.read_text(encoding="utf-8") == current_page(), "run: python tests/runs/keys/test_case_docs.py"
 
 
 def test_the_example_on_the_page_is_a_case(tmp_path):

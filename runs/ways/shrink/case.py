@@ -2,42 +2,19 @@
 
 from typing import Any
 
+from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.meshing.shaft import TurnedShaft
-from hubshape.runs.case.defaults import fill, resolve_torque
-from hubshape.runs.case.limits import INTERFERENCE
-from hubshape.runs.case.schema import CaseFile, flatten
+from hubshape.runs.keys.defaults import fill, resolve_torque
+from hubshape.runs.keys.inputs import part_material
+from hubshape.runs.keys.limits import INTERFERENCE
+from hubshape.runs.keys.schema import CaseFile
 from hubshape.standards.rings import Hub, Rings, Shaft
 
-_FORM_KEYS = (
-    "shaft.blank_diameter",
-    "shaft.flow_curve",
-    "joining.stroke",
-    "joining.volume_ratio",
-    "joining.wedge_travel",
-    "tool.",
-)
-_SHRINK_KEYS = (
-    "joining.interference",
-    "shaft.inner_diameter",
-    "shaft.projection",
-    "shaft.shoulder_distance",
-    "shaft.fillet_radius",
-    "load.bending_moment",
-    "load.wear_",
-)
 
-
-def check_process(settings: CaseFile) -> None:
-    """Refuse the keys of the other process, which would do nothing. Call it before any default is filled."""
-    process, given = settings.joining.process, flatten(settings.model_dump())
-    foreign = _FORM_KEYS if process == "shrink" else _SHRINK_KEYS
-    for key, default in flatten(CaseFile().model_dump()).items():
-        if key.startswith(foreign) and given[key] != default:
-            raise InputError(f'{key} does not go with joining.process = "{process}"')
-    if process != "shrink":
-        return
+def check_fit_keys(settings: CaseFile) -> None:
+    """Refuse what is missing or does not go with a shrink fit. Call it before any default is filled in."""
     if settings.joining.interference is None:
         raise InputError("a shrink fit needs joining.interference, in mm on the diameter")
     if settings.bore.contour and settings.bore.diameter is None:
@@ -73,6 +50,19 @@ def resolve_fit(settings: Any, bore: Bore) -> None:
     resolve_torque(settings, [-float(f"{grip:.2g}"), float(f"{grip:.2g}")])
     if settings.target.table is None:
         fill(settings.target, pressure=pressure)
+
+
+def shrink_setup(settings: Any) -> ShrinkSetup:
+    """Of resolved settings."""
+    return ShrinkSetup(
+        shaft_material=part_material(settings.shaft),
+        hub_material=part_material(settings.hub),
+        diameter=settings.bore.diameter,
+        shaft=turned_shaft(settings),
+        hub_outer_diameter=settings.hub.outer_diameter,
+        hub_edge_radius=settings.hub.edge_radius,
+        preset=settings.mesh.preset,
+    )
 
 
 def turned_shaft(settings: Any) -> TurnedShaft:

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.profile import NAMED_PROFILES, Profile
-from hubshape.runs.case.file import DATA, suggestion
-from hubshape.runs.case.limits import check_limits
-from hubshape.runs.case.schema import BoreSection, CaseFile, FileSection
 from hubshape.runs.files import read_text
+from hubshape.runs.keys.file import DATA, suggestion
+from hubshape.runs.keys.limits import check_limits
+from hubshape.runs.keys.schema import BoreSection, CaseFile, FileSection
 
 PUBLISHED_DIAMETER = 25.0
-AUTO_SIMULATIONS = 40
+SEARCH_SIMULATIONS = 40
+"""The budget of a strategy that does not know its number of updates beforehand."""
 FATIGUE_SIMULATIONS = 150
 STATIC_FRICTION = 0.15
 """What Ulrich 2024 evaluates the slip tests of new joints with."""
@@ -47,17 +47,15 @@ def resolve_bore(settings: CaseFile, contours: tuple[Floats, Floats] | None) -> 
     return Bore(np.append(z[:-1], given.hub.length), radii, _profile(given.bore, radii))
 
 
-def resolve_materials(settings: CaseFile) -> None:
-    """Fill in the constants of the named materials."""
+def resolve_materials(settings: CaseFile, unused: tuple[str, ...]) -> None:
+    """Fill in the constants of the named materials, but for the keys that begin as one of ``unused``."""
     catalogue = tomllib.loads(read_text(DATA / "materials.toml"))
     for name, part in (("hub", settings.hub), ("shaft", settings.shaft)):
         known = catalogue[name]
-        constants = known.get(part.material, {})
-        needed = list(next(iter(known.values())))
-        if settings.joining.process == "shrink":
-            needed = [key for key in needed if key != "flow_curve"]
-            constants.pop("flow_curve", None)
-        elif "flow_curve" in constants:
+        needed = [key for key in next(iter(known.values())) if not f"{name}.{key}".startswith(unused)]
+        given = known.get(part.material, {})
+        constants = {key: value for key, value in given.items() if not f"{name}.{key}".startswith(unused)}
+        if "flow_curve" in constants:
             constants["flow_curve"] = str(DATA / constants["flow_curve"])
         fill(part, **constants)
         if missing := [key for key in needed if getattr(part, key) is None]:
@@ -65,45 +63,6 @@ def resolve_materials(settings: CaseFile) -> None:
             raise InputError(
                 f"unknown {name}.material {part.material!r}{hint} One of your own needs {', '.join(missing)}"
             )
-
-
-def resolve_joint(settings: CaseFile, bore: Bore) -> None:
-    """Fill in the dimensions, tool and process, and check that the parts fit together."""
-    given: Any = settings
-    scale = given.bore.diameter / PUBLISHED_DIAMETER
-    radii = bore.half_lobes(bore.stations(), 65).radius
-    least, greatest = 2 * radii.min(), 2 * radii.max()
-    for name, values in tomllib.loads(read_text(DATA / "tool.toml")).items():
-        fill(getattr(given, name), **{key: value * scale ** _power(key) for key, value in values.items()})
-    fill(given.hub, outer_diameter=50 * scale)
-    fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
-    blank = given.shaft.blank_diameter
-    if blank >= least:
-        raise InputError(
-            f"the blank is wider than the bore: shaft.blank_diameter is {blank:g} mm, "
-            f"the bore's least diameter {least:.4g} mm"
-        )
-    if greatest >= given.hub.outer_diameter:
-        raise InputError(
-            f"the bore is wider than the hub: its greatest diameter is {greatest:.4g} mm, "
-            f"hub.outer_diameter {given.hub.outer_diameter:g} mm"
-        )
-    if 2 * given.hub.edge_radius >= bore.length:
-        raise InputError(
-            f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
-            f"({bore.length:g} mm)"
-        )
-    if given.shaft.shoulder_diameter <= blank:
-        raise InputError(
-            f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
-            f"shaft.blank_diameter ({blank:g} mm)"
-        )
-    fill(
-        given.joining,
-        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
-        wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
-    )
-    resolve_torque(settings, [0.0, round(750 * scale**3, 6)])
 
 
 def resolve_torque(settings: Any, default: list[float]) -> None:
@@ -139,8 +98,6 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
                 "so it takes no target.table"
             )
         fill(optimizer, max_simulations=FATIGUE_SIMULATIONS)
-    if optimizer.strategy == "auto":
-        fill(optimizer, max_simulations=AUTO_SIMULATIONS)
 
 
 def _profile(section: BoreSection, radii: Floats | None) -> Profile | None:
@@ -161,13 +118,6 @@ def _profile(section: BoreSection, radii: Floats | None) -> Profile | None:
         return None
     fill(section, **asdict(NAMED_PROFILES[section.profile]))
     return Profile(**{key: getattr(section, key) for key in _PROFILE_KEYS})
-
-
-def _power(key: str) -> int:
-    """How a tool setting grows with the joint's size."""
-    if key.endswith("stiffness"):
-        return -1
-    return 1 if "length" in key or "radius" in key else 0
 
 
 def fill(section: FileSection, **defaults: Any) -> None:

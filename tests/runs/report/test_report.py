@@ -19,6 +19,7 @@ from hubshape.postprocess.fatigue.assessment import (
     Assessment,
     Capacity,
     Cycle,
+    Peak,
     SurfaceMaps,
     TwistCurve,
 )
@@ -28,6 +29,7 @@ from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment import write_assessment
+from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 
 TITLE = r"</title><img src=x> $\nothing$ & {{ 7 * 7 }} 轴"
 HUB = {"hub.youngs_modulus": 203000, "hub.yield_strength": 1536}
@@ -48,11 +50,22 @@ def assess(result):
     phi, z = np.linspace(-0.5, 0.5, 3), np.linspace(0, 17.6, 4)
     maps = SurfaceMaps(*[phi[:, None] + z] * len(MEASURES), *[np.zeros((3, 4, 3))] * 5)
     curve = TwistCurve(np.array([0, 0.2]), np.array([0, 900.0]))
-    peaks = {name: {"max": 18.1, "z": 17.6, "phi": 28.6} for name in MEASURES}
-    summary = {"status": "holds", "torque": [0, 750], "shaft": peaks, "hub": peaks, "fs": 0.00432}
-    summary |= {"load": load_case(result.folder / "case.toml").settings.load.model_dump(), "hub_von_mises": 1}
-    summary |= {"capacity": {"set_torque": 876, "slip_torque": None, "friction": 0.15}, "warnings": ["mind"]}
-    summary |= {"preset": "draft", "hub_yield_strength": 1536, "limit_torque": None}
+    peaks = {name: Peak(18.1, 17.6, 28.6, None) for name in MEASURES}
+    others = dict.fromkeys(["hub_von_mises", "total_friction_work", "loop_area", "cycle_plastic_strain"], 1)
+    summary = AssessmentSummary(
+        status="holds",
+        cycle=CycleFigures(shaft=peaks, hub=peaks, fs=0.00432, **others),
+        limit_torque=None,
+        torque=(0, 750),
+        load=load_case(result.folder / "case.toml").settings.load,
+        preset="draft",
+        hub_yield_strength=1536,
+        capacity=CapacityFigures(
+            set_torque=876, slip_torque=None, friction_torque=None, stiffness=9e3, friction=0.15
+        ),
+        warnings=["mind"],
+        seconds=1,
+    )
     cycle = Cycle(phi, z, maps, maps, curve)
     write_assessment(
         result.folder, summary, Assessment(result.state.bore, Capacity(curve, 9e3, 876, None), cycle)
@@ -228,6 +241,7 @@ def test_a_fatigue_search_is_drawn_against_the_target_that_it_chose(stand_in):
         text = re.sub(r'(objective"?(:| =)) "pressure"', r'\1 "fatigue"', file.read_text("utf-8"))
         file.write_text(text.replace("published-1", "auto"), "utf-8")
     trial = {"target": {"pressure": 33.0, "edge_ratio": 0.8}, "rmse": 1, "fs": 0.00123, "ruled_out": None}
+    trial["hub_von_mises_loaded"] = 500
     summary |= trial | {"best_simulation": 2, "trials": [trial | {"simulation": 2}]}
     Path("run/summary.json").write_text(json.dumps(summary))
     hubshape.report("run")

@@ -1,5 +1,6 @@
 """What an assessment adds for a shrink fit: bending, and fretting wear. Importing this loads the solver."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +13,10 @@ from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.shaft import TurnedShaft
-from hubshape.runs.case.schema import LoadSection
+from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.runs.keys.schema import LoadSection
 from hubshape.runs.observer import Observer
+from hubshape.runs.ways.shrink.records import BendingFigures, FitExtras, WearFigures, WornSeat
 from hubshape.standards.cycle_jumps import ContactCycle, WornJoint, jump_cycles
 from hubshape.standards.wear import WearLaw
 
@@ -27,33 +30,33 @@ class _SlipsError(Exception):
     """The whole joint slides."""
 
 
-def assess_fit(setup: ShrinkSetup, bore: Bore, load: LoadSection, observer: Observer) -> dict[str, Any]:
-    """``bending`` and ``wear``, each None unless ``load`` asks for it, and their ``warnings``."""
+def assess_fit(
+    setup: ShrinkSetup, bore: Bore, load: LoadSection, observer: Observer
+) -> tuple[FitExtras, list[str]]:
+    """Bending and wear, as far as ``load`` asks for them, and their warnings."""
     warnings = []
     unlike = setup.shaft_material.thermal_expansion != setup.hub_material.thermal_expansion
     if load.cooling and unlike and (load.bending_moment or load.wear_cycles):
         warnings.append("bending and wear take the interference as given, without load.cooling")
-    return {
-        "bending": _bending(setup, bore, load, observer, warnings) if load.bending_moment else None,
-        "wear": _wear(setup, bore, load, observer, warnings) if load.wear_cycles else None,
-        "warnings": warnings,
-    }
+    bending = _bending(setup, bore, load, observer, warnings) if load.bending_moment else None
+    wear = _wear(setup, bore, load, observer, warnings) if load.wear_cycles else None
+    return FitExtras(bending, wear), warnings
 
 
-def shaft_warnings(setup: ShrinkSetup, summary: dict[str, Any]) -> list[str]:
-    """Of the torque cycles in ``summary``, which cannot make this shaft flow as they would a formed one."""
+def shaft_warnings(setup: ShrinkSetup, shaft: Mapping[str, Peak] | None) -> list[str]:
+    """Of the peaks of the torque cycles, which cannot make this shaft flow as they would a formed one."""
     strength = setup.shaft_material.yield_strength
-    if summary["shaft"] is None or (peak := summary["shaft"]["von_mises"])["max"] <= strength:
+    if shaft is None or (peak := shaft["von_mises"]).max <= strength:
         return []
     return [
-        f"under load the shaft's seat reaches {peak['max']:.0f} MPa at z = {peak['z']:.1f} mm, past its "
+        f"under load the shaft's seat reaches {peak.max:.0f} MPa at z = {peak.z:.1f} mm, past its "
         f"yield strength of {strength:g} MPa, but the model keeps it elastic"
     ]
 
 
 def _bending(
     setup: ShrinkSetup, bore: Bore, load: Any, observer: Observer, warnings: list[str]
-) -> dict[str, Any]:
+) -> BendingFigures:
     """S_I/S of this joint, and of the tested reference joint at the same size, under like conditions."""
     radius, diameter = setup.shaft.radius, setup.diameter
     plain = replace(
@@ -80,22 +83,22 @@ def _bending(
             f"the integral stress of {peak:.0f} MPa is past the shaft's yield strength of {strength:g} MPa, "
             "but the model keeps it elastic"
         )
-    return {
-        "nominal_stress": own.nominal_stress,
-        "integral_stress": own.tension,
-        "integral_stress_compression": own.compression,
-        "integral_stress_half_range": (own.tension + own.compression) / 2,
-        "reference_integral_stress": reference.tension,
-        "notch_factor_ratio": own.tension / reference.tension,
-        "edge_slip": own.edge_slip,
-        "open_length": own.open_length,
-        "unknowns": own.unknowns,
-    }
+    return BendingFigures(
+        nominal_stress=own.nominal_stress,
+        integral_stress=own.tension,
+        integral_stress_compression=own.compression,
+        integral_stress_half_range=(own.tension + own.compression) / 2,
+        reference_integral_stress=reference.tension,
+        notch_factor_ratio=own.tension / reference.tension,
+        edge_slip=own.edge_slip,
+        open_length=own.open_length,
+        unknowns=own.unknowns,
+    )
 
 
 def _wear(
     setup: ShrinkSetup, bore: Bore, load: Any, observer: Observer, warnings: list[str]
-) -> dict[str, Any] | None:
+) -> WearFigures | None:
     """The joint at the start and after each decade of cycles, and its last state along z."""
     fit, law = CondensedFit(setup, bore), WearLaw(coefficient=load.wear_coefficient)
     lower, upper = load.torque
@@ -123,22 +126,22 @@ def _wear(
     if any(joint.contact.shear.argmax() == 0 for joint in joints):
         warnings.append("under wear the shear peaks at the bore's edge, where its value depends on the mesh")
     contacts, last = [joint.contact for joint in joints], joints[-1]
-    return {
-        "label": label,
-        "cycles": stops,
-        "edge_slip": [contact.slip[0] for contact in contacts],
-        "slip_depth": [fit.z[np.argmin(contact.slip > 0)] for contact in contacts],
-        "peak_shear": [contact.shear.max() for contact in contacts],
-        "peak_shear_z": [fit.z[contact.shear.argmax()] for contact in contacts],
-        "shaft_wear": [joint.wear[0].max() for joint in joints],
-        "final": {
-            "z": fit.z,
-            "pressure": last.contact.pressure,
-            "slip": last.contact.slip,
-            "shear": last.contact.shear,
-            "friction": last.friction,
-            "shaft_wear": last.wear[0],
-            "hub_wear": last.wear[1],
-            "debris": last.debris,
-        },
-    }
+    return WearFigures(
+        label=label,
+        cycles=stops,
+        edge_slip=[contact.slip[0] for contact in contacts],
+        slip_depth=[fit.z[np.argmin(contact.slip > 0)] for contact in contacts],
+        peak_shear=[contact.shear.max() for contact in contacts],
+        peak_shear_z=[fit.z[contact.shear.argmax()] for contact in contacts],
+        shaft_wear=[joint.wear[0].max() for joint in joints],
+        final=WornSeat(
+            z=fit.z,
+            pressure=last.contact.pressure,
+            slip=last.contact.slip,
+            shear=last.contact.shear,
+            friction=last.friction,
+            shaft_wear=last.wear[0],
+            hub_wear=last.wear[1],
+            debris=last.debris,
+        ),
+    )

@@ -102,7 +102,7 @@ class ShaftSection(PartSection):
 class JoiningSection(FileSection):
     """The process."""
 
-    process: Literal["form", "shrink"] = _key(
+    process: str = _key(
         '"form" presses the blank into the bore. "shrink" is an elastic shrink fit, which has no [tool].',
         "form",
     )
@@ -169,9 +169,9 @@ class OptimizerSection(FileSection):
         "under [load].",
         "pressure",
     )
-    strategy: (
-        Literal["auto", "published-1", "published-2", "published-3", "published-4", "schedule"] | None
-    ) = _key('"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.')
+    strategy: str | None = _key(
+        '"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.'
+    )
     max_simulations: Count | None = _key(
         "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 150."
     )

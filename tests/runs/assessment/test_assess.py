@@ -22,7 +22,7 @@ def coarse(monkeypatch, tmp_path):
         presets.ROUND["draft"], spacing=0.05, skin=0.05, core=0.2, hub_spacing=0.05, press_steps=40
     )
     monkeypatch.setitem(presets.ROUND, "draft", mesh)
-    for job in ("assessment.job", "assessment.fatigue_search", "jobs.joining"):
+    for job in ("assessment.job", "jobs.joining"):
         monkeypatch.setattr(f"hubshape.runs.{job}.write_report", lambda folder: [])
 
 
@@ -83,6 +83,6 @@ def test_the_fatigue_search_keeps_its_best_design_and_resumes(monkeypatch):
     summary = result.summary
     assert (summary["status"], summary["simulations"], len(summary["trials"])) == ("budget", 5, 3)
     assert summary["fs"] == pytest.approx(min(trial["fs"] for trial in summary["trials"]), rel=0.01)
-    assert read_assessment(result.folder)[0]["fs"] == summary["fs"]
+    assert read_assessment(result.folder)[0].cycle.fs == summary["fs"]
     monkeypatch.setattr("hubshape.fem.forming.joining.Joining.join", None)
     assert hubshape.optimize("round-250", out="run", overrides=keys).summary == summary

@@ -7,10 +7,11 @@ import hubshape
 from hubshape.fem.shrink.condensed import CondensedFit
 from hubshape.fem.shrink.fit import Shrinking
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.assessment.shrink import assess_fit
 from hubshape.runs.case.case import load_case
 from hubshape.runs.observer import Observer
+from hubshape.runs.record_files import as_dict
 from hubshape.runs.store.summary import state_summary
+from hubshape.runs.ways.shrink.service import assess_fit
 
 CASE_A = {"bore.diameter": 35, "hub.length": 39, "hub.outer_diameter": 108, "joining.interference": 0.03}
 
@@ -25,7 +26,7 @@ def no_reports(monkeypatch, tmp_path):
 def shrunk(overrides):
     case = load_case("shrink-40", overrides)
     state = Shrinking(case.setup, case.bore.length).run(case.bore)
-    return state, state_summary(state, read_tracks(case.bore, state.contact), case.setup)
+    return state, as_dict(state_summary(state, read_tracks(case.bore, state.contact), case))
 
 
 # Computed by Lamé's formula, for Q_A = 0.5 and Q_I = 0 and 0.5.
@@ -86,18 +87,18 @@ def test_the_published_edge_slip():
 
 def test_a_joint_that_slips_has_no_wear_results():
     case = load_case("shrink-40", {"load.torque": [0, 2500], "load.wear_cycles": 100})
-    result = assess_fit(case.setup, case.bore, case.settings.load, Observer())
-    assert result["wear"] is None
-    assert "whole joint slips" in result["warnings"][0]
+    extras, warnings = assess_fit(case.setup, case.bore, case.settings.load, Observer())
+    assert extras.wear is None
+    assert "whole joint slips" in warnings[0]
 
 
 def test_the_published_integral_stresses():
     keys = {"shaft.shoulder_diameter": 38, "load.bending_moment": 691, "load.friction": 0.3}
     case = load_case("shrink-40", keys)
-    bending = assess_fit(case.setup, case.bore, case.settings.load, Observer())["bending"]
+    bending = assess_fit(case.setup, case.bore, case.settings.load, Observer())[0].bending
     # Published for the plain joint and for the fillet R = 4, from 3D models.
-    assert bending["reference_integral_stress"] == pytest.approx(1.45, rel=0.1)
-    assert bending["integral_stress"] == pytest.approx(0.90, rel=0.1)
+    assert bending.reference_integral_stress == pytest.approx(1.45, rel=0.1)
+    assert bending.integral_stress == pytest.approx(0.90, rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 """What the user's tables hold, and whether it is plausible: contours, a flow curve, a target."""
 
+from typing import Any
+
 import numpy as np
 
-from hubshape.fem.mechanics.materials import FlowCurve
+from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.targets import Target
-from hubshape.runs.case.limits import DIAMETER, LENGTH, PRESSURE, STRENGTH, Limits
+from hubshape.runs.keys.limits import DIAMETER, LENGTH, PRESSURE, STRENGTH, Limits
 from hubshape.runs.tables.table import Table
 
 _CONTOURS = {3: ("r1", "r2", "r3"), 2: ("r1", "r2"), 1: ("r",)}
@@ -97,3 +99,10 @@ def _require_size(table: Table, what: str, value: float, limits: Limits, suspect
             f"{table.path}: {what} is {value:.4g} {unit}, which looks like {suspect}; "
             f"give {unit}, or put the unit in the heading, in brackets"
         )
+
+
+def part_material(part: Any, flow_curve: FlowCurve | None = None) -> Material:
+    """Of the resolved section ``[hub]`` or ``[shaft]``."""
+    return Material(
+        part.youngs_modulus, part.poisson_ratio, part.yield_strength, flow_curve, part.thermal_expansion
+    )

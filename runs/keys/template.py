@@ -6,12 +6,12 @@ from typing import Any
 
 import tomlkit
 
-from hubshape.runs.case.schema import TABLE_KEYS, CaseFile, FileSection, flatten, sections
+from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, FileSection, flatten, sections
 
 _PAGE_HEAD = """\
 # Case files
 
-<!-- Generated from runs/case/schema.py by `python tests/runs/test_case_docs.py`. -->
+<!-- Generated from runs/keys/schema.py by `python tests/runs/keys/test_case_docs.py`. -->
 
 A case is a TOML file. Lengths are in mm, stresses in MPa, angles in degrees; paths are relative to the file.
 z runs from the hub's edge at the shaft's shoulder (0) to the edge at the punch (L).

@@ -6,16 +6,18 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.schema import TABLE_KEYS, CaseFile, sections
 from hubshape.runs.decoding import decode, read_bytes
 from hubshape.runs.files import is_unicode, plain, user_path
+from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, sections
 
 DATA = Path(__file__).parents[1] / "data"
+
+T = TypeVar("T")
 
 Sections = Mapping[str, type[BaseModel]]
 """The sections of a kind of file by their dotted names; the whole file has the name ""."""
@@ -58,6 +60,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
     return f"; did you mean {by_lower[nearest[0]]}?" if nearest else ""
+
+
+def named(key: str, name: str, table: Mapping[str, T]) -> T:
+    """The entry that ``key`` names. An unknown name is an `InputError` that lists the known ones."""
+    if name not in table:
+        *others, last = map(repr, table)
+        raise InputError(f"{key} must be {', '.join(others)} or {last}, not {name!r:.80}")
+    return table[name]
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.schema import CaseFile, flatten
+from hubshape.runs.keys.schema import CaseFile, flatten
 
 
 class Limits(NamedTuple):

@@ -1,0 +1,1 @@
+"""The keys of a case file: their schema, limits and defaults."""

@@ -1,0 +1,73 @@
+"""The record of ``assessment/summary.json``; docs/assessment.md explains the keys. Torques are in N·m.
+
+A new result is a new field. Give it a default, so that older folders open.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from hubshape.optimizer.ranking import Rating
+from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.runs.keys.schema import LoadSection
+from hubshape.runs.record_files import INLINE, INLINE_OR_NULLS
+from hubshape.runs.ways.records import ServiceExtras
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CycleFigures:
+    """Of the last torque cycle."""
+
+    shaft: dict[str, Peak]
+    """By measure."""
+    hub: dict[str, Peak]
+    fs: float
+    hub_von_mises: float
+    """In MPa."""
+    total_friction_work: float
+    """In N·m, as is ``loop_area``."""
+    loop_area: float
+    cycle_plastic_strain: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class CapacityFigures:
+    """Of a new joint, twisted once. A torque that it does not have is None."""
+
+    set_torque: float | None
+    slip_torque: float | None
+    friction_torque: float | None
+    stiffness: float
+    """In N·m per degree."""
+    friction: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AssessmentSummary:
+    """One joint under its service load."""
+
+    status: Literal["holds", "slips", "yields"]
+    cycle: CycleFigures | None = field(metadata=INLINE_OR_NULLS)
+    """None unless the joint holds."""
+    limit_torque: float | None
+    """At which it gives way, if it does."""
+    torque: tuple[float, float]
+    load: LoadSection
+    preset: str
+    hub_yield_strength: float
+    """In MPa."""
+    capacity: CapacityFigures
+    warnings: list[str]
+    seconds: float
+    extras: ServiceExtras = field(default=ServiceExtras(), metadata=INLINE)
+
+    def __post_init__(self) -> None:
+        if (self.status == "holds") != (self.cycle is not None):
+            raise ValueError("only a joint that holds has the figures of a cycle, and each such joint does")
+
+    @property
+    def rating(self) -> Rating:
+        """What the choice among designs rests on."""
+        if self.cycle is None:
+            return Rating(math.inf, math.inf, self.hub_yield_strength)
+        return Rating(self.cycle.fs, self.cycle.hub_von_mises, self.hub_yield_strength)

@@ -1,0 +1,1 @@
+"""The ways of joining, one to a sub-folder."""

@@ -1,0 +1,1 @@
+"""Forming: a punch upsets the blank into the bore."""

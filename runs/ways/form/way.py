@@ -1,0 +1,117 @@
+"""Forming as a way of joining. Plots and solver are slow to load, so they are imported late."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.results import JoinedState
+from hubshape.geometry.bore import Bore
+from hubshape.optimizer.auto import Auto
+from hubshape.optimizer.strategies import Problem
+from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.stresses import largest_stresses
+from hubshape.runs.keys.schema import CaseFile, LoadSection
+from hubshape.runs.observer import Observer
+from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.form.case import joining_setup, resolve_joint
+from hubshape.runs.ways.form.records import PressFigures, Stroke
+from hubshape.runs.ways.records import ServiceExtras
+from hubshape.runs.ways.way import StatePlot, Way
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hubshape.fem.service.rig import Accuracy
+
+
+def _force_plot(state: JoinedState) -> Figure:
+    from hubshape.postprocess.plots.joining import force_plot
+
+    return force_plot(state.punch_travel, state.punch_force)
+
+
+def _section_plot(state: JoinedState) -> Figure:
+    from hubshape.postprocess.plots.section import section_plot
+
+    return section_plot(state, plastic=True)
+
+
+class FormWay(Way[JoiningSetup]):
+    """``joining.process = "form"``."""
+
+    noun = "a formed joint"
+    keys = (
+        "shaft.blank_diameter",
+        "shaft.flow_curve",
+        "joining.stroke",
+        "joining.volume_ratio",
+        "joining.wedge_travel",
+        "tool.",
+    )
+    records = (PressFigures, Stroke)
+    plots = {
+        "force_stroke": StatePlot("Punch force", _force_plot),
+        "section": StatePlot("Section", _section_plot),
+    }
+
+    def check(self, settings: CaseFile) -> None:
+        """Every key has a default."""
+
+    def resolve(self, settings: CaseFile, bore: Bore) -> None:
+        resolve_joint(settings, bore)
+
+    def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> JoiningSetup:
+        return joining_setup(settings, tables["shaft.flow_curve"])
+
+    def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
+        # The blank must still go in: keep a tenth of the clearance that it has at the start.
+        blank = setup.blank_diameter / 2
+        least_radius = blank + 0.1 * (bore.radii.min() - blank)
+        return Auto(problem.target, problem.stiffness, least_radius, problem.earlier)
+
+    def figures(self, state: JoinedState) -> PressFigures:
+        pressing = state.pressing
+        assert pressing is not None
+        return PressFigures(
+            punch_force=pressing.punch_force.max(),
+            hub_von_mises_pressing=pressing.hub_von_mises_pressing,
+            plastic_strain=state.shaft.plastic_strain.max(),
+            force_balance=pressing.force_balance,
+            volume_error=pressing.volume_error,
+        )
+
+    def setting(self, setup: JoiningSetup) -> Stroke:
+        return Stroke(setup.stroke)
+
+    def warnings(self, setup: JoiningSetup, state: JoinedState) -> Iterator[str]:
+        strength = setup.hub_material.yield_strength
+        stresses = {"after joining": state.hub_von_mises, "while pressing": state.hub_von_mises_pressing}
+        if past := [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]:
+            yield (
+                f"the hub is stressed past its yield strength of {strength:g} MPa ({', '.join(past)}), "
+                "but the model keeps it elastic. Away from the bore's edges it has "
+                f"{largest_stresses(state.hub, state.bore)[1]:.0f} MPa after joining"
+            )
+        curve, strain = setup.shaft_material.flow_curve, state.shaft.plastic_strain.max()
+        if curve is not None and strain > curve.plastic_strain[-1]:
+            yield (
+                f"the plastic strain reaches {strain:.2f}, past the end of the flow curve at "
+                f"{curve.plastic_strain[-1]:g}; the flow stress was held constant from there"
+            )
+
+    def accuracy(self) -> Accuracy:
+        from hubshape.fem.service.rig import Accuracy
+
+        return Accuracy()
+
+    def assess(
+        self,
+        setup: JoiningSetup,
+        bore: Bore,
+        load: LoadSection,
+        shaft: Mapping[str, Peak] | None,
+        observer: Observer,
+    ) -> tuple[ServiceExtras, list[str]]:
+        return ServiceExtras(), []

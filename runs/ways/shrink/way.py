@@ -1,0 +1,108 @@
+"""The shrink fit as a way of joining. Plots and solver are slow to load, so they are imported late."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from hubshape.fem.results import JoinedState
+from hubshape.fem.shrink.setup import ShrinkSetup
+from hubshape.geometry.bore import Bore
+from hubshape.optimizer.crowning import Crowning
+from hubshape.optimizer.strategies import Problem
+from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.stresses import largest_stresses
+from hubshape.runs.keys.schema import CaseFile, LoadSection
+from hubshape.runs.observer import Observer
+from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.shrink.case import check_fit_keys, lame_pressure, resolve_fit, shrink_setup
+from hubshape.runs.ways.shrink.records import FitExtras, FitFigures, Interference
+from hubshape.runs.ways.way import StatePlot, Way
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hubshape.fem.service.rig import Accuracy
+
+_EDGE_PEAK = 1.2
+"""An edge pressure this far above the mean is that of a singular edge."""
+
+
+def _section_plot(state: JoinedState) -> Figure:
+    from hubshape.postprocess.plots.section import section_plot
+
+    return section_plot(state, plastic=False)
+
+
+class ShrinkWay(Way[ShrinkSetup]):
+    """``joining.process = "shrink"``."""
+
+    noun = "a shrink fit"
+    keys = (
+        "joining.interference",
+        "shaft.inner_diameter",
+        "shaft.projection",
+        "shaft.shoulder_distance",
+        "shaft.fillet_radius",
+        "load.bending_moment",
+        "load.wear_",
+    )
+    records = (FitFigures, Interference, FitExtras)
+    plots = {"section": StatePlot("Section", _section_plot)}
+
+    def check(self, settings: CaseFile) -> None:
+        check_fit_keys(settings)
+
+    def resolve(self, settings: CaseFile, bore: Bore) -> None:
+        resolve_fit(settings, bore)
+
+    def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> ShrinkSetup:
+        return shrink_setup(settings)
+
+    def auto(self, settings: CaseFile, setup: ShrinkSetup, bore: Bore, problem: Problem) -> Crowning:
+        materials = setup.shaft_material, setup.hub_material
+        softness = sum((1 - m.poisson_ratio**2) / m.youngs_modulus for m in materials)
+        return Crowning(problem.target, setup.interference / 2 / lame_pressure(settings), 1 / softness)
+
+    def figures(self, state: JoinedState) -> FitFigures:
+        return FitFigures(peak_pressure=state.contact.pressure.max())
+
+    def setting(self, setup: ShrinkSetup) -> Interference:
+        return Interference(round(setup.interference, 12))
+
+    def warnings(self, setup: ShrinkSetup, state: JoinedState) -> Iterator[str]:
+        pressure = state.contact.pressure[0]
+        parts = {"shaft": (state.shaft, setup.shaft_material), "hub": (state.hub, setup.hub_material)}
+        for name, (body, material) in parts.items():
+            (largest, bulk), strength = largest_stresses(body, state.bore), material.yield_strength
+            if bulk > strength:
+                yield (
+                    f"the fit yields: the {name} reaches {bulk:.0f} MPa, past its yield strength of "
+                    f"{strength:g} MPa. The model keeps it elastic, so the pressure is too high"
+                )
+            elif largest > strength:
+                yield f"the {name} passes its yield strength of {strength:g} MPa, but only at the hub's edge"
+        if max(pressure[[0, -1]]) > _EDGE_PEAK * state.mean_pressure:
+            yield (
+                "the pressure at a sharp edge has no finite peak; the peak given is its weighted mean over "
+                f"the last {state.contact.z[1]:.2g} mm, and the hub's von Mises stress there grows with a "
+                "finer mesh"
+            )
+
+    def accuracy(self) -> Accuracy:
+        from hubshape.runs.ways.shrink.service import FIT_ACCURACY
+
+        return FIT_ACCURACY
+
+    def assess(
+        self,
+        setup: ShrinkSetup,
+        bore: Bore,
+        load: LoadSection,
+        shaft: Mapping[str, Peak] | None,
+        observer: Observer,
+    ) -> tuple[FitExtras, list[str]]:
+        from hubshape.runs.ways.shrink.service import assess_fit, shaft_warnings
+
+        extras, warnings = assess_fit(setup, bore, load, observer)
+        return extras, warnings + shaft_warnings(setup, shaft)

@@ -1,0 +1,118 @@
+"""What a way of joining must bring. Importing a way loads neither gmsh nor numba; `Setup.solver` does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hubshape.fem.mechanics.materials import Material
+    from hubshape.fem.mechanics.pair import Pair
+    from hubshape.fem.results import JoinedState
+    from hubshape.fem.service.rig import Accuracy
+    from hubshape.geometry.bore import Bore
+    from hubshape.optimizer.loop import Strategy
+    from hubshape.optimizer.strategies import Problem
+    from hubshape.postprocess.fatigue.assessment import Peak
+    from hubshape.runs.keys.schema import CaseFile, LoadSection
+    from hubshape.runs.observer import Observer
+    from hubshape.runs.tables.table import Table
+    from hubshape.runs.ways.records import ProcessFigures, ProcessSetting, ServiceExtras
+
+Progress = Callable[[str, int, int], None]
+"""Gets the step's name, the load step and their number."""
+
+
+class JoinedModel(Protocol):
+    """A joining that has been solved."""
+
+    @property
+    def pair(self) -> Pair: ...
+
+    def result(self, seconds: float) -> JoinedState: ...
+
+
+class Simulator(Protocol):
+    """Joins one bore after another."""
+
+    def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState: ...
+
+
+class Joiner(Simulator, Protocol):
+    """A simulator that can also give the solved model, for a service load."""
+
+    def join(self, bore: Bore, progress: Progress | None = None) -> JoinedModel: ...
+
+
+class Setup(Protocol):
+    """What the frozen dataclass that describes parts and process has in every way. Lengths in mm."""
+
+    @property
+    def shaft_material(self) -> Material: ...
+
+    @property
+    def hub_material(self) -> Material: ...
+
+    @property
+    def hub_outer_diameter(self) -> float: ...
+
+    @property
+    def preset(self) -> str: ...
+
+    def solver(self, reference: Bore) -> Joiner:
+        """Mesh the joint, for bores with the length and lobes of ``reference``."""
+        ...
+
+
+class StatePlot(NamedTuple):
+    """A figure of the joined state, and the title of its chapter in the report."""
+
+    title: str
+    draw: Callable[[JoinedState], Figure]
+
+
+S = TypeVar("S", bound=Setup)
+
+
+class Way(Protocol[S]):
+    """One value of ``joining.process``. The methods are in the order in which a run calls them."""
+
+    noun: str
+    """Such as "a shrink fit"."""
+    keys: tuple[str, ...]
+    """How those case keys begin that are refused for a way which does not list them too."""
+    records: tuple[type, ...]
+    """Its subclasses of `ProcessFigures`, `ProcessSetting` and `ServiceExtras`, to read them back by."""
+    plots: dict[str, StatePlot]
+    """By the names of their files."""
+
+    def check(self, settings: CaseFile) -> None:
+        """Raise `InputError` for what the case lacks or may not say. No default is filled in yet."""
+
+    def resolve(self, settings: CaseFile, bore: Bore) -> None:
+        """Fill in the dimensions, the process and the load, and check that the parts fit together."""
+
+    def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> S:
+        """From resolved settings, and their tables by key."""
+
+    def auto(self, settings: CaseFile, setup: S, bore: Bore, problem: Problem) -> Strategy:
+        """The strategy ``auto``; ``bore`` is the one given."""
+
+    def figures(self, state: JoinedState) -> ProcessFigures:
+        """Its own numbers of a joining."""
+
+    def setting(self, setup: S) -> ProcessSetting:
+        """What a summary repeats of the setup."""
+
+    def warnings(self, setup: S, state: JoinedState) -> Iterable[str]:
+        """Where a joining has left what the model covers."""
+
+    def accuracy(self) -> Accuracy:
+        """That which the torque tests need."""
+
+    def assess(
+        self, setup: S, bore: Bore, load: LoadSection, shaft: Mapping[str, Peak] | None, observer: Observer
+    ) -> tuple[ServiceExtras, list[str]]:
+        """Further tests, and warnings. ``shaft`` has the peaks of the torque cycles, if the joint held."""

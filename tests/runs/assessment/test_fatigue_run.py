@@ -1,0 +1,90 @@
+"""The fatigue search does what every optimisation does. Joining and assessment are stand-ins."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hubshape
+from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Peak, TwistCurve
+from hubshape.postprocess.plots.picture import PictureError
+from hubshape.runs.assessment.job import Bench
+from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
+from hubshape.runs.store.snapshot import take_snapshot
+
+FINER = {"mesh.preset": "standard", "optimizer.max_simulations": 48}
+
+
+def assess(bench, bore, tracks):
+    """FS is least at 300 MPa."""
+    fs = 0.003 + 1e-7 * (tracks["round"].mean - 300) ** 2
+    peaks = dict.fromkeys(MEASURES, Peak(fs, 0, 0, None))
+    others = dict.fromkeys(["hub_von_mises", "total_friction_work", "loop_area", "cycle_plastic_strain"], 1)
+    torques = dict.fromkeys(["set_torque", "slip_torque", "friction_torque"])
+    summary = AssessmentSummary(
+        status="holds",
+        cycle=CycleFigures(shaft=peaks, hub=peaks, fs=fs, **others),
+        limit_torque=None,
+        torque=(0, 750),
+        load=bench._case.settings.load,
+        preset=bench._case.setup.preset,
+        hub_yield_strength=1536,
+        capacity=CapacityFigures(**torques, stiffness=9e3, friction=0.15),
+        warnings=[],
+        seconds=1,
+    )
+    curve = TwistCurve(np.array([0, 0.1]), np.array([0, 900.0]))
+    return summary, Assessment(bore, Capacity(curve, 9e3, None, None), None)
+
+
+@pytest.fixture(autouse=True)
+def bench(stand_in, monkeypatch):
+    monkeypatch.setattr(Bench, "run", lambda bench, bore, progress: stand_in.run(bore, progress))
+    monkeypatch.setattr(Bench, "assess", assess)
+
+
+def search(keys=()):
+    overrides = {"optimizer.objective": "fatigue", "optimizer.max_simulations": 6} | dict(keys)
+    return hubshape.optimize("round-250", out="run", overrides=overrides).summary
+
+
+def stored(folder):
+    return json.loads(Path(folder, "summary.json").read_text("utf-8"))
+
+
+def test_it_keeps_the_warnings_of_its_run(stand_in):
+    stand_in.faults[2] = hubshape.SolverError("no equilibrium")
+    warning = "the optimiser stepped back from 1 trial bores; the last: no equilibrium"
+    for summary in (search(), stored("run"), stored("run/assessment")):
+        assert warning in summary["warnings"]
+
+
+def test_what_the_report_lacks_is_written_to_the_summary(monkeypatch):
+    def fail(bore, picture):
+        raise PictureError("no OpenGL")
+
+    monkeypatch.setattr("hubshape.runs.store.outputs.draw_pressure", fail)
+    assert search() == stored("run")
+    assert stored("run")["warnings"] == ["pressure.png is missing: no OpenGL"]
+
+
+def test_a_finer_mesh_starts_from_the_best_bore_of_the_draft(stand_in):
+    summary, draft, run = search(FINER), take_snapshot(Path("run/draft")), take_snapshot(Path("run"))
+    before = draft.search.simulations
+    assert (draft.case.setup.preset, stored("run/assessment")["preset"]) == ("draft", "standard")
+    assert summary["draft_simulations"] == before > 1
+    assert np.array_equal(run.history[1].bore.radii, draft.best.iterate.bore.radii)
+    assert len(summary["trials"]) > 1
+    (chosen,) = (trial for trial in summary["trials"] if trial["target"] == summary["target"])
+    assert chosen["simulation"] == summary["best_simulation"] == run.best.iterate.simulations > before
+    assert search(FINER) == summary
+    assert stand_in.runs == summary["simulations"] <= 48
+
+
+def test_a_search_that_was_begun_without_a_draft_loses_nothing(stand_in, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("hubshape.runs.assessment.fatigue_search.search_on_draft", lambda *arguments: None)
+        begun = search(FINER)
+    assert search(FINER) == begun
+    assert stand_in.runs == begun["simulations"]
