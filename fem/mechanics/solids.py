@@ -57,12 +57,14 @@ class PlasticSolid(Term):
     def add_forces(self, displacement: Floats, forces: Floats) -> None:
         material, part, points = self.material, self.part, self._points
         reference = part.gradients.reshape(points.gradients.shape)
-        volumetric = self._weights, material.bulk_modulus, 3 * material.thermal_expansion * self.warming
+        constants = material.bulk_modulus, 3 * material.thermal_expansion * self.warming
 
         def work(first: int, last: int, at: slice) -> None:
             element.deform(first, last, *self._kind, part.cells, reference, displacement, points)
             deviators = self.law.stress(at, points.deformation[at])
-            element.fill_forces(first, last, *self._kind, *volumetric, deviators, points, self._forces)
+            element.fill_forces(
+                first, last, *self._kind, self._weights, *constants, deviators, points, self._forces
+            )
 
         self._in_batches(work)
         forces += np.bincount(self._components, self._forces.ravel(), forces.size).reshape(forces.shape)

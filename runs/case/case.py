@@ -135,7 +135,8 @@ def _check_names(settings: CaseFile) -> Way[Any]:
     """Refuse a name that is in no table, which the schema is too light to know. Give the way of joining."""
     if settings.optimizer.strategy is not None:
         named("optimizer.strategy", settings.optimizer.strategy, STRATEGIES)
-    named("shaft.law", settings.shaft.law, LAWS)
+    if settings.shaft.law is not None:
+        named("shaft.law", settings.shaft.law, LAWS)
     return named("joining.process", settings.joining.process, WAYS)
 
 

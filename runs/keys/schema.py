@@ -97,7 +97,7 @@ class ShaftSection(PartSection):
         "Table with the columns plastic_strain (logarithmic, from 0) and stress (true, MPa) or stress_60C. "
         "It holds for the service load too. Left out: the material's."
     )
-    law: str = _key('The material law; "von-mises" hardens isotropically.', "von-mises")
+    law: str | None = _key('The material law. Left out: "von-mises", with isotropic hardening.')
 
 
 class JoiningSection(FileSection):

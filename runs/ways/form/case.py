@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
+from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.files import read_text
@@ -58,7 +59,7 @@ def joining_setup(settings: Any, flow_curve: Table) -> JoiningSetup:
     """Of resolved settings."""
     return JoiningSetup(
         shaft_material=replace(
-            part_material(settings.shaft, read_flow_curve(flow_curve)), law=settings.shaft.law
+            part_material(settings.shaft, read_flow_curve(flow_curve)), law=settings.shaft.law or Material.law
         ),
         hub_material=part_material(settings.hub),
         blank_diameter=settings.shaft.blank_diameter,
