@@ -39,6 +39,8 @@ class BoreFields:
     """(lines, samples) in MPa."""
     gap: Floats
     """(lines, samples) in mm; 0 where the parts touch."""
+    edge_radius: float = 0.0
+    """In mm: so much of each end is the arc of an edge."""
 
 
 @dataclass(frozen=True, eq=False)

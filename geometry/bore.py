@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from hubshape.geometry.arrays import Floats
+from hubshape.geometry.arrays import Bools, Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.section import PolarPoints, Section
 
@@ -157,6 +157,11 @@ class Bore:
         if self.profile is None or len(contours) < 3:
             return 0.0
         return contours[2] - self.profile.radius(np.pi / (2 * self.lobes), contours[0], contours[1])
+
+
+def on_rounding(z: Floats, edge_radius: float) -> Bools:
+    """Which of the ``z``, from 0 to the hub's length, lie on the arc of an edge; mm."""
+    return np.minimum(z, z[-1] - z) < edge_radius * (1 - 1e-9)
 
 
 def _require(holds: ArrayLike, z: Floats, fault: str) -> None:

@@ -8,8 +8,8 @@ from scipy.interpolate import make_interp_spline
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields
-from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.arrays import Bools, Floats
+from hubshape.geometry.bore import Bore, on_rounding
 
 # Shares of the half lobe, from its high point, in the order of a bore's contours.
 _STRIPS = {"high": (0.0, 0.25), "low": (0.75, 1.0), "flank": (0.25, 0.75)}
@@ -27,16 +27,31 @@ class Track:
     """In MPa."""
     gap: Floats
     """In mm; 0 where the whole strip touches."""
+    edge_radius: float = 0.0
+    """In mm: so much of each end is the arc of an edge, which no mean and no error takes in."""
+
+    @property
+    def straight(self) -> Bools:
+        """Which samples lie between the arcs."""
+        return ~on_rounding(self.z, self.edge_radius)
+
+    def average(self, values: Floats) -> float:
+        """The mean over the length between the arcs, of ``values`` at ``z``."""
+        return axial_mean(values[self.straight], self.z[self.straight])
 
     @property
     def mean(self) -> float:
-        """The pressure averaged over the length, in MPa."""
-        return axial_mean(self.pressure, self.z)
+        """Of the pressure, in MPa."""
+        return self.average(self.pressure)
 
     @property
     def contact_fraction(self) -> float:
         """The share of the length that carries pressure."""
-        return axial_mean((self.pressure > 0).astype(float), self.z)
+        return self.average((self.pressure > 0).astype(float))
+
+    def error(self, wanted: Floats) -> float:
+        """The root mean square of the pressure minus the ``wanted`` one, in MPa."""
+        return float(np.sqrt(np.mean((self.pressure - wanted)[self.straight] ** 2)))
 
 
 Tracks = dict[str, Track]
@@ -55,7 +70,9 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
     tracks = {}
     for name, radius in zip(track_names(bore), bore.contours(contact.z), strict=True):
         weights = _strip_weights(contact.phi, *_STRIPS.get(name, (0.0, 1.0)))
-        tracks[name] = Track(contact.z, radius, weights @ contact.pressure, weights @ contact.gap)
+        tracks[name] = Track(
+            contact.z, radius, weights @ contact.pressure, weights @ contact.gap, contact.edge_radius
+        )
     return tracks
 
 
@@ -66,7 +83,7 @@ def axial_mean(values: Floats, z: Floats) -> float:
 
 def rmse(tracks: Tracks, targets: Mapping[str, Floats]) -> float:
     """The root mean square of pressure minus target, summed over the targets' tracks, in MPa."""
-    return float(sum(np.sqrt(np.mean((tracks[name].pressure - p) ** 2)) for name, p in targets.items()))
+    return float(sum(tracks[name].error(p) for name, p in targets.items()))
 
 
 def _strip_weights(phi: Floats, start: float, end: float) -> Floats:

@@ -53,6 +53,9 @@ def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str,
     for label, torque in torques.items():
         if torque is not None:
             yield label, f"{torque:.0f} N·m, for a new joint with friction {capacity.friction:g}"
+    if capacity.pull_off_force is not None:
+        force, friction = capacity.pull_off_force / 1000, record.load.axial_friction
+        yield "pull-off force", f"{force:.1f} kN, for a new joint with friction {friction:g}"
     if cycle := record.cycle:
         yield "hub von Mises", f"{cycle.hub_von_mises:.0f} MPa away from its edges"
         yield "largest values", f"{'shaft (z in mm, φ)':<28}hub"

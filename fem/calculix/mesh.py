@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -17,7 +16,7 @@ from hubshape.fem.kernels.friction import EDGE_SLOPE
 from hubshape.fem.solver.space import sums
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.meshing.mesh import Mesh
+from hubshape.geometry.meshing.mesh import Mesh, with_midsides
 from hubshape.geometry.meshing.parts import morph_hub
 
 _WEDGE = np.radians(2.0)
@@ -109,7 +108,7 @@ class Model:
         )
 
     def _add(self, name: str, section: Mesh, shaped: Callable[[Mesh], Mesh]) -> Body:
-        section = _with_midsides(section)
+        section = with_midsides(section)
         bricks = sum(len(body.bricks) for body in self.bodies.values())
         body = Body(shaped(section.swept(self._angles)), section.cells, len(self.points), bricks)
         self.bodies[name], self.points = body, np.vstack([self.points, body.mesh.points])
@@ -176,20 +175,6 @@ class Model:
 def _faces(grid: Ints) -> Ints:
     """(faces, 3, 3) nodes of a surface."""
     return sliding_window_view(grid, (3, 3))[::2, ::2].reshape(-1, 3, 3)
-
-
-def _with_midsides(section: Mesh) -> Mesh:
-    cells, count = section.cells, len(section.points)
-    pairs = np.sort([cells, np.roll(cells, -1, axis=1)], axis=0).reshape(2, -1).T
-    ends, places = np.unique(pairs, axis=0, return_inverse=True)
-    middles = {frozenset(pair): count + place for place, pair in enumerate(ends.tolist())}
-    chains = {
-        name: np.insert(chain, range(1, len(chain)), [middles[frozenset(pair)] for pair in pairwise(chain)])
-        for name, chain in section.edges.items()
-    }
-    points = np.vstack([section.points, section.points[ends].mean(axis=1)])
-    cells = np.hstack([cells, count + places.reshape(cells.shape)])
-    return replace(section, points=points, cells=cells, copies=np.arange(len(points))[None], edges=chains)
 
 
 def _tube(levels: Floats, radius: float, thickness: float) -> Mesh:

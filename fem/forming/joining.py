@@ -2,36 +2,35 @@
 
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import psutil
 
 from hubshape.fem.forming import presets
+from hubshape.fem.forming.meshes import BLANK_SHARE, blank_of, hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
 from hubshape.fem.results import JoinedState
-from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.harmonics import Harmonics
+from hubshape.fem.solver.space import Body, Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.meshing.parts import Blank, mesh_blank, mesh_hub, morph_hub
+from hubshape.geometry.meshing.parts import hub_radii
 
 Progress = Callable[[str, int, int], None]
 
-_BLANK_SHARE = 0.88
-"""The usual blank over the bore's diameter. Sizing the mesh by the blank gives every bore the same one."""
-_BYTES_PER_ELEMENT = 90_000
-_RING_SHARE = 0.15
-"""The memory of an axisymmetric element, as a share of a hexahedron's."""
+_BYTES_PER_CELL = 12_000
+"""Times the square of the number of harmonics."""
 
 
 class Joining:
     """Joinings of one blank in one tool, into bores with the length and lobes of ``reference``.
 
     The parts are meshed once and the hub is morphed to each bore, so that the pressure is a smooth function
-    of the bore. A round bore is axisymmetric unless ``sector`` (radians) is given; a lobed bore is half a
-    lobe between mirror planes. With ``cyclic`` the sector and its mirror image are one cyclic sector.
+    of the bore. A round bore is axisymmetric, and a lobed one has mirror planes at its high and low points,
+    unless other ``harmonics`` are given.
     """
 
     def __init__(
@@ -39,42 +38,18 @@ class Joining:
         setup: JoiningSetup,
         reference: Bore,
         resolution: presets.Resolution | None = None,
-        sector: float | None = None,
-        cyclic: bool = False,
+        harmonics: Harmonics | None = None,
     ) -> None:
-        self.setup, self.cyclic = setup, cyclic
+        self.setup, self._length = setup, reference.length
         self.resolution = mesh = (
             resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
         )
-        self.diameter = d = setup.blank_diameter / _BLANK_SHARE
-        self.mouth = reference.length + setup.tool.free_length_above
-        shoulder = -setup.tool.free_length_below
-        guided = self.mouth + setup.stroke + 0.02 * d
-        self.blank = Blank(
-            setup.blank_diameter / 2,
-            setup.shoulder_diameter / 2,
-            shoulder - 0.3 * d,
-            shoulder,
-            guided,
-            guided + 0.1 * d,
-        )
-        sector = np.pi / reference.lobes if reference.lobes else sector
-        rings = self.blank.top / (mesh.spacing * d) * setup.shoulder_diameter / ((mesh.skin + mesh.core) * d)
-        check_memory(rings * ((1 + cyclic) * mesh.sectors if sector else _RING_SHARE))
-        self.shaft_mesh = mesh_blank(
-            self.blank, mesh.spacing * d / _BLANK_SHARE**2, mesh.skin * d, mesh.core * d
-        )
-        self.ring = mesh_hub(
-            min(d, (setup.blank_diameter + setup.hub_outer_diameter) / 2) / 2,
-            setup.hub_outer_diameter / 2,
-            reference.length,
-            mesh.hub_spacing * d,
-            mesh.hub_skin * d,
-            mesh.hub_rim * d,
-        )
-        if sector:
-            angles = np.linspace(-sector * cyclic, sector, (1 + cyclic) * mesh.sectors + 1)
-            self.shaft_mesh, self.ring = self.shaft_mesh.swept(angles), self.ring.swept(angles)
+        self.harmonics = harmonics or Harmonics(reference.lobes, mesh.harmonics if reference.lobes else 1)
+        self.diameter = d = setup.blank_diameter / BLANK_SHARE
+        cells = blank_of(setup, self._length).top / (mesh.spacing * d) * 2 / (mesh.skin + mesh.core)
+        check_memory(cells * len(self.harmonics.angles) ** 2)
+        self.shaft = shaft_body(setup, self._length, self.harmonics.lobes, mesh)
+        self.ring = hub_ring(setup, self._length, mesh)
 
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
         """Join the blank into ``bore``. ``progress`` gets the step's name, the load step and their number."""
@@ -95,7 +70,9 @@ class Joining:
     def steps(self, bore: Bore, shortcut: FreeStroke | None = None) -> Iterator[tuple[str, Press]]:
         """The name of the step and the model, after every load step."""
         check_fit(self.setup, bore)
-        space = Space([self.shaft_mesh, morph_hub(self.ring, bore)], self.cyclic)
+        orders = hub_orders(self.ring, self.harmonics.lobes, self.resolution)
+        hub = Body(self.ring, partial(hub_radii, self.ring, bore), orders)
+        space = Space([self.shaft, hub], self.harmonics, tools=1)
         press = Press(space, self.setup, self.resolution, bore, self.diameter)
         steps = {
             "preload": press.preload(),
@@ -109,13 +86,13 @@ class Joining:
 
     @cached_property
     def _free_stroke(self) -> FreeStroke:
-        alone = Space([self.shaft_mesh], self.cyclic)
-        return FreeStroke(Upsetting(alone, self.setup, self.resolution, self.mouth))
+        alone = Space([self.shaft], tools=1)
+        return FreeStroke(Upsetting(alone, self.setup, self.resolution, self.setup.mouth(self._length)))
 
 
-def check_memory(elements: float) -> None:
-    """Raise ``InputError`` if a model of about that many hexahedra would not fit into the free memory."""
-    needed, free = elements * _BYTES_PER_ELEMENT, psutil.virtual_memory().available
+def check_memory(cells: float) -> None:
+    """Raise ``InputError`` if about that many axisymmetric cells would not fit into the free memory."""
+    needed, free = cells * _BYTES_PER_CELL, psutil.virtual_memory().available
     if needed > free:
         raise InputError(
             f"the mesh would need about {needed / 1e9:.3g} GB of memory, and {free / 1e9:.3g} GB are free; "

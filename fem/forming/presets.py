@@ -2,93 +2,122 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from hubshape.geometry.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Resolution:
-    """Element sizes are shares of the diameter."""
+    """Sizes are those of quadratic cells, as shares of the diameter."""
 
     spacing: float
-    """Axial node spacing in the finished joint."""
+    """The length of the shaft's cells in the middle of the finished joint."""
+    edge: float
+    """The same at the hub's edges."""
     skin: float
-    """Thickness of the shaft's outermost elements."""
+    """Thickness of the shaft's outermost cells."""
     core: float
-    """Thickness of the shaft's innermost elements."""
+    """Thickness of the shaft's innermost cells."""
     hub_spacing: float
-    hub_skin: float
+    hub_corner: float
     hub_rim: float
-    sectors: int
-    """Elements across a half lobe."""
+    harmonics: int
+    """Round a lobe, at the joint; as many lines lie in a half lobe."""
     press_steps: int
     release_steps: int = 4
-    contact_stiffness: float = 0.6
-    """As a multiple of Young's modulus over the node spacing."""
-    shear_stiffness: float = 0.1
+    reach: float = 4.0
+    """A harmonic is kept to the depth at which an elastic body has damped it by e to this power."""
+    slowing: float = 10.0
+    """The first load step of the press over the last. The end of the stroke decides the pressure."""
+    contact_stiffness: float = 1.0
+    """As a multiple of Young's modulus over ``spacing``."""
+    shear_stiffness: float = 0.3
     """As a share of the contact stiffness."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
+    leeway: float = 50.0
+    """Times the tolerance, up to the last tenth of the stroke."""
+
+    def travels(self, stroke: float) -> Floats:
+        """The punch's travel at each load step, from 0 to ``stroke`` (mm)."""
+        path = np.cumulative_sum(np.geomspace(self.slowing, 1, self.press_steps), include_initial=True)
+        return stroke * path / path[-1]
 
 
 ROUND = {
     "draft": Resolution(
-        spacing=0.016,
-        skin=0.016,
-        core=0.06,
-        hub_spacing=0.016,
-        hub_skin=0.02,
-        hub_rim=0.12,
-        sectors=1,
-        press_steps=80,
+        spacing=0.06,
+        edge=0.02,
+        skin=0.025,
+        core=0.25,
+        hub_spacing=0.1,
+        hub_corner=0.02,
+        hub_rim=0.35,
+        harmonics=1,
+        press_steps=36,
+        release_steps=3,
     ),
     "standard": Resolution(
-        spacing=0.012,
-        skin=0.012,
-        core=0.04,
-        hub_spacing=0.012,
-        hub_skin=0.014,
-        hub_rim=0.08,
-        sectors=1,
-        press_steps=110,
+        spacing=0.035,
+        edge=0.011,
+        skin=0.014,
+        core=0.16,
+        hub_spacing=0.06,
+        hub_corner=0.014,
+        hub_rim=0.25,
+        harmonics=1,
+        press_steps=60,
     ),
     "fine": Resolution(
-        spacing=0.008,
-        skin=0.008,
-        core=0.025,
-        hub_spacing=0.008,
-        hub_skin=0.008,
-        hub_rim=0.06,
-        sectors=1,
-        press_steps=160,
+        spacing=0.022,
+        edge=0.007,
+        skin=0.009,
+        core=0.11,
+        hub_spacing=0.04,
+        hub_corner=0.01,
+        hub_rim=0.18,
+        harmonics=1,
+        press_steps=90,
+        release_steps=6,
     ),
 }
 LOBED = {
     "draft": Resolution(
-        spacing=0.027,
-        skin=0.024,
-        core=0.1,
-        hub_spacing=0.04,
-        hub_skin=0.05,
-        hub_rim=0.3,
-        sectors=6,
-        press_steps=50,
+        spacing=0.075,
+        edge=0.03,
+        skin=0.035,
+        core=0.3,
+        hub_spacing=0.14,
+        hub_corner=0.03,
+        hub_rim=0.4,
+        harmonics=6,
+        press_steps=30,
+        release_steps=2,
+        reach=3.0,
     ),
     "standard": Resolution(
-        spacing=0.016,
-        skin=0.02,
-        core=0.1,
-        hub_spacing=0.02,
-        hub_skin=0.03,
-        hub_rim=0.18,
-        sectors=8,
-        press_steps=90,
+        spacing=0.05,
+        edge=0.016,
+        skin=0.018,
+        core=0.25,
+        hub_spacing=0.09,
+        hub_corner=0.02,
+        hub_rim=0.35,
+        harmonics=8,
+        press_steps=45,
+        release_steps=3,
     ),
     "fine": Resolution(
-        spacing=0.008,
-        skin=0.01,
-        core=0.058,
-        hub_spacing=0.008,
-        hub_skin=0.016,
-        hub_rim=0.2,
-        sectors=12,
-        press_steps=120,
+        spacing=0.036,
+        edge=0.011,
+        skin=0.012,
+        core=0.18,
+        hub_spacing=0.07,
+        hub_corner=0.016,
+        hub_rim=0.3,
+        harmonics=12,
+        press_steps=65,
+        reach=4.5,
     ),
 }

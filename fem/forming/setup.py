@@ -18,16 +18,18 @@ class Tool:
     free_length_below: float
     """From the shaft's shoulder to the hub's face at z = 0."""
     free_length_above: float
-    """From the hub's face at z = L to the sleeve's mouth."""
+    """From the hub's face at z = L to the sleeve's mouth, before the sleeve makes the wedge travel."""
     support_stiffness: float
     """Of the wedge segments around the hub."""
     punch_stiffness: float
     sleeve_stiffness: float
+    die_stiffness: float
+    """Of its floor, its wall, and the seat of the hub."""
     sleeve_edge_radius: float
     wedge_angle: float
     """In degrees."""
     friction: float
-    """Coulomb coefficient between shaft and sleeve."""
+    """Coulomb coefficient between a tool and shaft or hub."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class JoiningSetup:
     hub_material: Material
     blank_diameter: float
     shoulder_diameter: float
+    fillet_radius: float
     hub_outer_diameter: float
     hub_edge_radius: float
     stroke: float
@@ -47,6 +50,15 @@ class JoiningSetup:
     tool: Tool
     preset: str
     """Mesh and load steps: "draft", "standard" or "fine"."""
+
+    @property
+    def edge_radius(self) -> float:
+        """That which is simulated, in mm. Steel cannot flow round an edge that is quite sharp."""
+        return max(self.hub_edge_radius, 0.004 * self.blank_diameter)
+
+    def mouth(self, length: float) -> float:
+        """z of the sleeve's mouth during the press, over a hub of this ``length``; mm."""
+        return length + self.tool.free_length_above - self.wedge_travel
 
     def solver(self, reference: Bore) -> "Joining":
         """Mesh the joint, for bores with the length and lobes of ``reference``."""

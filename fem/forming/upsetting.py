@@ -8,31 +8,38 @@ import numpy as np
 
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
-from hubshape.fem.mechanics.obstacles import Floor, Obstacle, Wall
+from hubshape.fem.mechanics.contact import Contact, ContactLaw
+from hubshape.fem.mechanics.obstacles import Obstacle, Wall
 from hubshape.fem.mechanics.solids import PlasticSolid
-from hubshape.fem.mechanics.supports import Foundation
+from hubshape.fem.mechanics.supports import Foundation, ToolBody
+from hubshape.fem.solver.harmonics import turns
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Part, Space
 from hubshape.geometry.arrays import Floats
 
-_CHECKPOINT_BYTES = 150e6
-_FOLD_STIFFNESS = 0.2
-"""As a multiple of Young's modulus over the length of the pin's elements."""
+_PUNCH_FACE = 20.0
+"""Stiff enough to stay flat, as a multiple of Young's modulus over the blank's diameter."""
 
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """All that an `Upsetting` knows after a load step."""
+    """All that an axisymmetric `Upsetting` knows after a load step."""
 
+    space: Space
     unknowns: Floats
     rate: Floats
     material_state: dict[str, Floats]
-    sleeve_shears: Floats
+    shears: list[Floats]
+    """Of each contact, in MPa."""
     surface: Floats
     """The positions (points, 3) of the contact points on the blank's side, in mm."""
     punch_forces: tuple[float, ...]
     imbalance: float
+
+
+def tool_law(stiffness: float, friction: float) -> ContactLaw:
+    """A tool's face as an elastic foundation (MPa/mm), which is about half as stiff in shear."""
+    return ContactLaw(stiffness, stiffness / 2, friction, augmented=False)
 
 
 class Upsetting:
@@ -41,72 +48,77 @@ class Upsetting:
     def __init__(self, space: Space, setup: JoiningSetup, resolution: Resolution, mouth: float) -> None:
         self.space, self.setup, self.resolution = space, setup, resolution
         shaft, tool = space.parts[0], setup.tool
-        self.shaft = PlasticSolid(shaft, setup.shaft_material)
+        self.shaft = PlasticSolid(space, shaft, setup.shaft_material)
         guide = Wall.cylinder(
-            setup.blank_diameter / 2, mouth, 2 * space.points.max(), tool.sleeve_edge_radius
+            setup.blank_diameter / 2, mouth, 3 * shaft.mesh.points.max(), tool.sleeve_edge_radius
         )
-        law = ContactLaw(tool.sleeve_stiffness, tool.sleeve_stiffness / 2, tool.friction, augmented=False)
-        self.sleeve = Contact(space, shaft, "side", guide, law)
-        self.punch = Foundation(space, shaft, "top", "axial", tool.punch_stiffness)
-        self.die = Foundation(space, shaft, "bottom", "axial", tool.punch_stiffness)
-        self.die_wall = Foundation(space, shaft, "rim", "radial", tool.sleeve_stiffness, side=1)
-        modulus = setup.shaft_material.youngs_modulus
-        foot, above = space.points[shaft.surface("side")[0, :2], -1]
-        stiffness = _FOLD_STIFFNESS * modulus / (above - foot)
-        law = ContactLaw(stiffness, stiffness, friction=0.0, augmented=False)
-        self.fold = Contact(space, shaft, "foot", Floor(foot), law, MasterSurface(shaft, "ledge"))
-        """Where the pin's bulge comes to lie on the shoulder."""
-        terms = [self.shaft, self.sleeve, self.fold, self.punch, self.die, self.die_wall]
-        self.solver = Solver(space, terms, resolution.tolerance * modulus)
-        if space.cyclic:
-            self.hold_against_spinning(shaft, "bottom")
-        self.contacts = [self.sleeve]
-        self.path = np.linspace(0, setup.stroke, resolution.press_steps + 1)
+        self.sleeve = Contact(space, shaft, "side", guide, tool_law(tool.sleeve_stiffness, tool.friction))
+        self.ram = ToolBody(space, space.tools[0], tool.punch_stiffness * np.pi * setup.blank_diameter**2 / 4)
+        face = _PUNCH_FACE * setup.shaft_material.youngs_modulus / setup.blank_diameter
+        self.punch = Foundation(space, shaft, "top", "axial", face, body=self.ram)
+        self.die = Foundation(space, shaft, "bottom", "axial", tool.die_stiffness)
+        wall = Wall.cylinder(setup.shoulder_diameter / 2)
+        self.die_wall = Contact(
+            space, shaft, "rim", wall, tool_law(tool.die_stiffness, tool.friction), between=2
+        )
+        self.contacts = [self.sleeve, self.die_wall]
+        """All that act on the blank."""
+        terms = [self.shaft, self.ram, self.punch, self.die, *self.contacts]
+        self.solver = Solver(space, terms, resolution.tolerance * setup.shaft_material.youngs_modulus)
+        self.hold_against_spinning(shaft, "bottom")
+        self.path = resolution.travels(setup.stroke)
         """The punch's travel at each load step, in mm."""
         self.punch_forces = [0.0]
-        """On the whole joint at each load step so far, in N."""
+        """At each load step so far, in N."""
         self.imbalance = 0.0
         """The largest sum of the axial forces on the blank so far, over the punch's force."""
 
     def hold_against_spinning(self, part: Part, surface: str) -> None:
         """With no mirror planes, only weak springs keep a part from turning in the tools."""
-        stiffness = 0.005 * self.setup.shaft_material.youngs_modulus / self.setup.blank_diameter
-        self.solver.terms.append(Foundation(self.space, part, surface, "hoop", stiffness))
+        if self.space.harmonics.cyclic:
+            stiffness = 0.005 * self.setup.shaft_material.youngs_modulus / self.setup.blank_diameter
+            self.solver.terms.append(Foundation(self.space, part, surface, "hoop", stiffness))
 
     def stroke(self) -> Iterator[float]:
         """The punch travels what is left of its stroke."""
 
         def load(travel: float) -> None:
-            self.punch.travel = -travel
+            self.ram.travel[2] = -travel
+            # An error of equilibrium does not add up: each step starts from what the last has left of it.
+            self.solver.tolerance = tolerance * self.resolution.leeway ** min(
+                1, 10 * (1 - travel / self.path[-1])
+            )
 
-        done = len(self.punch_forces) - 1
+        done, tolerance = len(self.punch_forces) - 1, self.solver.tolerance
         for travel in self.solver.follow("press", load, self.path[done:], fresh=not done):
             force = self.punch.reactions.sum()
             carried = sum(contact.forces()[:, 2].sum() for contact in self.contacts)
             self.imbalance = max(self.imbalance, abs(force + self.die.reactions.sum() - carried) / force)
-            self.punch_forces.append(force / self.space.share)
+            self.punch_forces.append(force)
             yield travel
 
     def checkpoint(self) -> Checkpoint:
-        solver, shaft, sleeve = self.solver, self.shaft, self.sleeve
-        history = (deepcopy(shaft.law.state), sleeve.old_shears)
-        forces = tuple(self.punch_forces)
-        return Checkpoint(solver.unknowns, solver.rate, *history, sleeve.positions, forces, self.imbalance)
+        solver, shears = self.solver, [contact.old_shears for contact in self.contacts]
+        state = self.space, solver.unknowns, solver.rate, deepcopy(self.shaft.law.state), shears
+        return Checkpoint(*state, self.sleeve.positions, tuple(self.punch_forces), self.imbalance)
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        """Put the blank into a state that it had alone; other parts, whose unknowns follow, keep theirs."""
-        solver, own = self.solver, len(checkpoint.unknowns)
-        solver.unknowns = np.concatenate([checkpoint.unknowns, solver.unknowns[own:]])
-        solver.rate = np.pad(checkpoint.rate, (0, len(solver.unknowns) - own))
-        self.shaft.law.state = deepcopy(checkpoint.material_state)
-        self.sleeve.shears[:] = checkpoint.sleeve_shears
-        for contact in (*self.contacts, self.fold):
-            contact.commit(solver.displacement)
+        """Put the blank on every line into a state that it had alone. Other parts keep theirs."""
+        solver, space = self.solver, self.space
+        others = space.carried(checkpoint.space, np.ones_like(checkpoint.unknowns)) == 0
+        solver.unknowns = space.carried(checkpoint.space, checkpoint.unknowns) + others * solver.unknowns
+        solver.rate = space.carried(checkpoint.space, checkpoint.rate)
+        for name, values in checkpoint.material_state.items():
+            self.shaft.law.state[name][:] = np.concatenate([values] * len(space.harmonics.angles))
+        for contact, shears in zip(self.contacts, checkpoint.shears, strict=False):
+            contact.shears = (shears @ turns(space.harmonics.angles).swapaxes(1, 2)).reshape(-1, 3)
+        for contact in self.contacts:
+            contact.commit(solver.unknowns)
         self.punch_forces, self.imbalance = list(checkpoint.punch_forces), checkpoint.imbalance
 
 
 class FreeStroke:
-    """The stroke of a blank with no hub around it, solved once and only as far as some bore has needed.
+    """The axisymmetric stroke of a blank with no hub, solved once and only as far as some bore has needed.
 
     A joining starts from it whether or not others went before, so its result does not depend on them.
     """
@@ -115,20 +127,17 @@ class FreeStroke:
         self.upsetting = upsetting
         self._steps = upsetting.stroke()
         self._checkpoints: list[Checkpoint] = []
-        size = (
-            sum(rows.nbytes for rows in upsetting.shaft.law.state.values()) * upsetting.resolution.press_steps
-        )
-        self._stride = int(np.ceil(size / _CHECKPOINT_BYTES))
 
-    def clear_of(self, wall: Obstacle, margin: float) -> Iterator[Checkpoint]:
-        """Its states in turn, for as long as the blank stays ``margin`` (mm) away from ``wall``."""
+    def clear_of(self, wall: Obstacle, angles: Floats, margin: float) -> Iterator[Checkpoint]:
+        """Its states in turn, while the blank stays ``margin`` (mm) from ``wall`` at all ``angles``."""
         # The last load step is left to the joining, which reads the end of the press from it.
-        for index in range((self.upsetting.resolution.press_steps - 1) // self._stride):
+        for index in range(self.upsetting.resolution.press_steps - 1):
             if index == len(self._checkpoints):
                 # Once the steps have failed or been interrupted, the joining has to do without them.
-                if None in [next(self._steps, None) for _ in range(self._stride)]:
+                if next(self._steps, None) is None:
                     return
                 self._checkpoints.append(self.upsetting.checkpoint())
-            if wall.probe(self._checkpoints[index].surface).gaps.min() < margin:
+            surface = self._checkpoints[index].surface @ turns(angles).swapaxes(1, 2)
+            if wall.probe(surface.reshape(-1, 3)).gaps.min() < margin:
                 return
             yield self._checkpoints[index]

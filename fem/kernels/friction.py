@@ -6,27 +6,12 @@ from hubshape.fem.kernels import tensors as t
 from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats
 
-EDGE_SLOPE = 2.0
-"""The slope dr/dz that a rounded edge tends to."""
-
-
-@inlined
-def rounding(distance: float, edge_radius: float) -> t.Vector:
-    """How far an edge has fallen back at ``distance`` past its start (mm), and two derivatives.
-
-    The edge is a hyperbola with ``edge_radius`` at its vertex. Unlike a circle it never turns
-    vertical, so the wall stays a function of z.
-    """
-    scale = EDGE_SLOPE * edge_radius
-    root = sqrt(distance * distance + scale * scale)
-    return EDGE_SLOPE * (root - scale), EDGE_SLOPE * distance / root, EDGE_SLOPE * scale * scale / root**3
-
 
 @inlined
 def _wall(
-    phi: float, z: float, series: Floats, lobes: int, start: float, end: float, edge_radius: float
+    phi: float, z: float, series: Floats, lobes: int, start: float, end: float
 ) -> tuple[float, float, float, float, float, float]:
-    """The wall's radius R and R_φ, R_z, R_φφ, R_φz, R_zz. Past its ends it runs on and rounds off."""
+    """The wall's radius R and R_φ, R_z, R_φφ, R_φz, R_zz. Past its ends it runs on straight."""
     inside = min(max(z, start), end)
     beyond = z - inside
     spacing = (end - start) / len(series)
@@ -46,15 +31,11 @@ def _wall(
         r_z += slope * wave_cos
         r_pp -= order * order * value * wave_cos
         r_pz -= order * slope * wave_sin
-        r_zz += (6.0 * a * s + 2.0 * b) * wave_cos
+        r_zz += (6.0 * a * s + 2.0 * b) * wave_cos * (beyond == 0.0)
         wave_cos, wave_sin = (
             wave_cos * turn_cos - wave_sin * turn_sin,
             wave_sin * turn_cos + wave_cos * turn_sin,
         )
-    if beyond != 0.0:
-        height, slope, r_zz = rounding(beyond, edge_radius)
-        r += height
-        r_z += slope
     return r, r_p, r_z, r_pp, r_pz, r_zz
 
 
@@ -73,7 +54,9 @@ def probe_wall(
 ) -> None:
     """Fill the gap (mm) and the inward normal of the wall r = R(φ, z), with their gradients.
 
-    With f = R − r, the gap is f / |∇f|: exact to first order near the wall, and with no search.
+    With f = R − r, the gap is f / |∇f|: exact to first order near the wall, and with no search. With an
+    ``edge_radius`` the wall has faces at ``start`` and ``end``, and f is the distance from a rectangle with
+    rounded corners in the plane of r − R and z. With none, the wall has no end.
     ``series`` (pieces, harmonics, 4) holds R as a cosine series in φ of cubics in z.
     """
     for n in range(len(positions)):
@@ -82,17 +65,32 @@ def probe_wall(
         if not (r > 0.0 and abs(z) < 1e300):
             gaps[n] = 1e300
             continue
-        wall, r_p, r_z, r_pp, r_pz, r_zz = _wall(atan2(y, x), z, series, lobes, start, end, edge_radius)
+        wall, r_p, r_z, r_pp, r_pz, r_zz = _wall(atan2(y, x), z, series, lobes, start, end)
         # Gradient and Hessian of f along (r, φ, z), then turned to (x, y, z).
         twist = -r_p / (r * r)
         local = ((0.0, twist, 0.0), (twist, r_pp / (r * r) - 1.0 / r, r_pz / r), (0.0, r_pz / r, r_zz))
         frame = ((x / r, -y / r, 0.0), (y / r, x / r, 0.0), (0.0, 0.0, 1.0))
         gradient = t.applied(frame, (-1.0, r_p / r, r_z))
         hessian = t.times_transposed(t.times_transposed(frame, local), frame)
+        distance, side = wall - r, (0.0, 0.0, 1.0 if 2.0 * z > start + end else -1.0)
+        # From the centre of the nearer edge's arc: toward the axis, and toward that edge's face.
+        inward, outward = distance + edge_radius, max(start - z, z - end) + edge_radius
+        if edge_radius > 0.0 and inward > 0.0 and outward > 0.0:
+            reach = sqrt(inward * inward + outward * outward)
+            along = t.combined(outward / reach, gradient, -inward / reach, side)
+            hessian = t.plus_outer(
+                t.blended(inward / reach, hessian, 0.0, hessian), t.scaled(1.0 / reach, along), along
+            )
+            distance, gradient = (
+                reach - edge_radius,
+                t.combined(inward / reach, gradient, outward / reach, side),
+            )
+        elif edge_radius > 0.0 and outward > inward:
+            distance, gradient, hessian = outward - edge_radius, side, t.blended(0.0, hessian, 0.0, hessian)
         scale = 1.0 / sqrt(t.dot(gradient, gradient))
         normal = t.scaled(scale, gradient)
         steepening = t.scaled(scale, t.applied(hessian, normal))
-        gaps[n] = (wall - r) * scale
+        gaps[n] = distance * scale
         t.store_vector(normals, n, normal)
         t.store_vector(gap_gradients, n, t.combined(1.0, normal, -gaps[n], steepening))
         turning = t.blended(scale, hessian, 0.0, hessian)

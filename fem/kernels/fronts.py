@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hubshape.fem.kernels.blocks import Blocks
 from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats, Ints
 
@@ -33,16 +34,17 @@ class Tree(NamedTuple):
     """(fronts,) where what it hands up lies."""
 
 
-class Entries(NamedTuple):
-    """The matrix's pattern."""
+class Nodes(NamedTuple):
+    """The matrix's nodes in the fronts."""
 
     order: Ints
-    """The matrix's row of each unknown."""
-    starts: Ints
-    columns: Places
-    """As unknowns."""
+    """In which they are eliminated."""
+    leaders: Ints
+    """(fronts + 1,) each front's first place in ``order``."""
+    firsts: Ints
+    """Each node's first unknown."""
     mirrors: Ints
-    """The place of each entry's transpose."""
+    """The place of each pair's transpose."""
 
 
 @kernel
@@ -114,10 +116,19 @@ def _spread(
         start = end
 
 
+@inlined
+def _copy(target: Singles, top: int, left: int, height: int, width: int, values: Floats, place: int) -> None:
+    first, columns = np.uint64(left), np.uint64(width)
+    for i in range(height):
+        row, start = np.uint64(top + i), np.uint64(place + i * width)
+        for k in range(columns):
+            target[row, first + k] = values[start + k]
+
+
 @kernel
-def factorise(tree: Tree, entries: Entries, values: Floats, factors: Singles, stack: Singles) -> None:
-    """Fill ``factors`` from the matrix's ``values``. ``stack`` is scratch space."""
-    local = np.empty(len(entries.order), np.uint32)
+def factorise(tree: Tree, nodes: Nodes, matrix: Blocks, factors: Singles, stack: Singles) -> None:
+    """Fill ``factors`` of the matrix. ``stack`` is scratch space."""
+    local = np.empty(tree.firsts[-1], np.uint32)
     scratch = np.empty(np.diff(tree.kept).max(), np.float32)
     for front in range(len(tree.handed)):
         inverse, upper, lower, border = _blocks(tree, front, factors)
@@ -128,15 +139,23 @@ def factorise(tree: Tree, entries: Entries, values: Floats, factors: Singles, st
             local[first + place] = place
         for place in range(len(border)):
             local[border[place]] = place
-        for i in range(last - first):
-            row = entries.order[first + i]
-            for entry in range(entries.starts[row], entries.starts[row + 1]):
-                column = entries.columns[entry]
+        for node in nodes.order[nodes.leaders[front] : nodes.leaders[front + 1]]:
+            top, height = nodes.firsts[node] - first, matrix.sizes[node]
+            for pair in range(matrix.starts[node], matrix.starts[node + 1]):
+                column, width = nodes.firsts[matrix.columns[pair]], matrix.sizes[matrix.columns[pair]]
                 if column >= last:
-                    right[i, local[column]] = values[entry]
-                    lower[local[column], i] = values[entries.mirrors[entry]]
+                    _copy(right, top, local[column], height, width, matrix.values, matrix.places[pair])
+                    _copy(
+                        lower,
+                        local[column],
+                        top,
+                        width,
+                        height,
+                        matrix.values,
+                        matrix.places[nodes.mirrors[pair]],
+                    )
                 elif column >= first:
-                    inverse[i, local[column]] = values[entry]
+                    _copy(inverse, top, local[column], height, width, matrix.values, matrix.places[pair])
         children = tree.children[tree.child_starts[front] : tree.child_starts[front + 1]]
         for child in children:
             reached, handed = (

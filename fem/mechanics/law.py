@@ -45,15 +45,14 @@ class MaterialLaw(ABC):
         moduli -= self.stress(at, deformation)[..., None, None]
         return moduli.reshape(-1, 9, 9) / _STEP
 
-    def adopt(self, other: "MaterialLaw", origins: Ints, pull: Floats) -> None:
+    def adopt(self, other: "MaterialLaw", origins: Ints, mirrors: Floats) -> None:
         """Give each point the state of the point ``origins`` of ``other``, whose image it is.
 
-        ``pull`` (points, 3, 3) maps that point's undeformed directions to this one's. A tensor of the state
-        is mapped like C_p⁻¹; a law with tensors of another kind overrides this.
+        ``mirrors`` (points, 3) is -1 along a direction that the image reverses, else 1.
         """
         for name, values in other.state.items():
-            rows = values[origins]
-            self.state[name][:] = pull @ rows @ pull.swapaxes(1, 2) if rows.ndim == 3 else rows
+            signs = [1.0, mirrors, mirrors[:, None] * mirrors[..., None]][values.ndim - 1]
+            self.state[name][:] = values[origins] * signs
 
     def plastic_dilatation(self) -> Floats:
         """The relative change of volume that the flow has left at each point; in a metal, an error."""

@@ -32,7 +32,7 @@ class Obstacle(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """The inside of a bore from z = ``start`` to ``end``, with a rounded edge beyond each end; mm."""
+    """A bore between faces at z = ``start`` and ``end``, with rounded edges; mm. A radius of 0: no faces."""
 
     series: Floats
     """(pieces, harmonics, 4): the radius as a cosine series in φ whose terms are cubic splines in z."""
@@ -42,7 +42,9 @@ class Wall:
     edge_radius: float
 
     @classmethod
-    def cylinder(cls, radius: float, start: float, end: float, edge_radius: float) -> "Wall":
+    def cylinder(
+        cls, radius: float, start: float = 0.0, end: float = 1.0, edge_radius: float = 0.0
+    ) -> "Wall":
         return cls(np.array([[[0.0, 0.0, 0.0, radius]]]), 0, float(start), float(end), float(edge_radius))
 
     @classmethod

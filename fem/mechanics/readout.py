@@ -2,58 +2,129 @@
 
 import numpy as np
 from scipy.integrate import trapezoid
+from scipy.interpolate import PchipInterpolator
 
 from hubshape.fem.mechanics.contact import Contact
-from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
-from hubshape.fem.results import BodyFields, BoreFields
+from hubshape.fem.mechanics.solids import Solid
+from hubshape.fem.results import BodyFields, BoreFields, von_mises
+from hubshape.fem.solver.harmonics import HOOP, Harmonics, turns
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import SAMPLES, Bore
+from hubshape.geometry.bore import SAMPLES, Bore, on_rounding
+from hubshape.geometry.meshing.mesh import quartered
 
 _LINES = 25
+_LEAST_REACH = 0.016
+"""As a share of the diameter. So finer meshes tend to one pressure, even where it has a sharp peak."""
+_RING = [0, 2, 1]
+"""(r, z, hoop) in (r, φ, z)."""
 
 
-def body_fields(solid: PlasticSolid | ElasticSolid, displacement: Floats) -> BodyFields:
-    part = solid.part
-    plastic_strain = np.zeros(len(part.mesh.points))
-    if isinstance(solid, PlasticSolid):
-        plastic_strain = part.at_nodes(solid.plastic_strain.reshape(part.volumes.shape)).clip(min=0)
-    stress = part.at_nodes(solid.stress())
-    return BodyFields(part.mesh.points, part.mesh.cells, displacement[part.nodes], stress, plastic_strain)
+def largest_stress(solid: Solid) -> float:
+    """The largest von Mises stress at a node, in MPa."""
+    return float(von_mises(solid.part.at_nodes(solid.stress())).max())
 
 
-def bore_fields(contact: Contact, displacement: Floats, bore: Bore, stiffness: float) -> BoreFields:
-    """The contact as a field on the bore.
-
-    The pressure at z is the force that a node at z would carry, over its area in the bore: contact forces
-    are weighted by a hat as wide as the elements there. Forces on a rounded edge count toward the bore's
-    end, so an edge peak cannot hide. Where gap and pressure meet within a hat, ``stiffness`` (MPa/mm)
-    weighs one against the other to decide whether the parts touch.
-    """
-    lines, edges = len(contact.grid), contact.grid.shape[1] - 1
-    x, y, heights = contact.positions.T.reshape(3, lines, -1)
-    areas = contact.deformed_areas(displacement).reshape(lines, -1)
-    forces = (contact.pressures * contact.areas).reshape(lines, -1)
-    gaps = np.where(contact.pressures > 0, 0.0, contact.probe.gaps.clip(min=0)).reshape(lines, -1)
-    z = np.linspace(0, bore.length, SAMPLES)
-    phi, pressure, gap = np.zeros((3, lines, SAMPLES))
-    for line, height in enumerate(heights):
-        centres = height.reshape(edges, -1).mean(axis=1)
-        width = np.interp(z, centres, np.gradient(centres))
-        hats = (1 - np.abs(z[:, None] - height.clip(0, bore.length)) / width[:, None]).clip(min=0)
-        depth = np.minimum(height, bore.length - height)
-        inside = (0.5 + depth / np.abs(np.gradient(height))).clip(0, 1) * areas[line]
-        area = hats @ inside
-        pressure[line] = hats @ forces[line] / area
-        gap[line] = hats @ (inside * gaps[line]) / area
-        phi[line] = np.interp(z, height, np.arctan2(y[line], x[line]))
-    if lines == 1:
-        return BoreFields(np.zeros(1), z, pressure, (gap - pressure / stiffness).clip(min=0))
-    angles = np.linspace(0, phi[-1].mean(), _LINES)
-    pressure, gap = (
-        np.column_stack([np.interp(angles, phi[:, k], field[:, k]) for k in range(SAMPLES)])
-        for field in (pressure, gap)
+def body_fields(solid: Solid, unknowns: Floats) -> BodyFields:
+    """On linear cells: the section of an axisymmetric model, or else the half lobe from φ = 0."""
+    part, harmonics = solid.part, solid.space.harmonics
+    angles = np.linspace(0, np.pi / harmonics.lobes, harmonics.count + 1) if harmonics.lobes else np.zeros(1)
+    section, between = quartered(part.mesh)
+    stress, strain = part.at_nodes(solid.stress()), part.at_nodes(solid.plastic_strain)
+    even, odd = (np.tensordot(harmonics.interpolation(angles, odd), stress, 1) for odd in (False, True))
+    hoop = np.arange(3) == HOOP
+    fields = (
+        part.points(angles),
+        solid.space.displacement(unknowns, angles)[:, part.nodes],
+        np.where(hoop[:, None] ^ hoop, odd, even).reshape(len(angles), -1, 9),
+        harmonics.interpolation(angles) @ strain,
     )
-    return BoreFields(angles, z, pressure, (gap - pressure / stiffness).clip(min=0))
+    points, displacement, stress, strain = (np.array([between @ line for line in field]) for field in fields)
+    stress, strain = stress.reshape(len(angles), -1, 3, 3), strain.clip(min=0)
+    if not harmonics.lobes:
+        return BodyFields(
+            points[0], section.cells, displacement[0, :, ::2], stress[0][:, _RING][..., _RING], strain[0]
+        )
+    mesh, frames = section.swept(angles), turns(angles)[:, None]
+    # The copies of a node on the axis are one node.
+    kept = np.unique(mesh.copies, return_index=True)[1]
+    places = np.stack([points[..., 0], np.zeros_like(strain), points[..., 1]], axis=-1)
+    places, displacement = (
+        (frames @ vectors[..., None]).reshape(-1, 3)[kept] for vectors in (places, displacement)
+    )
+    stress = (frames @ stress @ frames.swapaxes(2, 3)).reshape(-1, 3, 3)[kept]
+    return BodyFields(places, mesh.cells, displacement, stress, strain.ravel()[kept])
+
+
+def rising(heights: Floats) -> Floats:
+    """Along the last axis, with a surface that bends back cut off: each is the least of those after it."""
+    return np.minimum.accumulate(heights[..., ::-1], axis=-1)[..., ::-1]
+
+
+def bore_fields(
+    contact: Contact, unknowns: Floats, bore: Bore, edge_radius: float, stiffness: float
+) -> BoreFields:
+    """The contact as a field on the bore, whose edges are rounded by ``edge_radius`` (mm).
+
+    The pressure at z is the contact force under a hat, over the area under it. The hat reaches as far as a
+    cell is long there, and no less than `_LEAST_REACH`. It ends where a rounding begins: the roundings are
+    averaged by themselves. What bears on the hub's faces is left out. Where gap and pressure meet within a
+    hat, ``stiffness`` (MPa/mm) weighs one against the other to decide whether the parts touch.
+    """
+    points, harmonics, length = contact.points, contact.points.space.harmonics, bore.length
+    x, y, heights, areas, forces, gaps, beside = (
+        values.reshape(points.shape)
+        for values in (
+            *contact.positions.T,
+            points.geometry(unknowns)[1],
+            contact.pressures * contact.areas,
+            np.where(contact.pressures > 0, 0.0, contact.probe.gaps.clip(min=0)),
+            np.abs(contact.probe.normals[:, 2]) < 1 - 1e-9,
+        )
+    )
+    z = np.linspace(0, length, SAMPLES)
+    least, rounded = max(_LEAST_REACH * 2 * bore.radii.mean(), z[1]), on_rounding(z, edge_radius)[:, None]
+    phi, pressure, gap = np.zeros((3, len(heights), SAMPLES))
+    for line, height in enumerate(heights):
+        pitch = np.hypot(*np.gradient([np.hypot(x[line], y[line]), height], points.places, axis=1))
+        reach = np.interp(z, rising(height), points.part.mesh.order * pitch).clip(min=least)
+        hats = (1 - np.abs(z[:, None] - height) / reach[:, None]).clip(min=0)
+        # A point stands for a piece of the surface, which may lie on both sides of a rounding's start.
+        depth = np.minimum(height, length - height) - edge_radius
+        straight = (0.5 + depth / (pitch * np.gradient(points.places))).clip(0, 1)
+        hats *= np.where(rounded, 1 - straight, straight) * beside[line]
+        area = hats @ areas[line]
+        pressure[line] = hats @ forces[line] / np.maximum(area, 1e-300)
+        nearest = np.interp(z, rising(height), gaps[line])
+        gap[line] = np.divide(hats @ (areas[line] * gaps[line]), area, out=nearest, where=area > 0)
+        phi[line] = np.interp(z, rising(height), np.arctan2(y[line], x[line]))
+    angles = np.zeros(1)
+    if harmonics.lobes:
+        half = slice(-harmonics.count, None)
+        angles = np.linspace(0, np.pi / harmonics.lobes, _LINES)
+        pressure = _round_the_lobe(harmonics, phi, pressure[half], angles)
+        gap = np.column_stack([np.interp(angles, phi[half, k], gap[half, k]) for k in range(SAMPLES)])
+    return BoreFields(angles, z, pressure, (gap - pressure / stiffness).clip(min=0), edge_radius)
+
+
+def _round_the_lobe(harmonics: Harmonics, phi: Floats, pressure: Floats, angles: Floats) -> Floats:
+    """From the lines' ``pressure`` at ``phi`` to the even ``angles``.
+
+    A line's pressure is the mean over its sector. So it is the force up to an angle that is interpolated,
+    smoothly and never falling, and then differenced: no force is lost, and no pressure is negative.
+    """
+    start = np.linspace(0, angles[-1], harmonics.count + 1)
+    bounds = start[:, None] + harmonics.interpolation(start, odd=True) @ (phi - harmonics.angles[:, None])
+    forces = np.cumulative_sum(pressure * np.diff(bounds, axis=0), axis=0, include_initial=True)
+    cuts = np.append(angles, 2 * angles[-1] - angles[-2]) - angles[1] / 2
+
+    def mirrored(values: Floats) -> Floats:
+        return np.concatenate([-values[:0:-1], values, 2 * values[-1] - values[-2::-1]])
+
+    curves = (
+        PchipInterpolator(mirrored(at), mirrored(force)) for at, force in zip(bounds.T, forces.T, strict=True)
+    )
+    spread = np.column_stack([np.diff(curve(cuts)) for curve in curves]) / angles[1]
+    return np.where(spread > 1e-9, spread, 0.0)
 
 
 def bore_mean(bore: Bore, fields: BoreFields, values: Floats) -> float:

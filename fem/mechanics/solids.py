@@ -1,157 +1,199 @@
-"""The two kinds of body: elastic-plastic at finite strain, and linear elastic."""
+"""The two kinds of body: one that follows a material law at finite strain, and a linear elastic one."""
 
-from collections.abc import Callable
+from abc import abstractmethod
 from pkgutil import resolve_name
 
 import numpy as np
-import skfem
-from skfem.helpers import ddot, sym_grad, trace
 
 from hubshape.fem.kernels import element
+from hubshape.fem.kernels.blocks import add_matrix
 from hubshape.fem.mechanics.law import MaterialLaw
 from hubshape.fem.mechanics.materials import LAWS, Material
-from hubshape.fem.solver.space import Part
+from hubshape.fem.solver.blocks import BlockMatrix
+from hubshape.fem.solver.space import Part, Space
 from hubshape.fem.solver.term import Term
-from hubshape.fem.solver.threads import over_elements
+from hubshape.fem.solver.threads import over_lines
 from hubshape.geometry.arrays import Floats, Ints
 
-_BATCH = 1024
-"""Gauss points that go to the law at once: few enough for their moduli to stay in the cache."""
 
+class Solid(Term):
+    """What both kinds share. Its private arrays are (lines, points of a line, ...)."""
 
-class PlasticSolid(Term):
-    """A body of mean-dilatation elements at finite strain, which follows its material's law."""
+    _moduli: Floats
+    _volumetric: Floats
 
-    def __init__(self, part: Part, material: Material) -> None:
-        self.part, self.material = part, material
+    def __init__(self, space: Space, part: Part, material: Material) -> None:
+        self.space, self.part, self.material = space, part, material
         self.warming = 0.0
         """Temperature above that of the meshed shape, in K."""
-        (elements, corners), dim = part.cells.shape, part.mesh.points.shape[1]
-        kind = LAWS[material.law]
-        self.law: MaterialLaw = (resolve_name(kind) if isinstance(kind, str) else kind)(
-            material, elements * corners
-        )
-        self._kind = (element.RING if dim == 2 else element.HEXAHEDRON, tuple(range(corners)))
-        self._weights = part.volumes.ravel()
-        self._points = element.Points.empty(elements, corners)
-        self._forces = np.zeros((elements, corners, dim))
-        self._components = (part.cells[:, :, None] * dim + np.arange(dim)).ravel()
-        self._blocks = np.zeros((elements, corners, dim, dim, corners))
+        self._lines, table = len(part.volumes), space.harmonics.table
+        self._cells = np.ascontiguousarray(part.mesh.cells, dtype=np.int64)
+        self._volumes = part.volumes.reshape(self._lines, -1)
+        self._inverses = self._reference = part.inverses.reshape(self._lines, -1, 3, 3)
+        self._table = table.reshape(len(table), -1)
+        self._own = slice(*space.starts[[part.nodes.start, part.nodes.stop]])
+        self._present = np.flatnonzero(np.arange(len(table)) < space.sizes[part.nodes, None])
+        self._amplitudes = np.zeros((len(part.mesh.points), len(table)))
 
     @property
     def plastic_strain(self) -> Floats:
-        """Equivalent and logarithmic, at each Gauss point."""
-        return self.law.state["plastic_strain"]
+        """(lines, cells, 4), equivalent and logarithmic."""
+        return np.zeros_like(self.part.volumes)
 
-    def _in_batches(self, work: Callable[[int, int, slice], None]) -> None:
-        """Call ``work`` with the bounds of some elements and the slice of their points, for all in turn."""
-        elements, corners = self.part.cells.shape
+    @abstractmethod
+    def stress(self) -> Floats:
+        """Cauchy stress (lines, cells, 4, 3, 3) of the last forces, along each line's (r, φ, z) in MPa."""
 
-        def share(start: int, end: int) -> None:
-            for first in range(start, end, _BATCH // corners):
-                last = min(first + _BATCH // corners, end)
-                work(first, last, slice(first * corners, last * corners))
+    def _fields(self, unknowns: Floats) -> Floats:
+        self._amplitudes.ravel()[self._present] = unknowns[self._own]
+        return (self._amplitudes @ self._table).reshape(-1, self._lines, 6)
 
-        over_elements(share, elements, corners)
+    def _gather(self, nodal: Floats, forces: Floats) -> None:
+        forces[self._own] += (nodal.reshape(len(nodal), -1) @ self._table.T).ravel()[self._present]
 
-    def add_forces(self, displacement: Floats, forces: Floats) -> None:
-        material, part, points = self.material, self.part, self._points
-        reference = part.gradients.reshape(points.gradients.shape)
-        constants = material.bulk_modulus, 3 * material.thermal_expansion * self.warming
+    def add_change(self, direction: Floats, forces: Floats) -> None:
+        fields = self._fields(direction)
+        nodal, shared = np.zeros_like(fields), (self.part.shapes, self._cells, fields)
 
-        def work(first: int, last: int, at: slice) -> None:
-            element.deform(first, last, *self._kind, part.cells, reference, displacement, points)
-            deviators = self.law.stress(at, points.deformation[at])
-            element.fill_forces(
-                first, last, *self._kind, self._weights, *constants, deviators, points, self._forces
+        def work(j: int) -> None:
+            moduli = self._moduli[j % len(self._moduli)]
+            element.add_change(
+                *shared, nodal, j, self._inverses[j], self._volumes[j], moduli, self._volumetric[j]
             )
 
-        self._in_batches(work)
-        forces += np.bincount(self._components, self._forces.ravel(), forces.size).reshape(forces.shape)
+        over_lines(work, self._lines, self._volumes.size // 4)
+        self._gather(nodal, forces)
 
-    def stiffness(self) -> tuple[Ints, Floats]:
-        def work(first: int, last: int, at: slice) -> None:
-            moduli = self.law.moduli(at, self._points.deformation[at])
-            element.fill_stiffness(
-                first, last, *self._kind, self._weights, moduli, self._points, self._blocks
+    def couplings(self) -> Ints:
+        return self._cells + self.part.offset
+
+    def add_stiffness(self, matrix: BlockMatrix) -> None:
+        table = self.space.harmonics.table
+        element.add_stiffness(
+            np.arange(len(self._cells)),
+            self.part.shapes,
+            self.couplings(),
+            np.ascontiguousarray(table.reshape(len(table), -1, 2, 3).swapaxes(1, 2)),
+            self._inverses.reshape(-1, 3, 3),
+            self._volumes.ravel(),
+            self._moduli.reshape(-1, 9, 9),
+            self._volumetric.reshape(-1, 4, 4),
+            matrix.blocks,
+        )
+
+
+class PlasticSolid(Solid):
+    """A body at finite strain, which follows its material's law."""
+
+    def __init__(self, space: Space, part: Part, material: Material) -> None:
+        super().__init__(space, part, material)
+        kind, shape = LAWS[material.law], self._volumes.shape
+        self.law: MaterialLaw = (resolve_name(kind) if isinstance(kind, str) else kind)(
+            material, part.volumes.size
+        )
+        self._deformation, self._inverses, self._kirchhoff = np.zeros((3, *shape, 3, 3))
+        self._jacobians, self._moduli = np.ones(shape), np.zeros((*shape, 9, 9))
+        self._volumetric = np.zeros_like(part.projections)
+
+    @property
+    def plastic_strain(self) -> Floats:
+        return self.law.state["plastic_strain"].reshape(self.part.volumes.shape)
+
+    def _points(self, line: int) -> slice:
+        return slice(line * self._volumes.shape[1], (line + 1) * self._volumes.shape[1])
+
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
+        fields, material, mesh = self._fields(unknowns), self.material, (self.part.shapes, self._cells)
+        nodal, swelling = np.zeros_like(fields), 3 * material.thermal_expansion * self.warming
+
+        def work(j: int) -> None:
+            inverses, jacobians, kirchhoff = self._inverses[j], self._jacobians[j], self._kirchhoff[j]
+            element.deform(*mesh, fields, j, self._reference[j], self._deformation[j], inverses, jacobians)
+            kirchhoff[:] = self.law.stress(self._points(j), self._deformation[j])
+            element.add_pressure(
+                self.part.projections[j],
+                jacobians,
+                material.bulk_modulus,
+                swelling,
+                kirchhoff,
+                self._volumetric[j],
             )
+            element.add_forces(*mesh, nodal, j, inverses, self._volumes[j], kirchhoff)
 
-        self._in_batches(work)
-        return self.part.cells, self._blocks
+        over_lines(work, self._lines, self._volumes.size)
+        self._gather(nodal, forces)
 
-    def couplings(self) -> list[Ints]:
-        return [self.part.cells]
+    def linearise(self) -> None:
+        def work(j: int) -> None:
+            moduli = self.law.moduli(self._points(j), self._deformation[j])
+            element.fill_tangent(moduli, self._kirchhoff[j], self._moduli[j])
 
-    def commit(self, displacement: Floats) -> None:
-        self.law.commit(self._points.deformation)
+        over_lines(work, self._lines, self._volumes.size)
+
+    def commit(self, unknowns: Floats) -> None:
+        self.law.commit(self._deformation.reshape(-1, 3, 3))
+
+    def _swell(self) -> Floats:
+        return (self.part.projections @ self._jacobians.reshape(*self.part.volumes.shape, 1))[..., 0]
 
     def stress(self) -> Floats:
-        """Cauchy stress (elements, Gauss points, 3, 3) in MPa, with each element's mean dilatation."""
-        points, shape = self._points, self.part.volumes.shape
-        swell = points.dilatation[:, 2] / self.part.volumes.sum(axis=1)
-        mean = points.dilatation[:, 0, None, None, None] * np.eye(3)
-        deviator = points.kirchhoff.reshape(*shape, 3, 3) - points.jacobian.reshape(*shape, 1, 1) * mean
-        return deviator / swell[:, None, None, None] + mean
+        kirchhoff = self._kirchhoff.reshape(*self.part.volumes.shape, 3, 3)
+        spherical = np.einsum("...ii,jk->...jk", kirchhoff, np.eye(3) / 3)
+        jacobians = self._jacobians.reshape(*self.part.volumes.shape, 1, 1)
+        return (kirchhoff - spherical) / self._swell()[..., None, None] + spherical / jacobians
 
     def volume_error(self) -> float:
-        """The relative change of volume that is neither elastic nor thermal."""
-        points, original = self._points, self.part.volumes.sum()
-        strain = np.trace(self.stress(), axis1=2, axis2=3).mean(axis=1) / (3 * self.material.bulk_modulus)
-        strain *= points.dilatation[:, 2] / self.part.volumes.sum(axis=1)
-        unloaded = points.dilatation[:, 2] / np.exp(
-            strain + 3 * self.material.thermal_expansion * self.warming
-        )
-        plastic = self._weights @ self.law.plastic_dilatation()
-        return float(abs(unloaded.sum() - original) + abs(plastic)) / original
+        """The relative change of volume that plastic flow has left."""
+        return float(abs(self._volumes.ravel() @ self.law.plastic_dilatation()) / self._volumes.sum())
 
 
-class ElasticSolid(Term):
-    """A linear elastic body, assembled once."""
+class ElasticSolid(Solid):
+    """A linear elastic body."""
 
-    linear = True
+    def __init__(self, space: Space, part: Part, material: Material) -> None:
+        super().__init__(space, part, material)
+        one = np.eye(3)
+        symmetric = np.einsum("ik,jl->ijkl", one, one) + np.einsum("il,jk->ijkl", one, one)
+        deviatoric = symmetric - 2 / 3 * np.einsum("ij,kl->ijkl", one, one)
+        self._moduli = material.shear_modulus * deviatoric.reshape(1, 1, 9, 9)
+        self._volumetric = np.tile(material.bulk_modulus * np.eye(4), (*part.volumes.shape[:2], 1, 1))
+        self._unknowns = np.zeros(space.unknowns)
+        self._alone: BlockMatrix | None = None
 
-    def __init__(self, part: Part, material: Material) -> None:
-        self.part, self.material = part, material
-        self.warming = 0.0
-        """Temperature above that of the meshed shape, in K."""
-        self._lame = material.bulk_modulus - 2 * material.shear_modulus / 3
-        self._displacement = np.zeros_like(part.mesh.points)
-        ring, dim = part.mesh.axisymmetric, part.mesh.points.shape[1]
+    def _thermal_stress(self) -> Floats:
+        return -3 * self.material.bulk_modulus * self.material.thermal_expansion * self.warming * np.eye(3)
 
-        def energy(u: skfem.DiscreteField, v: skfem.DiscreteField, w: skfem.DiscreteField) -> Floats:
-            strain, virtual = sym_grad(u), sym_grad(v)
-            hoop, virtual_hoop = (u[0] / w.x[0], v[0] / w.x[0]) if ring else (0.0, 0.0)
-            density = self._lame * (trace(strain) + hoop) * (trace(virtual) + virtual_hoop)
-            density += 2 * material.shear_modulus * (ddot(strain, virtual) + hoop * virtual_hoop)
-            return density * (2 * np.pi * w.x[0] if ring else 1.0)
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
+        self._unknowns = unknowns
+        self.add_change(unknowns, forces)
+        if self.warming:
+            nodal = np.zeros((len(self._amplitudes), self._lines, 6))
+            stress = np.tile(self._thermal_stress(), (self._volumes.shape[1], 1, 1))
+            for j in range(self._lines):
+                element.add_forces(
+                    self.part.shapes, self._cells, nodal, j, self._inverses[j], self._volumes[j], stress
+                )
+            self._gather(nodal, forces)
 
-        basis = part.basis.with_element(skfem.ElementVector(part.basis.elem))
-        assembled = skfem.BilinearForm(energy).elemental(basis)
-        self._matrix = assembled.tocsr()
-        elements, corners = part.cells.shape
-        local = assembled.tolocal().reshape(elements, corners, dim, corners, dim)
-        self._blocks = np.ascontiguousarray(local.transpose(0, 1, 2, 4, 3))
-
-    def _strained(self) -> Floats:
-        """The displacement less the free thermal growth."""
-        return self._displacement - self.material.thermal_expansion * self.warming * self.part.mesh.points
-
-    def add_forces(self, displacement: Floats, forces: Floats) -> None:
-        self._displacement = displacement[self.part.nodes]
-        forces[self.part.nodes] += (self._matrix @ self._strained().ravel()).reshape(-1, forces.shape[1])
-
-    def stiffness(self) -> tuple[Ints, Floats]:
-        return self.part.cells, self._blocks
-
-    def couplings(self) -> list[Ints]:
-        return [self.part.cells]
+    def add_stiffness(self, matrix: BlockMatrix) -> None:
+        if self._alone is None:
+            self._alone = BlockMatrix(self.space.sizes, [self.couplings()])
+            super().add_stiffness(self._alone)
+        add_matrix(self._alone.blocks, matrix.blocks)
 
     def stress(self) -> Floats:
-        """(elements, Gauss points, 3, 3) in MPa."""
-        part = self.part
-        gradient = np.einsum("eai,eqja->eqij", self._strained()[part.cells - part.offset], part.gradients)
-        if part.mesh.axisymmetric:
-            rows, gradient = gradient, np.zeros((*part.volumes.shape, 3, 3))
-            gradient[..., :2, :2], gradient[..., 2, 2] = rows[..., :2], rows[..., 0, 2]
-        volume = np.trace(gradient, axis1=2, axis2=3)[..., None, None] * np.eye(3)
-        return self._lame * volume + self.material.shear_modulus * (gradient + gradient.swapaxes(2, 3))
+        fields, mesh = self._fields(self._unknowns), (self.part.shapes, self._cells)
+        deformation, unused = np.empty((2, *self._inverses.shape))
+        for j in range(self._lines):
+            element.deform(
+                *mesh,
+                fields,
+                j,
+                self._reference[j],
+                deformation[j],
+                unused[j],
+                np.empty_like(self._volumes[j]),
+            )
+        strain = (deformation - np.eye(3)).reshape(*self.part.volumes.shape, 3, 3)
+        stress = (strain.reshape(-1, 9) @ self._moduli[0, 0]).reshape(strain.shape) + self._thermal_stress()
+        return stress + np.einsum("...ii,jk->...jk", strain, self.material.bulk_modulus * np.eye(3))

@@ -1,41 +1,97 @@
-"""Elastic foundations and tractions on the surfaces of a part."""
+"""The points at which a surface is integrated, and elastic foundations and tractions on them."""
 
 from typing import Literal
 
 import numpy as np
 
-from hubshape.fem.solver.space import Part, Space, sums
-from hubshape.fem.solver.term import DeadLoad, Term
+from hubshape.fem.solver.harmonics import AXIAL, HOOP, RADIAL, turns
+from hubshape.fem.solver.sampling import PointTerm, Sampler
+from hubshape.fem.solver.space import Part, Space
+from hubshape.fem.solver.term import DeadLoad
 from hubshape.geometry.arrays import Floats, Ints
 
 Direction = Literal["radial", "hoop", "axial"]
-_COMPONENT = {"radial": 0, "hoop": 1, "axial": -1}
+_COMPONENT = {"radial": RADIAL, "hoop": HOOP, "axial": AXIAL}
 
 
-def line_widths(grid: Floats) -> Floats:
-    """The width (mm) that each line of a surface stands for, from positions (lines, places, dim)."""
-    if grid.shape[-1] == 2:
-        return 2 * np.pi * grid[..., 0]
-    chords = np.pad(np.linalg.norm(np.diff(grid[..., :2], axis=0), axis=-1), ((1, 1), (0, 0)))
-    return (chords[1:] + chords[:-1]) / 2
+def edge_shapes(places: Floats, count: int, order: int) -> tuple[Ints, Floats, Floats]:
+    """At ``places`` along a chain of ``count`` nodes, which are at 0, 1, …: the nodes of the edge there,
+    their shape functions, and those functions' derivatives. Each is (places, order + 1).
+    """
+    first = order * np.minimum(places // order, (count - 1) // order - 1).astype(np.int64)
+    coefficients = np.linalg.inv(np.vander(np.arange(order + 1.0), increasing=True))
+    powers = np.vander(places - first, order + 1, increasing=True)
+    slopes = (powers[:, :-1] * np.arange(1, order + 1)) @ coefficients[1:]
+    return first[:, None] + np.arange(order + 1), powers @ coefficients, slopes
 
 
-def surface_areas(space: Space, grid: Ints) -> tuple[Ints, Floats]:
-    """The nodes of a surface (lines, places), each once, and the area (mm²) that each one carries."""
-    points = space.points[grid]
-    widths, lengths = line_widths(points), np.linalg.norm(np.diff(points, axis=1), axis=-1)
-    areas = np.zeros(grid.shape)
-    areas[:, :-1] += lengths * (2 * widths[:, :-1] + widths[:, 1:]) / 6
-    areas[:, 1:] += lengths * (widths[:, :-1] + 2 * widths[:, 1:]) / 6
-    nodes, places = np.unique(grid, return_inverse=True)
-    return nodes, sums(places, areas)
+class SurfacePoints(Sampler):
+    """So many Gauss points between each two nodes of a part's surface, on every line, line after line."""
+
+    def __init__(self, space: Space, part: Part, surface: str, between: int = 2) -> None:
+        self.space, self.part, self.chain = space, part, part.surface(surface)
+        gauss, weights = np.polynomial.legendre.leggauss(between)
+        self.places = (np.arange(len(self.chain) - 1)[:, None] + (1 + gauss) / 2).ravel()
+        """Of one line's points along the chain, in nodes."""
+        local, self._shapes, self._slopes = edge_shapes(self.places, len(self.chain), part.mesh.order)
+        self._edges, self._lengths = self.chain[local], np.resize(weights / 2, len(self.places))
+        angles = space.harmonics.angles
+        self.shape = len(angles), len(self.places)
+        nodes, shapes = (np.tile(rows, (len(angles), 1)) for rows in (self._edges, self._shapes))
+        super().__init__(space, nodes, shapes, np.repeat(angles, len(self.places)))
+        self.frames = turns(self.angles)
+        """(points, 3, 3): the columns are each point's (r, φ, z)."""
+        origins, self.areas = self.geometry(np.zeros(space.unknowns))
+        """The undeformed area (mm²) that each point stands for in the whole joint."""
+        self.origins = np.einsum("nij,nj->ni", self.frames, origins)
+        """(points, 3) along (x, y, z) in mm."""
+
+    def geometry(self, unknowns: Floats) -> tuple[Floats, Floats]:
+        """Each point's deformed position along its own (r, φ, z) in mm, and its area in mm²."""
+        harmonics, lines = self.space.harmonics, self.part.lines[:, self._edges - self.part.offset]
+        fields = np.einsum(
+            "nam,mlk->lnak", self.space.amplitudes(unknowns)[self._edges], harmonics.table, optimize=True
+        )
+        fields[..., :3:2] += lines
+        fields[..., 3] += np.tensordot(
+            harmonics.interpolation(harmonics.angles, slope=True), lines[..., 0], 1
+        )
+        fields[..., 4] += lines[..., 0]
+        values, slopes = (np.einsum("na,lnak->lnk", rows, fields) for rows in (self._shapes, self._slopes))
+        areas = np.linalg.norm(np.cross(slopes[..., :3], values[..., 3:]), axis=-1) * self._lengths
+        return values[..., :3].reshape(-1, 3), areas.ravel() * harmonics.arc
+
+    def directions(self, direction: Direction) -> Floats:
+        """(points, 3) unit vectors along (x, y, z)."""
+        return self.frames[:, :, _COMPONENT[direction]]
 
 
-class Foundation(Term):
+class ToolBody(PointTerm):
+    """A tool that keeps its shape, on a tool node of the space. Its compliance is one ``spring``.
+
+    That acts along r and along z, in N/mm; its other end moves by ``travel`` (r, φ, z) in mm.
+    """
+
+    def __init__(self, space: Space, node: int, spring: float) -> None:
+        self._space, self._node = space, node
+        super().__init__(Sampler(space, np.array([[node]]), np.ones((1, 1)), np.zeros(1)))
+        self.stiffness, self.travel = spring * np.eye(3)[None], np.zeros(3)
+
+    def under(self, positions: Floats) -> Sampler:
+        """What reads the negative of its displacement at ``positions`` (points, 3)."""
+        nodes, phi = np.full((len(positions), 1), self._node), np.arctan2(positions[:, 1], positions[:, 0])
+        return Sampler(self._space, nodes, -np.ones(nodes.shape), phi)
+
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
+        self.spread((self.read(unknowns) - self.travel) @ self.stiffness[0], forces)
+
+
+class Foundation(PointTerm):
     """Springs of ``stiffness`` (MPa/mm) between a surface and a tool that moves by ``travel`` (mm).
 
     With ``side`` 1 the tool lies ahead of the surface in the springs' direction, with -1 behind it, and can
     only push; with 0 it pulls too. A very stiff foundation prescribes the displacement.
+    The tool may be a ``body``.
     """
 
     def __init__(
@@ -46,35 +102,33 @@ class Foundation(Term):
         direction: Direction,
         stiffness: float,
         side: Literal[-1, 0, 1] = 0,
+        body: ToolBody | None = None,
     ) -> None:
-        self.nodes, areas = surface_areas(space, part.surface(surface))
+        self.points = SurfacePoints(space, part, surface)
+        super().__init__(self.points)
+        self.samplers += [body.under(self.points.origins)] if body else []
         self.travel: float | Floats = 0.0
-        self.directions = space.frames[self.nodes, _COMPONENT[direction]]
-        self.springs = stiffness * areas
-        """In N/mm at each node."""
+        self.directions = self.points.directions(direction)
+        self.springs = stiffness * self.points.areas
+        """In N/mm at each point."""
         self.side = side
-        self.reactions = np.zeros(len(self.nodes))
-        """The force (N) of each node on the tool, along the springs' direction."""
-        self._engaged = self.springs
+        self.reactions = np.zeros_like(self.springs)
+        """The force (N) of each point on the tool, along the springs' direction."""
+        self._dyads = self.directions[:, :, None] * self.directions[:, None]
 
-    def moved(self, displacement: Floats) -> Floats:
-        """The displacement (mm) of each node along the springs' direction."""
-        return np.einsum("ni,ni->n", displacement[self.nodes], self.directions)
+    def moved(self, unknowns: Floats) -> Floats:
+        """The displacement (mm) of each point along the springs' direction."""
+        return np.einsum("ni,ni->n", self.read(unknowns), self.directions)
 
-    def add_forces(self, displacement: Floats, forces: Floats) -> None:
-        squeeze = self.moved(displacement) - self.travel
-        self._engaged = self.springs * (self.side * squeeze >= 0)
-        self.reactions = self._engaged * squeeze
-        forces[self.nodes] += self.reactions[:, None] * self.directions
-
-    def stiffness(self) -> tuple[Ints, Floats]:
-        blocks = np.einsum("n,ni,nk->nik", self._engaged, self.directions, self.directions)
-        return self.nodes[:, None], np.ascontiguousarray(blocks[:, None, :, :, None])
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
+        squeeze = self.moved(unknowns) - self.travel
+        engaged = self.springs * (self.side * squeeze >= 0)
+        self.reactions, self.stiffness = engaged * squeeze, engaged[:, None, None] * self._dyads
+        self.spread(self.reactions[:, None] * self.directions, forces)
 
 
-def traction(space: Space, part: Part, surface: str, direction: Direction) -> DeadLoad:
-    """A traction of ``factor`` MPa on the undeformed surface."""
-    nodes, areas = surface_areas(space, part.surface(surface))
-    loads = np.zeros_like(space.points)
-    loads[nodes] = areas[:, None] * space.frames[nodes, _COMPONENT[direction]]
+def traction(points: SurfacePoints, direction: Direction, stress: float | Floats = 1.0) -> DeadLoad:
+    """``factor`` times this ``stress`` (MPa) on the undeformed surface."""
+    loads = np.zeros(points.space.unknowns)
+    points.spread((stress * points.areas)[:, None] * points.directions(direction), loads)
     return DeadLoad(loads)

@@ -1,4 +1,4 @@
-"""A joint in service: cooled, held at the hub and turned at the shaft."""
+"""A joint in service: cooled, and then held at the hub and turned at the shaft."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,10 +7,11 @@ import numpy as np
 
 from hubshape.fem.mechanics.contact import ContactLaw
 from hubshape.fem.mechanics.grip import Grip
-from hubshape.fem.mechanics.pair import Pair, cyclic_pair
-from hubshape.fem.mechanics.supports import Foundation, surface_areas
+from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.mechanics.supports import Foundation, SurfacePoints
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.space import Part
 
 _N_MM = 1000.0
 """In one N·m."""
@@ -22,14 +23,58 @@ class Accuracy:
 
     normal_stiffness: float = 2.0
     """As a multiple of the normal stiffness that the joint was made with."""
-    shear_stiffness: float = 10.0
+    shear_stiffness: float = 6.0
     """Likewise. A sticking point then gives by about 0.1 µm, far less than the slip at an edge."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
 
 
-class Service:
-    """A cooled copy of ``pair`` as a cyclic sector, with the Coulomb coefficient ``friction``.
+class Rig:
+    """A copy of ``pair`` with the Coulomb coefficient ``friction``, held by springs too weak to load it."""
+
+    def __init__(
+        self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy, cyclic: bool
+    ) -> None:
+        stiffness = pair.joint.law.stiffness
+        # Augmenting once in each load step would act as a damper and widen the torque-twist loop.
+        law = ContactLaw(
+            accuracy.normal_stiffness * stiffness, accuracy.shear_stiffness * stiffness, friction, False
+        )
+        self.pair = pair = pair.copy(law, cyclic, setup.shaft_material)
+        self._setup, self._radius = setup, pair.hub.part.mesh.radius.min()
+        modulus = setup.shaft_material.youngs_modulus
+        self.solver = Solver(pair.space, [pair.shaft, pair.hub, pair.joint], accuracy.tolerance * modulus)
+        self.solver.unknowns = pair.unknowns
+        for part, surface in ((pair.shaft.part, "bottom"), (pair.hub.part, "outside")):
+            self.hold_axially(part, surface, 1e-5)
+
+    def hold_axially(self, part: Part, surface: str, firmness: float) -> Foundation:
+        """Where it is now, by springs of ``firmness`` times Young's modulus over the bore's radius."""
+        stiffness = firmness * self._setup.shaft_material.youngs_modulus / self._radius
+        springs = Foundation(self.pair.space, part, surface, "axial", stiffness)
+        springs.travel = springs.moved(self.solver.unknowns)
+        self.solver.terms.append(springs)
+        return springs
+
+    def cool(self) -> None:
+        """From the temperatures of the joining to that of service."""
+        pair, setup, solver = self.pair, self._setup, self.solver
+        drops = {pair.shaft: setup.cooling, pair.hub: setup.cooling * setup.hub_cools}
+        start = {solid: solid.warming for solid in drops}
+
+        def load(share: float) -> None:
+            for solid, drop in drops.items():
+                solid.warming = start[solid] - share * drop
+
+        # The guess of the hub's free shrinkage, for both parts, keeps the contact from jumping.
+        shape = pair.space.amplitudes(pair.unknowns)
+        shape[:, :2] += np.concatenate([part.lines.mean(axis=0) for part in pair.space.parts])[:, ::-1]
+        solver.rate = pair.space.unknowns_of(-pair.hub.material.thermal_expansion * drops[pair.hub] * shape)
+        list(solver.follow("cool", load, [0.0, 1.0], fresh=False))
+
+
+class Service(Rig):
+    """A cooled joint under torque.
 
     The hub is held at the outermost ring of its ``face``, and the shaft is turned at its ``bottom``. That
     is statically the same as a clamped shaft and a turned hub, and keeps the linear hub from rotating.
@@ -37,53 +82,28 @@ class Service:
     """
 
     def __init__(self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy) -> None:
-        stiffness = pair.joint.law.stiffness
-        # Augmenting once in each load step would act as a damper and widen the torque-twist loop.
-        law = ContactLaw(
-            accuracy.normal_stiffness * stiffness, accuracy.shear_stiffness * stiffness, friction, False
+        super().__init__(pair, setup, friction, accuracy, cyclic=True)
+        space, shaft, hub, start = (
+            self.pair.space,
+            self.pair.shaft.part,
+            self.pair.hub.part,
+            self.pair.unknowns,
         )
-        self.pair = pair = cyclic_pair(pair, law, setup.shaft_material)
-        space, shaft, hub, start = pair.space, pair.shaft.part, pair.hub.part, pair.displacement
-        radius = hub.mesh.radius.min()
-        modulus = setup.shaft_material.youngs_modulus
         # A thousand times the torsional stiffness of a piece of shaft as long as it is thick.
-        self._stiff = 1e3 * setup.shaft_material.shear_modulus * np.pi * radius**3 / 4
-        self.drive = Grip(space, *surface_areas(space, shaft.surface("bottom")), start)
-        self.hold = Grip(space, *surface_areas(space, hub.surface("face")[:, -2:]), start)
-        self.hold.spring = self._stiff
-        # Springs too weak to load the joint keep either part from floating along the axis.
-        tethers = [
-            Foundation(space, part, surface, "axial", 1e-5 * modulus / radius)
-            for part, surface in ((shaft, "bottom"), (hub, "outside"))
-        ]
-        for tether in tethers:
-            tether.travel = tether.moved(start)
-        terms = [pair.shaft, pair.hub, pair.joint, self.drive, self.hold, *tethers]
-        self.solver = Solver(space, terms, accuracy.tolerance * modulus)
-        self.solver.unknowns = space.unknowns_of(start)
-        self._cool(setup.cooling)
-        if pair.round:
-            # As in a test rig. A hub that is free would shoot off a tapered seat once nothing sticks.
-            for part, surface in ((shaft, "bottom"), (hub, "face")):
-                clamp = Foundation(space, part, surface, "axial", 0.1 * modulus / radius)
-                clamp.travel = clamp.moved(self.solver.displacement)
-                self.solver.terms.append(clamp)
-
-    def _cool(self, cooling: float) -> None:
-        pair, solver = self.pair, self.solver
-        solids = {solid: solid.warming for solid in (pair.shaft, pair.hub)}
-
-        def load(share: float) -> None:
-            for solid, warming in solids.items():
-                solid.warming = warming - share * cooling
-
-        # A loose shaft would spin freely. The guess of a free shrinkage keeps the contact from jumping.
-        self.drive.spring = self._stiff
-        shrinkage = pair.hub.material.thermal_expansion * cooling
-        solver.rate = pair.space.unknowns_of(-shrinkage * (pair.space.points + pair.displacement))
-        list(solver.follow("cool", load, [0.0, 1.0], fresh=False))
+        self._stiff = 1e3 * setup.shaft_material.shear_modulus * np.pi * self._radius**3 / 4
+        end, face = SurfacePoints(space, shaft, "bottom"), SurfacePoints(space, hub, "face")
+        outermost = np.resize(face.places > len(face.chain) - 1 - hub.mesh.order, len(face.areas))
+        self.drive, self.hold = Grip(end, end.areas, start), Grip(face, face.areas * outermost, start)
+        self.solver.terms += [self.drive, self.hold]
+        # A loose shaft would spin freely as it cools.
+        self.hold.spring = self.drive.spring = self._stiff
+        self.cool()
         self.drive.spring = 0.0
         self._rest = self.drive.turn - self.hold.turn
+        if self.pair.round:
+            # As in a test rig. A hub that is free would shoot off a tapered seat once nothing sticks.
+            for part, surface in ((shaft, "bottom"), (hub, "face")):
+                self.hold_axially(part, surface, 0.1)
 
     @property
     def torque(self) -> float:
@@ -100,7 +120,7 @@ class Service:
         """μ ∫ p r dA, in N·m: the most that friction can carry at the present pressure."""
         joint = self.pair.joint
         moment = (joint.pressures * joint.areas) @ np.hypot(*joint.positions[:, :2].T)
-        return float(joint.law.friction * moment / self.pair.space.share / _N_MM)
+        return float(joint.law.friction * moment / _N_MM)
 
     @property
     def slides(self) -> bool:

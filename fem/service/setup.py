@@ -7,6 +7,8 @@ from hubshape.geometry.arrays import Floats
 
 SET = 0.1
 """The permanent twist at which the static capacity is read, in degrees."""
+AXIAL_SET = 0.002
+"""The permanent slip up to which the pull-off force is read, as a share of the hub's length."""
 LARGEST_TWIST = 10.0
 """In degrees: a joint that must turn further to carry a torque has failed."""
 EDGE_ZONE = 0.05
@@ -31,6 +33,10 @@ class ServiceSetup:
     """From the joining to service, in K."""
     shaft_material: Material
     """With its flow curve in service."""
+    axial_friction: float = 0.239
+    """Of the new joint along its axis, for the pull-off. The default is that of Ulrich 2024."""
+    hub_cools: bool = False
+    """Whether the hub was as warm as the shaft. In forming, the shaft alone heats up."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hubshape.fem.errors import SolverError
-from hubshape.fem.mechanics.pair import turns
-from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.results import von_mises
 from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, ServiceSetup, TwistHistory
 from hubshape.fem.service.surface import Surface
+from hubshape.fem.solver.harmonics import turns
 from hubshape.geometry.arrays import Floats
 
 Progress = Callable[[str, int, int], None]
@@ -92,9 +91,12 @@ class _Recorder:
 
     def __init__(self, service: Service) -> None:
         self._service, self._pair = service, service.pair
-        self._surface = Surface(self._pair, service.solver.displacement)
+        self._surface = Surface(self._pair, service.solver.unknowns)
         mesh = self._pair.hub.part.mesh
-        z, zone = mesh.points[:, 2], EDGE_ZONE * 2 * mesh.radius[mesh.surface("bore")].mean()
+        z, zone = (
+            mesh.points[:, 1],
+            EDGE_ZONE * 2 * self._pair.hub.part.lines[:, mesh.edges["bore"], 0].mean(),
+        )
         depth = np.minimum(z - z.min(), z.max() - z)
         self._inner = depth >= min(zone, depth.max())
         self._hub_von_mises = 0.0
@@ -103,17 +105,17 @@ class _Recorder:
 
     def record(self, evaluated: bool) -> None:
         service, pair, joint = self._service, self._pair, self._pair.joint
-        displacement = service.solver.displacement
+        unknowns = service.solver.unknowns
         if evaluated and not self._steps:
-            self._surface.face(displacement)
-            self._flowed = self._plastic_strain()
-        hub = self._surface.nodal_stress(pair.hub, displacement)
-        self._hub_von_mises = max(self._hub_von_mises, float(von_mises(hub[self._inner]).max()))
+            self._surface.face(unknowns)
+            self._flowed = pair.shaft.plastic_strain.copy()
+        hub = self._surface.nodal_stress(pair.hub, unknowns)
+        self._hub_von_mises = max(self._hub_von_mises, float(von_mises(hub[:, self._inner]).max()))
         if evaluated:
             self._steps.append(
                 (
                     np.array([service.torque, service.twist]),
-                    self._surface.shaft_stress(self._surface.nodal_stress(pair.shaft, displacement)),
+                    self._surface.shaft_stress(self._surface.nodal_stress(pair.shaft, unknowns)),
                     self._surface.hub_stress(hub),
                     # The penalty lets a sticking point move by its shear over the stiffness: that is no slip.
                     joint.positions + joint.shears / joint.law.shear_stiffness,
@@ -139,11 +141,7 @@ class _Recorder:
             hub_stress=np.moveaxis(hub, 0, 2),
             slip=surface.values(np.einsum("tni,nij->ntj", slip, frames)) * touched[..., None, None],
             friction_work=surface.density(work),
-            total_friction_work=float(work @ joint.areas / self._pair.space.share / 1000),
+            total_friction_work=float(work @ joint.areas / 1000),
             hub_von_mises=self._hub_von_mises,
-            plastic_strain=float((self._plastic_strain() - self._flowed).max()),
+            plastic_strain=float((self._pair.shaft.plastic_strain - self._flowed).max()),
         )
-
-    def _plastic_strain(self) -> Floats:
-        shaft = self._pair.shaft
-        return shaft.plastic_strain.copy() if isinstance(shaft, PlasticSolid) else np.zeros(1)

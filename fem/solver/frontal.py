@@ -1,59 +1,48 @@
-"""The preconditioner: single-precision LU factors by the multifrontal method.
-
-PARDISO offers the same, but takes about twice as long at the sizes of a joint, and is not on every machine.
-"""
+"""The preconditioner: single-precision LU factors by the multifrontal method."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from hubshape.fem.kernels import elimination, fronts
-from hubshape.fem.solver import pardiso
+from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.geometry.arrays import Floats, Ints
 
-_LEAF, _LARGEST, _WASTE = 14, 36, 0.2
-"""For `gather_fronts`: small fronts cost more in copying than they save in arithmetic."""
-_COPYING, _READING = 40, 20
-"""In multiplications: handing one entry of a front up, and reading one of the factors in a solve."""
+_LEAF, _LARGEST, _WASTE = 40, 100, 0.15
+"""For `gather_fronts`, in unknowns: small fronts cost more in copying than they save in arithmetic."""
+_COPYING, _READING, _ASSEMBLY = 40, 25, 10
+"""In multiplications: handing one entry of a front up, and reading one of the factors in an iteration.
+In iterations: assembling the matrix."""
 
 
 class Frontal:
-    """Rough factors of matrices with the sorted, symmetric pattern of ``matrix``.
+    """Rough factors of ``matrix``. There is no pivoting, so the caller must check each solution."""
 
-    There is no pivoting, so the caller must check each solution.
-    """
-
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        # The tree is found for whole nodes, which is far quicker, and then spread to their unknowns.
-        leaders = _nodes(matrix)
-        graph = sparse.csr_array((np.ones(matrix.nnz, bool), matrix.indices, matrix.indptr))[leaders[:-1]]
-        graph = graph[:, leaders[:-1]]
-        order, front, parents, (starts, borders) = _fronts(graph)
-
-        sizes = np.diff(leaders)[order]
-        firsts = np.cumulative_sum(sizes, include_initial=True)
-        self._order = _runs(leaders[order], sizes)
-        numbers = np.argsort(self._order).astype(np.uint32)
-        mirrors = fronts.mirrors(matrix.indptr, matrix.indices)
-        self._entries = fronts.Entries(self._order, matrix.indptr, numbers[matrix.indices], mirrors)
+    def __init__(self, matrix: BlockMatrix) -> None:
+        # The tree is found for whole nodes, and then spread to their unknowns.
+        self._blocks = blocks = matrix.blocks
+        order, front, parents, (starts, borders) = _fronts(matrix.graph, float(blocks.sizes.mean()))
+        sizes, count = blocks.sizes[order], np.arange(len(parents) + 1)
+        firsts, leaders = np.cumulative_sum(sizes, include_initial=True), np.searchsorted(front, count)
+        self._order = _runs((np.cumsum(blocks.sizes) - blocks.sizes)[order], sizes)
+        mirrors = fronts.mirrors(blocks.starts, blocks.columns)
+        self._nodes = fronts.Nodes(order, leaders, firsts[np.argsort(order)], mirrors)
 
         starts = np.cumulative_sum(sizes[borders], include_initial=True)[starts]
         reached = _runs(firsts[borders], sizes[borders]).astype(np.uint32)
-        count = np.arange(len(parents) + 1)
-        firsts = firsts[np.searchsorted(front, count)]
-        own, others = np.diff(firsts), np.diff(starts)
+        own, others = np.diff(firsts[leaders]), np.diff(starts)
         kept = np.cumulative_sum(own * (own + 2 * others), include_initial=True)
         children = np.argsort(parents, kind="stable")
         handed = _stacked(parents, others**2)
         child_starts = np.searchsorted(parents[children], count)
-        self._tree = fronts.Tree(firsts, starts, reached, child_starts, children, kept, handed)
+        self._tree = fronts.Tree(firsts[leaders], starts, reached, child_starts, children, kept, handed)
         self._factors = np.empty(kept[-1], np.float32)
         self._stack = np.empty((handed + others**2).max(), np.float32)
-        self.cost = 4 + float((own + _COPYING) @ (own + others) ** 2 / kept[-1]) / _READING
-        """Of one factorisation, in solves. It comes from counts, not from the clock, so that runs repeat."""
+        self.cost = _ASSEMBLY + float((own + _COPYING) @ (own + others) ** 2 / kept[-1]) / _READING
+        """In iterations. It comes from counts, not from the clock, so that runs repeat."""
 
-    def factorise(self, values: Floats) -> None:
-        fronts.factorise(self._tree, self._entries, values, self._factors, self._stack)
+    def factorise(self) -> None:
+        fronts.factorise(self._tree, self._nodes, self._blocks, self._factors, self._stack)
 
     def solve(self, right: Floats) -> Floats:
         unknowns = right.take(self._order).astype(np.float32)
@@ -63,15 +52,8 @@ class Frontal:
         return solution
 
 
-def _nodes(matrix: sparse.csr_array) -> Ints:
-    """The first of each run of rows with one pattern, and the number of rows."""
-    marks = np.random.default_rng(0).integers(2**62, size=matrix.shape[0])
-    sums = np.add.reduceat(marks[matrix.indices], matrix.indptr[:-1])
-    return np.flatnonzero(np.diff(sums, prepend=sums[0] - 1, append=sums[-1] - 1))
-
-
-def _fronts(graph: sparse.csr_array) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints]]:
-    """An order of the vertices; in that order their fronts; and the fronts' parents and borders."""
+def _fronts(graph: sparse.csr_array, size: float) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints]]:
+    """An order of the vertices, of this mean ``size``; their fronts; the fronts' parents and borders."""
     order = _sparing_order(graph)
     ordered, each = graph[order][:, order], np.arange(len(order))
     parents = elimination.elimination_tree(ordered.indptr, ordered.indices)
@@ -81,7 +63,9 @@ def _fronts(graph: sparse.csr_array) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints
     order, below, parents = order[again], below[again], np.append(places, len(order))[parents[again]]
     ordered = graph[order][:, order]
     widths = np.diff(elimination.borders(ordered.indptr, ordered.indices, each, parents, False)[0])
-    front = elimination.gather_fronts(parents, below, widths, _LEAF, _LARGEST, _WASTE)
+    front = elimination.gather_fronts(
+        parents, below, widths, max(1, int(_LEAF / size)), int(_LARGEST / size), _WASTE
+    )
     fronts_and_root = np.append(front, front[-1] + 1)
     parents = fronts_and_root[parents[np.diff(fronts_and_root) > 0]]
     # Vertices that the same children touch go together, so that a child's border has long runs.
@@ -91,11 +75,8 @@ def _fronts(graph: sparse.csr_array) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints
 
 
 def _sparing_order(graph: sparse.csr_array) -> Ints:
-    """An order of the vertices that keeps the factors small: nested dissection, or else minimum degree."""
+    """An order of the vertices that keeps the factors small: that of minimum degree."""
     dominant = (graph + sparse.diags_array(2.0 * np.diff(graph.indptr))).tocsr().sorted_indices()
-    # PARDISO fails on a graph with no edges.
-    if pardiso.library() and graph.nnz > graph.shape[0]:
-        return pardiso.dissection(dominant)
     factors = splu(dominant.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     return np.argsort(factors.perm_c)
 

@@ -1,43 +1,49 @@
-"""Solving with the tangent matrix: GMRES on old, rough factors; where those fail, PARDISO or SuperLU."""
+"""Solving with the tangent: GMRES on old, rough factors; where those fail, on SuperLU's."""
 
 from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from hubshape.fem.solver import pardiso
+from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.frontal import Frontal
 from hubshape.geometry.arrays import Floats
 
 _FRESH_ITERATIONS = 30
 
 
+class Operator(Protocol):
+    """A matrix that is cheaper to apply than to assemble."""
+
+    def __matmul__(self, direction: Floats) -> Floats: ...
+
+    def assembled(self) -> BlockMatrix: ...
+
+
 class Factors(Protocol):
-    """Of matrices that share one pattern."""
+    """Of one matrix, whose values change."""
 
     cost: float
-    """Of one factorisation, in solves."""
+    """Of assembling and factorising once, in iterations."""
 
-    def factorise(self, values: Floats) -> None: ...
+    def factorise(self) -> None: ...
 
     def solve(self, right: Floats) -> Floats: ...
 
 
 class SuperLU:
-    """SciPy's factors."""
+    """SciPy's factors: in double precision, and with pivoting."""
 
     cost = 25.0
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        self._pattern = matrix.indices, matrix.indptr
+    def __init__(self, matrix: BlockMatrix) -> None:
+        self._matrix = matrix
 
-    def factorise(self, values: Floats) -> None:
-        matrix = sparse.csr_array((values, *self._pattern)).tocsc()
+    def factorise(self) -> None:
         try:
             self._factors = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+                self._matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
             )
         except RuntimeError as error:
             raise np.linalg.LinAlgError(str(error)) from error
@@ -47,14 +53,14 @@ class SuperLU:
 
 
 def gmres(
-    matrix: sparse.csr_array, right: Floats, factors: Factors, scale: Floats, tolerance: float, limit: int
+    matrix: Operator, right: Floats, factors: Factors, scale: Floats, tolerance: float, limit: int
 ) -> tuple[Floats | None, int]:
     """Flexible GMRES (Saad, 1993). Returns the solution, or None after ``limit`` iterations, and their count.
 
     SciPy's cannot stand in: single-precision factors are not quite a linear operator, and the norm that
     must fall by ``tolerance`` is that of the true residual over ``scale``.
     """
-    basis, trials = np.empty((2, limit + 1, len(right)))
+    basis, trials, images = np.empty((3, limit + 1, len(right)))
     hessenberg = np.zeros((limit + 1, limit))
     size = np.linalg.norm(right / scale)
     if size == 0:
@@ -64,7 +70,7 @@ def gmres(
     null = np.ones(limit + 1)
     for k in range(1, limit + 1):
         trials[k - 1] = factors.solve(basis[k - 1] * scale)
-        image = matrix @ trials[k - 1] / scale
+        images[k - 1] = image = matrix @ trials[k - 1] / scale
         hessenberg[:k, k - 1] = basis[:k] @ image
         image -= hessenberg[:k, k - 1] @ basis[:k]
         length = hessenberg[k, k - 1] = max(float(np.linalg.norm(image)), 1e-100)
@@ -74,9 +80,9 @@ def gmres(
         null[k] = -(null[:k] @ hessenberg[:k, k - 1]) / length
         if np.linalg.norm(null[: k + 1]) * tolerance >= 1:
             weights = np.linalg.lstsq(hessenberg[: k + 1, :k], size * np.eye(k + 1)[0])[0]
-            solution = weights @ trials[:k]
-            checked = np.linalg.norm((matrix @ solution - right) / scale) <= 2 * tolerance * size
-            return (solution if checked else None), k
+            # Rounding can part the recurrence from the true residual. The images give that with no product.
+            checked = np.linalg.norm(weights @ images[:k] - right / scale) <= 2 * tolerance * size
+            return (weights @ trials[:k] if checked else None), k
     return None, limit
 
 
@@ -85,11 +91,8 @@ class LinearSolver:
 
     def __init__(self, scale: Floats) -> None:
         self._scale = scale
-        self._kinds: list[Callable[[sparse.csr_array], Factors]] = [Frontal, SuperLU]
-        if pardiso.library():
-            self._kinds.insert(1, pardiso.Pardiso)
-        self._matrix: sparse.csr_array | None = None
-        self._analysed: dict[Callable[[sparse.csr_array], Factors], Factors] = {}
+        self._matrix: BlockMatrix | None = None
+        self._analysed: dict[Callable[[BlockMatrix], Factors], Factors] = {}
         self._factors: Factors | None = None
         self._spent: list[int] = []
 
@@ -97,7 +100,7 @@ class LinearSolver:
         """The next matrix will be unlike the last."""
         self._factors = None
 
-    def solve(self, matrix: sparse.csr_array, right: Floats, tolerance: float) -> Floats:
+    def solve(self, matrix: Operator, right: Floats, tolerance: float) -> Floats:
         """Cut the residual by ``tolerance``. Raises ``LinAlgError`` if no solver can."""
         old, spent = self._factors, self._spent
         # Old factors pay until a solve costs more than the mean since they were made, their cost included.
@@ -108,14 +111,15 @@ class LinearSolver:
                 return solution
         del old
         self.forget()
-        if matrix is not self._matrix:
-            self._matrix, self._analysed = matrix, {}
-        for kind in self._kinds:
+        assembled = matrix.assembled()
+        if assembled is not self._matrix:
+            self._matrix, self._analysed = assembled, {}
+        for kind in (Frontal, SuperLU):
             if kind not in self._analysed:
-                self._analysed[kind] = kind(matrix)
+                self._analysed[kind] = kind(assembled)
             factors = self._analysed[kind]
             try:
-                factors.factorise(matrix.data)
+                factors.factorise()
             except np.linalg.LinAlgError:
                 continue
             solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, _FRESH_ITERATIONS)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from hubshape.fem.errors import SolverError
-from hubshape.fem.solver.assembly import Assembler
 from hubshape.fem.solver.linear import LinearSolver
 from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.tangent import Tangent
 from hubshape.fem.solver.term import DeadLoad, Term
 from hubshape.fem.solver.threads import serial_blas
 from hubshape.geometry.arrays import Floats
@@ -33,12 +33,12 @@ class Solver:
         self.rate = np.zeros(space.unknowns)
         """Of the unknowns by the load parameter, in the last step; it predicts the next."""
         self.iterations = 0
-        self._reach = 0.02 * np.ptp(space.points, axis=0).max()
-        self._assembler, self._linear = Assembler(space), LinearSolver(space.sections)
+        self._reach = 0.02 * max(np.ptp(part.mesh.points, axis=0).max() for part in space.parts)
+        self._tangent, self._linear = Tangent(space), LinearSolver(space.sections)
 
     @property
     def displacement(self) -> Floats:
-        """(nodes, dim) in mm, at the last finished load step."""
+        """(lines, nodes, 3) along (r, φ, z) in mm, at the last finished load step."""
         return self.space.displacement(self.unknowns)
 
     def follow(
@@ -78,10 +78,10 @@ class Solver:
 
     def release(self, terms: Sequence[Term]) -> Callable[[float], None]:
         """Replace ``terms`` by their present forces. Returns the load that fades these out from 0 to 1."""
-        forces = np.zeros_like(self.space.points)
+        forces = np.zeros_like(self.unknowns)
         for term in terms:
-            term.begin(self.displacement, np.zeros_like(forces))
-            term.add_forces(self.displacement, forces)
+            term.begin(self.unknowns)
+            term.add_forces(self.unknowns, forces)
             self.terms.remove(term)
         remnant = DeadLoad(-forces)
         self.terms.append(remnant)
@@ -92,18 +92,16 @@ class Solver:
         return fade
 
     def _residual(self, unknowns: Floats) -> Floats:
-        displacement = self.space.displacement(unknowns)
-        forces = np.zeros_like(displacement)
+        forces = np.zeros_like(unknowns)
         for term in self.terms:
-            term.add_forces(displacement, forces)
-        return self.space.residual(forces)
+            term.add_forces(unknowns, forces)
+        return forces
 
     def _step(self, size: float) -> bool:
         """Try one load step; commit it and return True if it converges."""
         space, unknowns = self.space, self.unknowns + size * self.rate
-        expected, increment = space.displacement(unknowns), space.displacement(size * self.rate)
         for term in self.terms:
-            term.begin(expected, increment)
+            term.begin(unknowns)
         residual, error = self._residual(unknowns), np.inf
         for iteration in range(_MAX_ITERATIONS + 1):
             stress = np.abs(residual / space.sections)
@@ -117,14 +115,13 @@ class Solver:
                 return False
             self.iterations += 1
             try:
-                direction = self._linear.solve(self._assembler.matrix(self.terms), -residual, _FORCING)
+                direction = self._linear.solve(self._tangent.of(self.terms), -residual, _FORCING)
             except np.linalg.LinAlgError:
                 return False
             unknowns, residual = self._search(unknowns, residual, direction)
         self.rate, self.unknowns = (unknowns - self.unknowns) / size, unknowns
-        displacement = self.displacement
         for term in self.terms:
-            term.commit(displacement)
+            term.commit(unknowns)
         return True
 
     def _search(self, unknowns: Floats, residual: Floats, direction: Floats) -> tuple[Floats, Floats]:

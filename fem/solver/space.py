@@ -1,17 +1,20 @@
-"""The nodes of a model, and the unknowns that its symmetry leaves."""
+"""The parts of a model, and its unknowns: the amplitudes of the modes at each node of their sections."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import skfem
 from scipy import sparse
 
+from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.meshing.mesh import Mesh
 
-_VTK_CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
+_GAUSS, _WEIGHTS = skfem.quadrature.get_quadrature(skfem.ElementQuad1(), 3)
+_AXISYMMETRIC = Harmonics()
 
 
 def sums(places: Ints, values: Floats, size: int = 0) -> Floats:
@@ -19,131 +22,168 @@ def sums(places: Ints, values: Floats, size: int = 0) -> Floats:
     return np.asarray(np.bincount(places.ravel(), values.ravel(), size), dtype=float)
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A mesh whose nodes are numbered from ``offset`` in a model."""
+class Body(NamedTuple):
+    """A meridian section, and how it differs from a body of revolution with every mode at every node."""
 
     mesh: Mesh
+    radii: Callable[[Floats], Floats] | None = None
+    """The radius (angles, nodes) of each node at any angles, in mm and radians."""
+    orders: Ints | None = None
+    """The highest harmonic at each node."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A body whose nodes are numbered from ``offset`` in a model.
+
+    Its cells have 4 or 8 nodes, and 2 x 2 Gauss points on each line. Arrays over those are
+    (lines, cells, 4, ...), and their tensors run along (r, φ, z).
+    """
+
+    body: Body
     offset: int
+    harmonics: Harmonics
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.body.mesh
 
     @property
     def nodes(self) -> slice:
         return slice(self.offset, self.offset + len(self.mesh.points))
 
     def surface(self, name: str) -> Ints:
-        """The model's nodes (lines, nodes along the chain) on a named surface."""
-        return self.mesh.surface(name) + self.offset
+        """The model's nodes along a named chain."""
+        return self.mesh.edges[name] + self.offset
+
+    def points(self, angles: Floats) -> Floats:
+        """(angles, nodes, 2): r and z in mm."""
+        points = np.tile(self.mesh.points, (len(angles), 1, 1))
+        if self.body.radii:
+            points[..., 0] = self.body.radii(angles)
+        return points
 
     @cached_property
-    def basis(self) -> skfem.CellBasis:
-        """Linear shape functions with one Gauss point to a corner."""
-        points, cells = np.ascontiguousarray(self.mesh.points.T), self.mesh.cells
-        if self.mesh.axisymmetric:
-            return skfem.Basis(skfem.MeshQuad1(points, cells.T.copy()), skfem.ElementQuad1(), intorder=3)
-        order = [_VTK_CORNERS.index(tuple(corner)) for corner in skfem.ElementHex1.doflocs.astype(int)]
-        return skfem.Basis(skfem.MeshHex1(points, cells.T[order].copy()), skfem.ElementHex1(), intorder=3)
+    def lines(self) -> Floats:
+        """The `points` on the model's lines."""
+        return self.points(self.harmonics.angles)
 
     @cached_property
-    def cells(self) -> Ints:
-        """The model's nodes of each element, in the order of ``basis``."""
-        return np.ascontiguousarray(self.basis.element_dofs.T, dtype=np.int64) + self.offset
+    def _element(self) -> skfem.Element:
+        return skfem.ElementQuad1() if self.mesh.order == 1 else skfem.ElementQuadS2()
+
+    @cached_property
+    def shapes(self) -> Floats:
+        """(4, nodes of a cell, 3): each shape function's derivatives by ξ and η, and its value."""
+        found = [self._element.lbasis(_GAUSS, node) for node in range(self.mesh.cells.shape[1])]
+        return np.ascontiguousarray(np.transpose([[*slopes, value] for value, slopes in found], (2, 0, 1)))
+
+    @cached_property
+    def _jacobians(self) -> Floats:
+        harmonics, points = self.harmonics, self.lines[:, self.mesh.cells]
+        slopes = (harmonics.interpolation(harmonics.angles, slope=True) @ self.lines[..., 0])[
+            :, self.mesh.cells
+        ]
+        jacobians = np.zeros((*points.shape[:2], 4, 3, 3))
+        jacobians[..., ::2, :2] = points.swapaxes(2, 3)[:, :, None] @ self.shapes[..., :2]
+        jacobians[..., 0, 2] = slopes @ self.shapes[..., 2].T
+        jacobians[..., 1, 2] = points[..., 0] @ self.shapes[..., 2].T
+        return jacobians
+
+    @cached_property
+    def inverses(self) -> Floats:
+        """(lines, cells, 4, 3, 3): the derivatives of (ξ, η, φ) by the position, in 1/mm."""
+        return np.linalg.inv(self._jacobians)
 
     @cached_property
     def volumes(self) -> Floats:
-        """(elements, Gauss points) in mm³."""
-        if self.mesh.axisymmetric:
-            return self.basis.dx * 2 * np.pi * np.asarray(self.basis.global_coordinates())[0]
-        return self.basis.dx
+        """(lines, cells, 4) in mm³. They add up to the whole body."""
+        return np.abs(np.linalg.det(self._jacobians)) * _WEIGHTS * self.harmonics.arc
 
     @cached_property
-    def gradients(self) -> Floats:
-        """(elements, Gauss points, 3, corners) of the shape functions in 1/mm; a ring's last row is N / r."""
-        radius = np.asarray(self.basis.global_coordinates())[0]
-        rows = [
-            [*shape.grad, np.asarray(shape) / radius] if self.mesh.axisymmetric else shape.grad
-            for (shape,) in self.basis.basis
-        ]
-        return np.ascontiguousarray(np.transpose(rows, (2, 3, 1, 0)))
+    def projections(self) -> Floats:
+        """(lines, cells, 4, 4) onto a constant in a linear cell, and a linear field in a quadratic one."""
+        basis = np.vstack([np.ones(4), _GAUSS])[: 2 * self.mesh.order - 1]
+        weighted = basis * self.volumes[:, :, None]
+        return basis.T @ np.linalg.solve(weighted @ basis.T, weighted)
+
+    @cached_property
+    def _extrapolation(self) -> sparse.csr_array:
+        cells, bilinear = self.mesh.cells, skfem.ElementQuad1()
+        at_points, at_nodes = (
+            [bilinear.lbasis(x, a)[0] for a in range(4)] for x in (_GAUSS, self._element.doflocs.T)
+        )
+        weights = np.linalg.solve(at_points, at_nodes).T / np.bincount(cells.ravel())[cells][:, :, None]
+        rows, columns = np.broadcast_arrays(cells[:, :, None], np.arange(4 * len(cells)).reshape(-1, 1, 4))
+        return sparse.csr_array((weights.ravel(), (rows.ravel(), columns.ravel())))
 
     def at_nodes(self, values: Floats) -> Floats:
-        """Extrapolate ``values`` (elements, Gauss points, ...) to the corners, and average at each node."""
-        shapes = np.array([np.asarray(shape)[0] for (shape,) in self.basis.basis])
-        corners = np.einsum("qa,eq...->ea...", np.linalg.inv(shapes), values)
-        total = np.zeros((len(self.mesh.points), *values.shape[2:]))
-        np.add.at(total, self.cells - self.offset, corners)
-        return (total.T / np.bincount(self.cells.ravel() - self.offset)).T
+        """(lines, nodes, ...): ``values`` (lines, cells, 4, ...) extrapolated, and averaged at each node."""
+        nodal = [self._extrapolation @ line.reshape(4 * len(line), -1) for line in values]
+        return np.reshape(nodal, (len(values), -1, *values.shape[3:]))
 
     @cached_property
     def sections(self) -> Floats:
-        """The area (mm²) over which a force at each node counts as a stress."""
-        size = self.basis.dx.sum(axis=1) ** (1 / self.mesh.points.shape[1])
-        share = self.volumes.mean(axis=1) / size
-        return sums(self.cells - self.offset, np.repeat(share, self.cells.shape[1]))
+        """The area (mm²) over which a force on each ring of nodes counts as a stress."""
+        cells, volumes = self.mesh.cells, self.volumes.sum(axis=(0, 2))
+        areas = (self.volumes / self._jacobians[..., 1, 2]).sum(axis=(0, 2)) / (2 * np.pi)
+        return sums(cells, np.repeat(volumes / np.sqrt(areas) / cells.shape[1], cells.shape[1]))
 
 
 class Space:
-    """The parts of a model, with displacements along (r, z) or (x, y, z) at every node.
+    """The parts of a model. All forces in it are those of the whole joint, with every lobe.
 
-    The unknowns of a sector run along (r, φ, z), so that its cut faces need only a renumbering: mirror
-    planes hold the hoop component, and a cyclic sector gives both faces the same unknowns.
+    After the parts' nodes comes one for each of the ``tools``: a ring that keeps its section, and moves
+    along r and z.
     """
 
-    def __init__(self, meshes: Sequence[Mesh], cyclic: bool = False) -> None:
-        offsets = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
-        self.parts = [Part(mesh, int(offset)) for mesh, offset in zip(meshes, offsets, strict=False)]
-        self.points = np.concatenate([mesh.points for mesh in meshes])
-        self.dim, self.cyclic = self.points.shape[1], cyclic
-        self.share = meshes[0].share
-        phi = np.concatenate([mesh.phi for mesh in meshes])
-        self.turns = np.column_stack([np.cos(phi), np.sin(phi)])
-        self.equations = self._number(cyclic)
-        """(nodes, dim): the unknown of each component in the node's frame, or -1 where it is held."""
-        self.unknowns = int(self.equations.max()) + 1
-        node, component = np.nonzero(self.equations >= 0)
-        rows = (node[:, None] * self.dim + np.arange(self.dim)).ravel()
-        columns = np.repeat(self.equations[node, component], self.dim)
-        self._spread = sparse.csr_array(
-            (self.frames[node, component].ravel(), (rows, columns)), shape=(self.points.size, self.unknowns)
-        )
-        self._gather = self._spread.T.tocsr()
+    def __init__(
+        self, bodies: Sequence[Mesh | Body], harmonics: Harmonics = _AXISYMMETRIC, tools: int = 0
+    ) -> None:
+        self.harmonics = harmonics
+        self.parts: list[Part] = []
+        for body in bodies:
+            offset = self.parts[-1].nodes.stop if self.parts else 0
+            self.parts.append(Part(body if isinstance(body, Body) else Body(body), offset, harmonics))
+        self.tools = self.parts[-1].nodes.stop + np.arange(tools)
+        """Their nodes."""
+        self.sizes = np.concatenate([*(self._sizes(part.body) for part in self.parts), np.full(tools, 2)])
+        """The number of modes at each node."""
+        self.starts = np.cumulative_sum(self.sizes, include_initial=True)
+        """Each node's first unknown."""
+        self.unknowns = int(self.starts[-1])
+        self._present = np.arange(len(harmonics.modes)) < self.sizes[:, None]
         sections = np.concatenate([part.sections for part in self.parts])
-        self.sections = sums(self.equations[node, component], sections[node])
+        self.sections = np.repeat(np.pad(sections, (0, tools), constant_values=sections.max()), self.sizes)
         """The area (mm²) that belongs to each unknown."""
 
-    @cached_property
-    def frames(self) -> Floats:
-        """(nodes, dim, dim): the unit vectors (r, z) or (r, φ, z) at each node."""
-        frames = np.tile(np.eye(self.dim), (len(self.points), 1, 1))
-        if self.dim == 3:
-            frames[:, 0, :2] = self.turns
-            frames[:, 1, :2] = self.turns[:, ::-1] * [-1, 1]
-        return frames
+    def _sizes(self, body: Body) -> Ints:
+        harmonics, radius = self.harmonics, body.mesh.points[:, 0]
+        orders = np.full(len(radius), harmonics.count) if body.orders is None else body.orders
+        # With one lobe the axis moves sideways, and the hoop strain beside it keeps its modes together.
+        return np.where((radius == 0) & (harmonics.lobes != 1), 1, harmonics.sizes(orders))
 
-    def _number(self, cyclic: bool) -> Ints:
-        owner = np.arange(self.points.size).reshape(self.points.shape)
-        for part in self.parts:
-            mesh = part.mesh
-            first, last = mesh.copies[[0, -1]] + part.offset
-            if cyclic:
-                owner[last] = owner[first]
-            elif not mesh.axisymmetric:
-                owner[first, 1] = owner[last, 1] = -1
-            axis = np.flatnonzero(mesh.radius == 0) + part.offset
-            # The two cut faces of a half model are one plane, in which the axis may move.
-            if cyclic or not np.isclose(mesh.share, 0.5):
-                owner[axis, :-1] = -1
-        free = owner >= 0
-        owner[free] = np.unique(owner[free], return_inverse=True)[1]
-        return owner
+    def amplitudes(self, unknowns: Floats) -> Floats:
+        """(nodes, modes) in mm; 0 for the modes that a node lacks."""
+        amplitudes = np.zeros(self._present.shape)
+        amplitudes[self._present] = unknowns
+        return amplitudes
 
-    def displacement(self, unknowns: Floats) -> Floats:
-        """(nodes, dim) in mm."""
-        return (self._spread @ unknowns).reshape(self.points.shape)
+    def unknowns_of(self, amplitudes: Floats) -> Floats:
+        """The inverse of `amplitudes`."""
+        return amplitudes[self._present]
 
-    def residual(self, forces: Floats) -> Floats:
-        """The nodal ``forces`` (nodes, dim) as they act on the unknowns."""
-        return self._gather @ forces.ravel()
+    def displacement(self, unknowns: Floats, angles: Floats | None = None) -> Floats:
+        """(angles, nodes, 3) along (r, φ, z) in mm; by default on the lines."""
+        vectors = self.harmonics.vectors(self.harmonics.angles if angles is None else angles)
+        return self.amplitudes(unknowns) @ vectors
 
-    def unknowns_of(self, displacement: Floats) -> Floats:
-        """The unknowns of a ``displacement`` (nodes, dim) that has the model's symmetry."""
-        return self.residual(displacement) / np.bincount(self.equations[self.equations >= 0])
+    def carried(self, other: "Space", unknowns: Floats) -> Floats:
+        """The ``unknowns`` of a model with fewer modes, for the parts and tools that both have; else 0."""
+        same = (other.harmonics.modes[:, None] == self.harmonics.modes).all(axis=-1)
+        amplitudes, theirs = np.zeros(self._present.shape), other.amplitudes(unknowns) @ same
+        for part, source in zip(self.parts, other.parts, strict=False):
+            amplitudes[part.nodes] = theirs[source.nodes]
+        for tool, origin in zip(self.tools, other.tools, strict=False):
+            amplitudes[tool] = theirs[origin]
+        return self.unknowns_of(amplitudes)

@@ -2,43 +2,46 @@
 
 from abc import ABC, abstractmethod
 
+from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.geometry.arrays import Floats, Ints
 
 
 class Term(ABC):
-    """One contribution to the equilibrium of a model. Displacements (mm) and forces (N) are (nodes, dim).
+    """One contribution to the equilibrium of a model. Unknowns are in mm, and the forces on them in N.
 
-    A term's forces depend on the displacement and on what it has committed, never on earlier trials, so
-    a load step that fails is simply tried again.
+    A term's forces depend on the unknowns and on what it has committed, never on earlier trials, so a load
+    step that fails is simply tried again.
     """
 
-    linear = False
-    """Whether ``stiffness`` is the same throughout the term's life."""
-
-    def begin(self, displacement: Floats, increment: Floats) -> None:  # noqa: B027
-        """Prepare a load step that is expected to end at ``displacement``, after ``increment``."""
+    def begin(self, unknowns: Floats) -> None:  # noqa: B027
+        """Prepare a load step that is expected to end at ``unknowns``."""
 
     @abstractmethod
-    def add_forces(self, displacement: Floats, forces: Floats) -> None:
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
         """Add the forces with which the term resists; they sum to zero over all terms in equilibrium."""
 
-    def stiffness(self) -> tuple[Ints, Floats] | None:
-        """The derivative of the last forces: nodes (rows, n) and blocks (rows, n, dim, dim, n) in N/mm."""
+    def linearise(self) -> None:  # noqa: B027
+        """Make the derivative of the last forces the tangent of `add_change` and `add_stiffness`."""
+
+    def add_change(self, direction: Floats, forces: Floats) -> None:  # noqa: B027
+        """Add the tangent times ``direction``. Most iterations need no more than this, and no matrix."""
+
+    def couplings(self) -> Ints | None:
+        """(rows, n) nodes; the tangent couples those of a row."""
         return None
 
-    def couplings(self) -> list[Ints]:
-        """Rows of nodes that ``stiffness`` couples now or is likely to soon."""
-        return []
+    def add_stiffness(self, matrix: BlockMatrix) -> None:  # noqa: B027
+        """Add the tangent to a matrix that has the `couplings`."""
 
-    def commit(self, displacement: Floats) -> None:  # noqa: B027
+    def commit(self, unknowns: Floats) -> None:  # noqa: B027
         """Accept the last forces as those of a finished load step."""
 
 
 class DeadLoad(Term):
-    """Fixed nodal ``loads`` (nodes, dim; N), times ``factor``."""
+    """Fixed ``loads`` (N) on the unknowns, times ``factor``."""
 
     def __init__(self, loads: Floats) -> None:
         self.loads, self.factor = loads, 1.0
 
-    def add_forces(self, displacement: Floats, forces: Floats) -> None:
+    def add_forces(self, unknowns: Floats, forces: Floats) -> None:
         forces -= self.factor * self.loads

@@ -1,8 +1,4 @@
-"""Sharing the cores between the element kernels and the sparse solver.
-
-The kernels release the interpreter's lock and run on plain threads. Numba's own threading would bring a
-second OpenMP runtime into the process, beside MKL's, which can crash it.
-"""
+"""Sharing the cores. The kernels release the interpreter's lock, and run on plain threads."""
 
 import os
 from collections.abc import Callable
@@ -13,7 +9,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_LEAST_SHARE = 2500
+_LEAST_SHARE = 1200
 """Gauss points below which a thread costs more than it saves."""
 
 
@@ -32,12 +28,19 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(thread_count(), "hubshape-kernel")
 
 
-def over_elements(work: Callable[[int, int], None], elements: int, corners: int) -> None:
-    """Call ``work(first, last)`` on shares of the elements; any split gives the same result."""
-    shares = max(1, min(thread_count(), elements * corners // _LEAST_SHARE))
-    bounds = [elements * share // shares for share in range(shares + 1)]
-    others = [_pool(os.getpid()).submit(work, *bounds[k : k + 2]) for k in range(1, shares)]
-    work(*bounds[:2])
+def over_lines(work: Callable[[int], None], lines: int, points: int) -> None:
+    """Call ``work`` for each line, at a cost of about so many Gauss ``points`` in all.
+
+    Any split among the threads gives the same result.
+    """
+    shares = max(1, min(thread_count(), lines, points // _LEAST_SHARE))
+
+    def share(number: int) -> None:
+        for line in range(lines * number // shares, lines * (number + 1) // shares):
+            work(line)
+
+    others = [_pool(os.getpid()).submit(share, number) for number in range(1, shares)]
+    share(0)
     for other in others:
         other.result()
 

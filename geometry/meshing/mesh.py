@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
+from scipy import sparse
 
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.gmsh_session import gmsh_session
@@ -48,6 +49,11 @@ class Mesh:
     @property
     def axisymmetric(self) -> bool:
         return self.points.shape[1] == 2
+
+    @property
+    def order(self) -> int:
+        """Of a meridian section's cells: 1 with four nodes, 2 with eight."""
+        return self.cells.shape[1] // 4
 
     @property
     def radius(self) -> Floats:
@@ -138,6 +144,45 @@ def mesh_blocks(
     points = by_tag[used]
     chains = {name: _chain(points, (r[a[0]], z[a[1]]), (r[b[0]], z[b[1]])) for name, (a, b) in edges.items()}
     return Mesh(points, cells.reshape(-1, 4), np.zeros(1), np.arange(len(points))[None], chains)
+
+
+def with_midsides(section: Mesh) -> Mesh:
+    """The section with cells of eight nodes. Its chains run through corners and midsides in turn."""
+    cells, count = section.cells, len(section.points)
+    pairs = np.sort([cells, np.roll(cells, -1, axis=1)], axis=0).reshape(2, -1).T
+    ends, places = np.unique(pairs, axis=0, return_inverse=True)
+    middles = {frozenset(pair): count + place for place, pair in enumerate(ends.tolist())}
+    chains = {
+        name: np.insert(chain, range(1, len(chain)), [middles[frozenset(pair)] for pair in pairwise(chain)])
+        for name, chain in section.edges.items()
+    }
+    points = np.vstack([section.points, section.points[ends].mean(axis=1)])
+    cells = np.hstack([cells, count + places.reshape(cells.shape)])
+    return replace(section, points=points, cells=cells, copies=np.arange(len(points))[None], edges=chains)
+
+
+def quartered(section: Mesh) -> tuple[Mesh, sparse.csr_array]:
+    """A section in linear cells, and the matrix (its nodes, the section's) that interpolates to them."""
+    cells, count = section.cells, len(section.points)
+    if section.order == 1:
+        return section, sparse.eye_array(count, format="csr")
+    weights = np.tile(np.repeat([-0.25, 0.5], 4), len(cells))
+    centres = sparse.csr_array(
+        (weights, cells.ravel(), np.arange(0, cells.size + 1, 8)), shape=(len(cells), count)
+    )
+    matrix = sparse.vstack([sparse.eye_array(count), centres], format="csr")
+    nine = np.column_stack([cells, count + np.arange(len(cells))])
+    quarters = nine[:, [[0, 4, 8, 7], [4, 1, 5, 8], [8, 5, 2, 6], [7, 8, 6, 3]]].reshape(-1, 4)
+    points = matrix @ section.points
+    return replace(section, points=points, cells=quarters, copies=np.arange(len(points))[None]), matrix
+
+
+def crosses_itself(line: Floats) -> bool:
+    """Whether two pieces of the polygon ``line`` (points, 2) cut each other."""
+    points = line @ np.array([1, 1j])
+    sides = ((points - points[:-1, None]) * np.diff(points).conj()[:, None]).imag
+    parts = sides[:, :-1] * sides[:, 1:] < 0
+    return bool(np.triu(parts & parts.T, 2).any())
 
 
 def _chain(points: Floats, start: tuple[float, float], end: tuple[float, float]) -> Ints:

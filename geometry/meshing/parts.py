@@ -1,11 +1,14 @@
 """The meridian meshes of blank and hub, and the morph that fits one hub mesh to each new bore."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks
+from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks, with_midsides
 
 
 @dataclass(frozen=True)
@@ -14,53 +17,102 @@ class Blank:
 
     radius: float
     shoulder_radius: float
+    fillet_radius: float
     bottom: float
     """z of the shoulder's lower face."""
     shoulder: float
     """z of the shoulder's upper face."""
-    guided: float
-    """z above which the pin never leaves the sleeve."""
     top: float
 
 
-def mesh_blank(blank: Blank, axial_size: float, skin_size: float, core_size: float) -> Mesh:
-    """Mesh the blank with cells ``axial_size`` long, thinning from ``core_size`` to ``skin_size`` (mm).
+def _spans(stations: Sequence[tuple[float, float]]) -> list[Span]:
+    """The bands between rising places, each given with the size of its cells."""
+    return [Span.sized(start, end, first, last) for (start, first), (end, last) in pairwise(stations)]
 
-    Its edges: the pin's ``side`` (upward), that side's ``foot``, and ``top``; the shoulder's ``bottom``,
-    ``rim`` and ``ledge``.
+
+def mesh_blank(blank: Blank, along: Sequence[tuple[float, float]], skin: float, core: float) -> Mesh:
+    """Mesh the blank with quadratic cells, which thin from ``core`` to ``skin`` (mm).
+
+    ``along`` gives heights above the fillet, up to the top, each with the length of the cells there. Its
+    edges: ``side`` (over the shoulder's face and the fillet, and up the pin), ``top``, and the shoulder's
+    ``bottom`` and ``rim``.
     """
-    # The pin sinks into the shoulder at their corner, which takes up stroke. Coarse cells hide that, and
-    # very fine ones turn inside out under the bulge.
-    across, along = max(skin_size, 0.036 * blank.radius), max(axial_size, 0.046 * blank.radius)
-    mesh = mesh_blocks(
-        (0.0, blank.bottom),
-        radial=[
-            Span.sized(0.0, blank.radius, core_size, skin_size),
-            Span.sized(blank.radius, blank.shoulder_radius, 0.5 * across, 2.5 * across),
-        ],
-        axial=[
-            Span.sized(blank.bottom, blank.shoulder, 5 * along, 0.6 * along),
-            Span.sized(blank.shoulder, blank.guided, axial_size, axial_size),
-            Span.sized(blank.guided, blank.top, axial_size, 2 * axial_size),
-        ],
-        edges={
-            "side": ((1, 1), (1, 3)),
-            "top": ((0, 3), (1, 3)),
-            "bottom": ((0, 0), (2, 0)),
-            "rim": ((2, 0), (2, 1)),
-            "ledge": ((1, 1), (2, 1)),
-        },
-        voids=[(1, 1), (1, 2)],
+    radius, fillet, shoulder = blank.radius, blank.fillet_radius, blank.shoulder
+    small = min(along[0][1], fillet)
+    radial = _spans([(0.0, core), (radius, skin)])
+    radial += _spans([(radius, small), (radius + fillet, small), (blank.shoulder_radius, 4 * small)])
+    axial = _spans([(blank.bottom, 8 * small), (shoulder, 1.5 * small)])
+    axial += _spans([(shoulder, small), (shoulder + fillet, small), *along])
+    top = len(axial)
+    edges = {
+        "ledge": ((3, 1), (1, 1)),
+        "side": ((1, 1), (1, top)),
+        "top": ((0, top), (1, top)),
+        "bottom": ((0, 0), (3, 0)),
+        "rim": ((3, 0), (3, 1)),
+    }
+    voids = [(i, j) for i in (1, 2) for j in range(1, top)]
+    mesh = with_midsides(mesh_blocks((0.0, blank.bottom), radial, axial, edges, voids))
+    chains = dict(mesh.edges)
+    chains["side"] = np.append(chains.pop("ledge"), chains["side"][1:])
+
+    # Each side of the corner is laid on half of the arc, and draws the nodes behind it along.
+    out, up = (mesh.points - [radius, shoulder]).T / fillet
+    turn = np.pi / 4 * (1 + out.clip(0, 1) - up.clip(0, 1))
+    shift = np.array([1 - np.cos(turn) - out.clip(0, 1), 1 - np.sin(turn) - up.clip(0, 1)])
+    depth = np.hypot(out.clip(max=0), up.clip(max=0))
+    r, z = mesh.points.T + fillet * shift * (1 - depth / 2.5).clip(min=0) ** 2
+    return replace(mesh.moved(r, z), edges=chains)
+
+
+def mesh_rounded_hub(
+    radii: tuple[float, float, float],
+    length: float,
+    edge_radius: float,
+    corner: float,
+    along: float,
+    rim: float,
+) -> Mesh:
+    """Mesh a ring with rounded edges in quadratic cells; mm.
+
+    ``radii`` are those of its bore, of where its seat begins, and of its outside. The cells are ``corner``
+    wide at the edges, and grow to ``along`` in the bore and ``rim`` at the outside. Its edges: ``inside``
+    (over the lower face, up the bore, and over the upper face), ``bore`` (between the middles of the arcs),
+    ``seat`` (the lower face's outer part), ``outside`` and ``face`` (at z = L, outward).
+    """
+    inner, seat, outer = radii
+    corner = min(corner, edge_radius)
+    middle = corner + (rim - corner) * (seat - inner) / (outer - inner)
+    radial = _spans([(inner, corner), (inner + edge_radius, corner)])
+    radial += _spans([(inner + edge_radius, 1.5 * corner), (seat, middle), (outer, rim)])
+    near = min(edge_radius + 2 * along, (edge_radius + length / 2) / 2)
+    half = [(0.0, corner), (edge_radius, corner), (near, along)]
+    axial = _spans([*half, *((length - z, size) for z, size in reversed(half))])
+    edges = {
+        "below": ((3, 0), (0, 0)),
+        "bore": ((0, 0), (0, 5)),
+        "face": ((0, 5), (3, 5)),
+        "seat": ((2, 0), (3, 0)),
+        "outside": ((3, 0), (3, 5)),
+    }
+    mesh = with_midsides(mesh_blocks((inner, 0.0), radial, axial, edges))
+    chains = dict(mesh.edges)
+    chains["inside"] = np.concatenate([chains.pop("below"), chains["bore"][1:], chains["face"][1:]])
+
+    # The square in each corner becomes a quarter of a disc.
+    r, z = mesh.points.T
+    inward, outward = (
+        (1 - depth / edge_radius).clip(min=0) for depth in (r - inner, np.minimum(z, length - z))
     )
-    side = mesh.edges["side"]
-    foot = side[: 1 + np.searchsorted(mesh.points[side, 1], blank.shoulder + blank.radius / 2)]
-    return replace(mesh, edges={**mesh.edges, "foot": foot})
+    r = r + edge_radius * inward * (1 - np.sqrt(1 - outward**2 / 2))
+    z = z + edge_radius * outward * (1 - np.sqrt(1 - inward**2 / 2)) * np.sign(length / 2 - z)
+    return replace(mesh.moved(r, z), edges=chains)
 
 
 def mesh_hub(
     radius: float, outer_radius: float, length: float, axial_size: float, skin_size: float, rim_size: float
 ) -> Mesh:
-    """Mesh a plain ring whose cells thicken from ``skin_size`` at the bore to ``rim_size`` (mm).
+    """Mesh a plain ring whose linear cells thicken from ``skin_size`` at the bore to ``rim_size`` (mm).
 
     Its edges: ``bore`` and ``outside`` (upward), and ``face`` (at z = L, outward).
     """
@@ -73,9 +125,11 @@ def mesh_hub(
     )
 
 
-def morph_hub(ring: Mesh, bore: Bore) -> Mesh:
-    """Move the nodes of a plain ring radially so that its inside is ``bore``."""
+def hub_radii(ring: Mesh, bore: Bore, angles: Floats) -> Floats:
+    """(angles, nodes) in mm: the nodes of a ring, moved radially so that its inside is ``bore``."""
     inner, outer = ring.radius.min(), ring.radius.max()
-    z = ring.points[:, -1]
-    wall = bore.radius(ring.phi, np.clip(z, 0, bore.length))
-    return ring.moved(wall + (ring.radius - inner) / (outer - inner) * (outer - wall), z)
+    rounding = ring.radius[ring.edges["bore"]].max() - inner
+    heights, rows = np.unique(ring.points[:, 1].clip(0, bore.length), return_inverse=True)
+    # The edges' arcs move as a whole; the bore's chain ends 0.29 of their radius out.
+    share = ((outer - ring.radius) / (outer - inner - rounding / (1 - 0.5**0.5))).clip(max=1)
+    return ring.radius + share * (bore.radius(angles[:, None], heights)[:, rows] - inner)

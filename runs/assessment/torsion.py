@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, TwistHistory
 from hubshape.fem.service.torsion import torque_cycles, twist_once
@@ -24,7 +25,7 @@ _PLASTIC_GAIN = 1e-4
 def assess_pair(
     pair: Pair, bore: Bore, case: Case, observer: Observer
 ) -> tuple[AssessmentSummary, Assessment]:
-    """Twist a new joint once, and put a run-in one through the case's torque cycles."""
+    """Twist a new joint once and pull it off, and put a run-in one through the case's torque cycles."""
     started, setup, accuracy = time.perf_counter(), case.service(), case.way.accuracy()
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
@@ -69,6 +70,7 @@ def assess_pair(
             friction_torque=None if bore.lobes else static.friction_torque,
             stiffness=capacity.stiffness,
             friction=setup.static_friction,
+            pull_off_force=pull_off_force(pair, setup, accuracy),
         ),
         warnings=warnings,
         seconds=time.perf_counter() - started,

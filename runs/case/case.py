@@ -79,7 +79,17 @@ class Case:
         material = self.setup.shaft_material
         static = load.static_friction or min(defaults.STATIC_FRICTION, load.friction)
         torque = (load.torque[0], load.torque[1])
-        return ServiceSetup(torque, load.cycles, load.steps, load.friction, static, load.cooling, material)
+        return ServiceSetup(
+            torque,
+            load.cycles,
+            load.steps,
+            load.friction,
+            static,
+            load.cooling,
+            material,
+            load.axial_friction,
+            self.way.warms_hub,
+        )
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""

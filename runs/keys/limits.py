@@ -45,14 +45,14 @@ _LIMITS = {
     ("hub.youngs_modulus", "shaft.youngs_modulus"): Limits(1000, 1e6, "MPa"),
     ("hub.yield_strength", "shaft.yield_strength"): STRENGTH,
     ("hub.thermal_expansion", "shaft.thermal_expansion"): Limits(1e-8, 5e-4, "1/K"),
-    ("tool.support_stiffness", "tool.punch_stiffness", "tool.sleeve_stiffness"): Limits(
+    ("tool.support_stiffness", "tool.punch_stiffness", "tool.sleeve_stiffness", "tool.die_stiffness"): Limits(
         1000, 1e11, "MPa/mm", -1
     ),
     ("tool.wedge_angle",): Limits(1, 60, "degrees"),
     ("target.pressure",): PRESSURE,
     ("target.edge_ratio",): Limits(0.02, 50),
     ("load.torque", "load.bending_moment"): Limits(1e-5, 2, "N·m", 3),
-    ("load.friction", "load.static_friction"): Limits(0.001, 2),
+    ("load.friction", "load.static_friction", "load.axial_friction"): Limits(0.001, 2),
     ("load.frequency",): Limits(1e-4, 1e5, "Hz"),
     ("load.dang_van_alpha",): Limits(1e-4, 3),
     ("load.wear_cycles",): Limits(1, 1e12),

@@ -13,7 +13,7 @@ Friction = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 Pair = Field(min_length=2, max_length=2)
 
-TABLE_KEYS = ("bore.contour", "shaft.flow_curve", "target.table")
+TABLE_KEYS = ("bore.contour", "hub.flow_curve", "shaft.flow_curve", "target.table")
 """The keys that name a file."""
 
 
@@ -60,15 +60,19 @@ class PartSection(FileSection):
 
 
 class HubSection(PartSection):
-    """The hub. It stays elastic."""
+    """The hub. It stays elastic, unless it has a flow curve."""
 
     length: Positive | None = _key("In mm. With a contour: its last z.")
     outer_diameter: Positive | None = _key("In mm.")
-    edge_radius: Positive | None = _key("Rounding of both edges of the bore, in mm.")
+    edge_radius: NonNegative | None = _key(
+        "Of the arcs that round both edges of the bore, within the hub's length, in mm; 0 is a sharp edge. "
+        "Left out, for a shrink fit: 0."
+    )
     material: str = _key(
         '"42CrMo4-hardened", or a name of your own with youngs_modulus and yield_strength.',
         "42CrMo4-hardened",
     )
+    flow_curve: str | None = _key("A table as for the shaft, which lets the hub of a formed joint yield.")
 
 
 class ShaftSection(PartSection):
@@ -83,7 +87,8 @@ class ShaftSection(PartSection):
         "Shrink fit: from the shoulder to the hub's face, in mm. Left out: 0, or 0.05 diameters for a collar."
     )
     fillet_radius: NonNegative | None = _key(
-        "Shrink fit: between a thinner shaft and the seat, in mm. Left out: 0.1 diameters."
+        "Between the blank and its shoulder, in mm. For a shrink fit, between a thinner shaft and the seat; "
+        "left out, 0.1 diameters."
     )
     inner_diameter: NonNegative | None = _key("Shrink fit: of a hollow shaft, in mm. Left out: solid.")
     projection: NonNegative | None = _key(
@@ -114,7 +119,9 @@ class JoiningSection(FileSection):
     volume_ratio: Positive = _key(
         "Volume that the punch displaces over that between blank and bore. Unused if stroke is given.", 1.4
     )
-    wedge_travel: NonNegative | None = _key("Travel of the wedges that preload the hub, in mm.")
+    wedge_travel: NonNegative | None = _key(
+        "Travel of the sleeve, which drives the segments against the hub, in mm."
+    )
     friction: Friction = _key(
         "Coulomb coefficient between shaft and hub. A shrink fit closes without friction; there the key "
         "serves only `check press-fit`.",
@@ -126,13 +133,18 @@ class ToolSection(FileSection):
     """The tool set. The free lengths act strongly on the pressure."""
 
     free_length_below: Positive | None = _key("From the shoulder to the hub's face at z = 0, in mm.")
-    free_length_above: Positive | None = _key("From the hub's face at z = L to the sleeve's mouth, in mm.")
+    free_length_above: Positive | None = _key(
+        "From the hub's face at z = L to the sleeve's face, in mm, before the sleeve makes the wedge travel."
+    )
     support_stiffness: Positive | None = _key("Of the wedge segments around the hub, in MPa/mm.")
-    punch_stiffness: Positive | None = _key("In MPa/mm.")
-    sleeve_stiffness: Positive | None = _key("In MPa/mm.")
-    sleeve_edge_radius: Positive | None = _key("Rounding of the sleeve's mouth, in mm.")
+    punch_stiffness: Positive | None = _key(
+        "Of punch and press together: the pressure on the blank per stroke that is lost, in MPa/mm."
+    )
+    sleeve_stiffness: Positive | None = _key("Of the sleeve's wall, in MPa/mm.")
+    die_stiffness: Positive | None = _key("Of the die's floor and wall, and of the hub's seat, in MPa/mm.")
+    sleeve_edge_radius: Positive | None = _key("Of the arc at the sleeve's mouth, in mm.")
     wedge_angle: Annotated[float, Field(gt=0, lt=90)] | None = _key("In degrees.")
-    friction: Friction | None = _key("Coulomb coefficient between shaft and sleeve.")
+    friction: Friction | None = _key("Coulomb coefficient in the sleeve, the die and the segments.")
 
 
 class TargetSection(FileSection):
@@ -200,8 +212,12 @@ class LoadSection(FileSection):
     static_friction: Annotated[float, Field(gt=0, le=2)] | None = _key(
         "That of the new joint, for the static capacity. Left out: 0.15, or friction if that is less."
     )
+    axial_friction: Annotated[float, Field(gt=0, le=2)] = _key(
+        "That of the new joint along its axis, for the pull-off force.", 0.239
+    )
     cooling: Annotated[float, Field(ge=-200, le=200)] = _key(
-        "From the joining to service, in K. It shrinks the parts, and does not choose the flow curve. "
+        "From the joining to service, in K. Under torque, it shrinks a formed shaft, or both parts of a "
+        "shrink fit. "
         "Left out, for a shrink fit: 0.",
         40.0,
     )

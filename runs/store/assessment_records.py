@@ -40,6 +40,8 @@ class CapacityFigures:
     stiffness: float
     """In N·m per degree."""
     friction: float
+    pull_off_force: float | None = None
+    """In N; None only in an assessment of a release that did not pull."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -38,7 +38,7 @@ _CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUP
 # Keys that change no stored simulation, so a folder serves any value of them.
 _FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
 _SEARCH_KEYS = ("target.", "optimizer.")
-_LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "mkl")
+_LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh")
 
 
 @cache

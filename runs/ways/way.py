@@ -59,6 +59,9 @@ class Setup(Protocol):
     def hub_outer_diameter(self) -> float: ...
 
     @property
+    def hub_edge_radius(self) -> float: ...
+
+    @property
     def preset(self) -> str: ...
 
     def solver(self, reference: Bore) -> Joiner:
@@ -83,6 +86,8 @@ class Way(Protocol[S]):
     """Such as "a shrink fit"."""
     keys: tuple[str, ...]
     """How those case keys begin that are refused for a way which does not list them too."""
+    warms_hub: bool
+    """Whether ``load.cooling`` acts on the hub too."""
     records: tuple[type, ...]
     """Its subclasses of `ProcessFigures`, `ProcessSetting` and `ServiceExtras`, to read them back by."""
     plots: dict[str, StatePlot]

@@ -1,6 +1,7 @@
 """What the case of a formed joint leaves out: the published joint and tool, scaled to its diameter."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,9 @@ from hubshape.runs.keys.inputs import part_material, read_flow_curve
 from hubshape.runs.keys.schema import CaseFile
 from hubshape.runs.tables.table import Table
 
+_LEAST_CLEARANCE = 0.1
+"""Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
+
 
 def resolve_joint(settings: CaseFile, bore: Bore) -> None:
     """Fill in the dimensions, tool and process, and check that the parts fit together."""
@@ -22,8 +26,6 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
     scale = given.bore.diameter / PUBLISHED_DIAMETER
     radii = bore.half_lobes(bore.stations(), 65).radius
     least, greatest = 2 * radii.min(), 2 * radii.max()
-    for name, values in tomllib.loads(read_text(DATA / "tool.toml")).items():
-        fill(getattr(given, name), **{key: value * scale ** _power(key) for key, value in values.items()})
     fill(given.hub, outer_diameter=50 * scale)
     fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
     blank = given.shaft.blank_diameter
@@ -37,11 +39,6 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
             f"the bore is wider than the hub: its greatest diameter is {greatest:.4g} mm, "
             f"hub.outer_diameter {given.hub.outer_diameter:g} mm"
         )
-    if 2 * given.hub.edge_radius >= bore.length:
-        raise InputError(
-            f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
-            f"({bore.length:g} mm)"
-        )
     if given.shaft.shoulder_diameter <= blank:
         raise InputError(
             f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
@@ -52,18 +49,55 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
         stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
         wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
     )
+    _resolve_tool(given, scale, bore.length, (given.hub.outer_diameter - greatest) / 2)
     resolve_torque(settings, [0.0, round(750 * scale**3, 6)])
 
 
-def joining_setup(settings: Any, flow_curve: Table) -> JoiningSetup:
+def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
+    """Fill in and check the tool and the radii, for a hub of this ``length`` and least ``wall`` (mm)."""
+    sections = tomllib.loads(read_text(DATA / "tool.toml")).values()
+    usual = {key: value * scale ** _power(key) for section in sections for key, value in section.items()}
+    tool, shaft, travel = given.tool, given.shaft, given.joining.wedge_travel
+    usual["free_length_above"] = max(usual["free_length_above"], travel + _LEAST_CLEARANCE * scale)
+    fill(tool, **{key: usual[key] for key in type(tool).model_fields})
+    room = min(tool.free_length_below, (shaft.shoulder_diameter - shaft.blank_diameter) / 2)
+    fill(shaft, fillet_radius=min(usual["fillet_radius"], 0.7 * room))
+    fill(given.hub, edge_radius=min(usual["edge_radius"], length / 10, wall / 5))
+    if tool.free_length_above <= travel:
+        raise InputError(
+            f"the sleeve would strike the hub: joining.wedge_travel ({travel:g} mm) must be below "
+            f"tool.free_length_above ({tool.free_length_above:g} mm)"
+        )
+    if not 0 < shaft.fillet_radius < (ledge := (shaft.shoulder_diameter - shaft.blank_diameter) / 2):
+        raise InputError(
+            f"shaft.fillet_radius ({shaft.fillet_radius:g} mm) must be above 0, or the blank folds, and "
+            f"below the shoulder's width of {ledge:g} mm"
+        )
+    if shaft.fillet_radius > tool.free_length_below:
+        raise InputError(
+            f"the blank's fillet reaches into the hub: shaft.fillet_radius ({shaft.fillet_radius:g} mm) is "
+            f"more than tool.free_length_below ({tool.free_length_below:g} mm)"
+        )
+    if 2 * given.hub.edge_radius >= min(length, wall):
+        raise InputError(
+            f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
+            f"({length:g} mm) and of the hub's least wall ({wall:.3g} mm)"
+        )
+
+
+def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
     """Of resolved settings."""
     return JoiningSetup(
         shaft_material=replace(
-            part_material(settings.shaft, read_flow_curve(flow_curve)), law=settings.shaft.law or Material.law
+            part_material(settings.shaft, read_flow_curve(tables["shaft.flow_curve"])),
+            law=settings.shaft.law or Material.law,
         ),
-        hub_material=part_material(settings.hub),
+        hub_material=part_material(
+            settings.hub, read_flow_curve(tables["hub.flow_curve"]) if "hub.flow_curve" in tables else None
+        ),
         blank_diameter=settings.shaft.blank_diameter,
         shoulder_diameter=settings.shaft.shoulder_diameter,
+        fillet_radius=settings.shaft.fillet_radius,
         hub_outer_diameter=settings.hub.outer_diameter,
         hub_edge_radius=settings.hub.edge_radius,
         stroke=settings.joining.stroke,

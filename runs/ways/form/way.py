@@ -46,11 +46,14 @@ class FormWay(Way[JoiningSetup]):
         "shaft.blank_diameter",
         "shaft.flow_curve",
         "shaft.law",
+        "shaft.fillet_radius",
+        "hub.flow_curve",
         "joining.stroke",
         "joining.volume_ratio",
         "joining.wedge_travel",
         "tool.",
     )
+    warms_hub = False
     records = (PressFigures, Stroke)
     plots = {
         "force_stroke": StatePlot("Punch force", _force_plot),
@@ -64,7 +67,7 @@ class FormWay(Way[JoiningSetup]):
         resolve_joint(settings, bore)
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> JoiningSetup:
-        return joining_setup(settings, tables["shaft.flow_curve"])
+        return joining_setup(settings, tables)
 
     def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
         # The blank must still go in: keep a tenth of the clearance that it has at the start.

@@ -47,6 +47,7 @@ class ShrinkWay(Way[ShrinkSetup]):
         "load.bending_moment",
         "load.wear_",
     )
+    warms_hub = True
     records = (FitFigures, Interference, FitExtras)
     plots = {"section": StatePlot("Section", _section_plot)}
 

@@ -1,0 +1,68 @@
+"""The meshes of a formed joint. They depend on the parts and the process, never on the bore's contour."""
+
+import numpy as np
+
+from hubshape.fem.forming.presets import Resolution
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.solver.space import Body
+from hubshape.geometry.arrays import Floats, Ints
+from hubshape.geometry.meshing.mesh import Mesh
+from hubshape.geometry.meshing.parts import Blank, mesh_blank, mesh_rounded_hub
+
+BLANK_SHARE = 0.88
+"""The usual blank over the bore's diameter. Sizing the mesh by the blank gives every bore the same one."""
+
+
+def blank_of(setup: JoiningSetup, length: float) -> Blank:
+    """For a hub of this ``length`` (mm). At the end of the stroke a piece of it is still in the sleeve."""
+    d, shoulder = setup.blank_diameter / BLANK_SHARE, -setup.tool.free_length_below
+    top = setup.mouth(length) + setup.stroke + setup.tool.sleeve_edge_radius + 0.12 * d
+    return Blank(
+        setup.blank_diameter / 2,
+        setup.shoulder_diameter / 2,
+        setup.fillet_radius,
+        shoulder - 0.3 * d,
+        shoulder,
+        top,
+    )
+
+
+def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resolution) -> Body:
+    """The blank, with its finest cells in the steel that ends up at the hub's edges."""
+    blank, d = blank_of(setup, length), setup.blank_diameter / BLANK_SHARE
+    # The steel below the hub is upset by about a quarter. At the top, the surface lags behind the punch.
+    low, high = 0.27 * setup.tool.free_length_below, length + 0.71 * setup.stroke
+    upset = (high - low) / length
+    edge, middle = resolution.edge * d * upset, resolution.spacing * d * upset
+    plateau, ramp = min(0.05 * d, 0.1 * (high - low)), min(0.24 * d, 0.4 * (high - low))
+    mouth = high + plateau + 1.2 * (setup.mouth(length) - length)
+    stations = [(low - 0.4 * plateau, edge), (low + plateau, edge), (low + ramp, middle)]
+    stations += [(high - 1.2 * ramp, middle), (high - 1.4 * plateau, edge), (mouth, edge)]
+    first = blank.shoulder + blank.fillet_radius
+    along = [(z, size) for z, size in stations if first + edge / 2 < z < blank.top - edge]
+    mesh = mesh_blank(blank, [*along, (blank.top, 2 * middle)], resolution.skin * d, resolution.core * d)
+    r, z = mesh.points.T
+    depth = np.hypot(blank.radius - r, np.maximum(low - plateau - z, z - high - plateau).clip(min=0))
+    return Body(mesh, orders=_orders(depth, d, lobes, resolution))
+
+
+def hub_ring(setup: JoiningSetup, length: float, resolution: Resolution) -> Mesh:
+    """A round hub, to be morphed to each bore."""
+    d, outer = setup.blank_diameter / BLANK_SHARE, setup.hub_outer_diameter / 2
+    inner = min(d, (setup.blank_diameter + setup.hub_outer_diameter) / 2) / 2
+    free = inner + setup.edge_radius
+    seat = free + np.clip(setup.shoulder_diameter / 2 - free, 0.1 * (outer - free), 0.6 * (outer - free))
+    sizes = (size * d for size in (resolution.hub_corner, resolution.hub_spacing, resolution.hub_rim))
+    return mesh_rounded_hub((inner, seat, outer), length, setup.edge_radius, *sizes)
+
+
+def hub_orders(ring: Mesh, lobes: int, resolution: Resolution) -> Ints:
+    """The highest harmonic at each node of the ``ring``."""
+    inner = ring.radius.min()
+    return _orders(ring.radius - inner, 2 * inner, lobes, resolution)
+
+
+def _orders(depth: Floats, diameter: float, lobes: int, resolution: Resolution) -> Ints:
+    """Harmonic k dies away as exp(-k n depth / r), so nodes far from the joint need few."""
+    kept = resolution.reach * diameter / 2 / (max(lobes, 1) * np.maximum(depth, 1e-3 * diameter))
+    return (kept + 1e-6).astype(np.int64)

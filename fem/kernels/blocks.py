@@ -1,0 +1,78 @@
+"""The arrays of a sparse matrix of dense blocks, and finding a block in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubshape.fem.kernels.compiled import inlined, kernel
+from hubshape.geometry.arrays import Floats, Ints
+
+
+class Blocks(NamedTuple):
+    """``starts`` and ``columns`` are the sorted CSR pattern of the nodes."""
+
+    sizes: Ints
+    """Each node's number of unknowns."""
+    starts: Ints
+    columns: Ints
+    places: Ints
+    """Where each pair's block begins in ``values``. It lies row after row."""
+    values: Floats
+
+
+@inlined
+def find_pair(starts: Ints, columns: Ints, row: int, column: int) -> int:
+    """The place of an entry in a sorted CSR pattern, or -1."""
+    low = starts[row]
+    size = starts[row + 1] - low
+    while size > 1:
+        half = size >> 1
+        low += half * (columns[low + half] <= column)
+        size -= half
+    return low if size == 1 and columns[low] == column else -1
+
+
+@inlined
+def add_block(matrix: Blocks, row: int, column: int, factor: float, source: Floats, left: int) -> None:
+    """Add ``factor`` times the block of ``source`` that starts in its first row and its column ``left``."""
+    place = np.uint64(matrix.places[find_pair(matrix.starts, matrix.columns, row, column)])
+    values, width, first = matrix.values, np.uint64(matrix.sizes[column]), np.uint64(left)
+    for i in range(np.uint64(matrix.sizes[row])):
+        for k in range(width):
+            values[place + i * width + k] += factor * source[i, first + k]
+
+
+@kernel
+def add_matrix(source: Blocks, matrix: Blocks) -> None:
+    """Add a matrix whose pattern lies within that of ``matrix``."""
+    for node in range(len(source.sizes)):
+        for pair in range(source.starts[node], source.starts[node + 1]):
+            place = matrix.places[find_pair(matrix.starts, matrix.columns, node, source.columns[pair])]
+            into, out_of = np.uint64(place), np.uint64(source.places[pair])
+            for k in range(np.uint64(source.places[pair + 1]) - out_of):
+                matrix.values[into + k] += source.values[out_of + k]
+
+
+@kernel
+def holds_pairs(matrix: Blocks, rows: Ints) -> bool:
+    """Whether the pattern has each pair of nodes in each of the ``rows``."""
+    for nodes in rows:
+        for a in nodes:
+            for b in nodes:
+                if find_pair(matrix.starts, matrix.columns, a, b) < 0:
+                    return False
+    return True
+
+
+@kernel
+def entry_places(matrix: Blocks) -> tuple[Ints, Ints]:
+    """The row and the column of each of the values."""
+    rows, columns = np.empty(len(matrix.values), np.int32), np.empty(len(matrix.values), np.int32)
+    firsts, place = np.cumsum(matrix.sizes) - matrix.sizes, 0
+    for node in range(len(firsts)):
+        for other in matrix.columns[matrix.starts[node] : matrix.starts[node + 1]]:
+            for i in range(matrix.sizes[node]):
+                for k in range(matrix.sizes[other]):
+                    rows[place], columns[place] = firsts[node] + i, firsts[other] + k
+                    place += 1
+    return rows, columns

@@ -1,0 +1,37 @@
+"""Pulling the shaft out of the hub by its shoulder."""
+
+import numpy as np
+
+from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.service.rig import Accuracy, Rig
+from hubshape.fem.service.setup import AXIAL_SET, ServiceSetup
+
+_FIRMNESS = 3.0
+"""Of the rig's two plates. Their compliance is part of the first slope, and so no part of the set."""
+_MOST_STEPS = 400
+
+
+def pull_off_force(pair: Pair, setup: ServiceSetup, accuracy: Accuracy) -> float:
+    """The largest force (N) on the residual state, until it has slipped by `AXIAL_SET` of its length.
+
+    The hub rests on its ``seat``. The set is read like R_p0.2: from a parallel to the curve's first slope.
+    """
+    rig = Rig(pair, setup, setup.axial_friction, accuracy, cyclic=False)
+    shaft, hub = rig.pair.shaft.part, rig.pair.hub.part
+    rig.hold_axially(hub, "seat", _FIRMNESS)
+    grip = rig.hold_axially(shaft, "bottom", _FIRMNESS)
+    start, limit = grip.travel, AXIAL_SET * np.ptp(hub.mesh.points[:, 1])
+
+    def load(pulled: float) -> None:
+        grip.travel = start - pulled
+
+    forces, sets, slope = [0.0], [0.0], 0.0
+    for pulled in rig.solver.follow(
+        "pull-off", load, limit * np.append([0, 0.01], np.arange(1, _MOST_STEPS) / 5)
+    ):
+        forces.append(float(grip.reactions.sum()))
+        slope = slope or forces[-1] / pulled
+        sets.append(pulled - forces[-1] / slope if slope > 0 else pulled)
+        if sets[-1] >= limit:
+            break
+    return max(*forces[:-1], float(np.interp(limit, sets[-2:], forces[-2:])))

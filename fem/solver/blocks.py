@@ -1,0 +1,34 @@
+"""A sparse matrix with one dense block for each pair of coupled nodes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from hubshape.fem.kernels.blocks import Blocks, entry_places, holds_pairs
+from hubshape.geometry.arrays import Ints
+
+
+class BlockMatrix:
+    """Over nodes with ``sizes`` unknowns. It couples each node with itself and those of its rows."""
+
+    def __init__(self, sizes: Ints, couplings: Sequence[Ints]) -> None:
+        count = len(sizes)
+        links = sparse.vstack([_incidence(rows, count) for rows in (np.arange(count)[:, None], *couplings)])
+        self.graph = (links.T @ links).tocsr().sorted_indices()
+        starts, columns = self.graph.indptr.astype(np.int64), self.graph.indices.astype(np.int64)
+        places = np.cumulative_sum(np.repeat(sizes, np.diff(starts)) * sizes[columns], include_initial=True)
+        self.blocks = Blocks(sizes, starts, columns, places, np.zeros(places[-1]))
+
+    def holds(self, rows: Ints) -> bool:
+        """Whether it has a block for each pair of nodes in each of the ``rows``."""
+        return holds_pairs(self.blocks, rows)
+
+    def tocsc(self) -> sparse.csc_array:
+        """With one row and one column for each unknown."""
+        return sparse.csc_array((self.blocks.values, entry_places(self.blocks)))
+
+
+def _incidence(rows: Ints, count: int) -> sparse.csr_array:
+    starts = np.arange(0, rows.size + 1, rows.shape[1])
+    return sparse.csr_array((np.ones(rows.size, bool), rows.ravel(), starts), shape=(len(rows), count))
