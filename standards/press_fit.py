@@ -7,6 +7,7 @@ from pydantic import Field
 
 from hubshape.standards.errors import RangeError
 from hubshape.standards.inputs import Inputs, Torque, Two, described
+from hubshape.standards.iso_fits import fit_deviations
 from hubshape.standards.quantities import (
     ABOVE_ZERO,
     Factor,
@@ -44,8 +45,10 @@ class Seat(Inputs):
 class Fit(Seat):
     """The cylindrical seat."""
 
-    interference: Interference | Annotated[list[Interference], Two] | None = described(
-        "Diametral, in mm: one number, or [least, greatest]. Left out: the greatest that is allowed.", None
+    interference: Interference | Annotated[list[Interference], Two] | str | None = described(
+        'Diametral, in mm: one number, [least, greatest], or an ISO fit such as "H7/s6". '
+        "Left out: the greatest that is allowed.",
+        None,
     )
     friction: Friction = described("Shrunk 0.15, pressed dry 0.10, pressed oiled 0.06.", SHRUNK_FRICTION)
     yield_safety: Factor = described("Required against the onset of yield.", 1.0)
@@ -161,11 +164,22 @@ def _interferences(sheet: Worksheet, fit: Fit, allowed: float | None) -> tuple[f
             raise RangeError("fit.interference is missing, and no yield_strength is given to find it from")
         sheet.warn("fit.interference is not given, so the figures are for the greatest that is allowed")
         return allowed, allowed
-    least, greatest = fit.interference if isinstance(fit.interference, list) else [fit.interference] * 2
+    if isinstance(fit.interference, str):
+        least, greatest = _iso_interferences(sheet, fit.interference, fit.diameter)
+    else:
+        least, greatest = fit.interference if isinstance(fit.interference, list) else [fit.interference] * 2
     if least > greatest or greatest <= 0:
         raise RangeError(f"fit.interference must be above 0, or be [least, greatest], not {fit.interference}")
     check_elastic(max(least, greatest, key=abs), fit.diameter)
     return least, greatest
+
+
+def _iso_interferences(sheet: Worksheet, name: str, diameter: float) -> tuple[float, float]:
+    hole, shaft = fit_deviations(name, diameter)
+    sheet.put("iso_fit", "fit after ISO 286", name)
+    sheet.put("hole_deviations", "bore's deviations EI, ES", [limit / 1000 for limit in hole], "mm")
+    sheet.put("shaft_deviations", "shaft's deviations ei, es", [limit / 1000 for limit in shaft], "mm")
+    return (shaft[0] - hole[1]) / 1000, (shaft[1] - hole[0]) / 1000
 
 
 def _write_seat(sheet: Worksheet, seat: Seat, friction: float, rings: Rings) -> None:

@@ -60,7 +60,7 @@ def implausible(section: BaseModel) -> Iterator[str]:
         value = getattr(section, key)
         for usual in _marks([field.annotation, *field.metadata]):
             for number in value if isinstance(value, list) else [value]:
-                if number and not usual.least <= abs(number) <= usual.most:
+                if number and not isinstance(number, str) and not usual.least <= abs(number) <= usual.most:
                     told = f"{key} of {number:g} is outside {usual.least:g} to {usual.most:g}"
                     yield f"{told} {usual.unit}; is it in another unit?" if usual.unit else told
 

@@ -38,11 +38,17 @@ _SIZE_CURVES = {
 FATIGUE_RATIOS: dict[LoadType, float] = {"axial": 0.4, "bending": 0.5, "torsion": 0.3}
 """The fully reversed fatigue limit over the tensile strength."""
 
+# The table has the names of 1991 for the unalloyed steels. The grades of S355 differ only in toughness.
+_UNALLOYED = {f"C{carbon}": f"1C{carbon}" for carbon in (22, 25, 30, 35, 40, 45, 50, 60)}
+_UNALLOYED |= {"C22E": "2C22", "C45E": "2C45"}
+_OTHER_NAMES = {name + state: row for name, row in _UNALLOYED.items() for state in ("", "+QT")}
+_OTHER_NAMES |= {"S355JR": "S355J0", "S355J2": "S355J0"}
+
 
 class Steel(Inputs):
     """The shaft's steel: one of the table, or your own by group and strengths."""
 
-    name: str | None = described("Of the table, such as S235JR, 16MnCr5, 1C45 or 42CrMo4.", None)
+    name: str | None = described("Of the table, such as S355J2, 16MnCr5, C45E or 42CrMo4.", None)
     group: Group | None = described(", ".join(f'"{group}"' for group in _SIZE_CURVES) + ".", None)
     tensile_strength: StressLimit | None = described("In MPa, at the group's reference diameter.", None)
     yield_strength: StressLimit | None = described("In MPa, at the group's reference diameter.", None)
@@ -72,7 +78,7 @@ class Strengths:
 
 def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> Strengths:
     """The strengths in a part whose largest diameter (mm) is known."""
-    row = _row(steel.name) if steel.name is not None else {}
+    row = _row(sheet, steel) if steel.name is not None else {}
     group = steel.group or row.get("group")
     tensile = steel.tensile_strength or float(row.get("tensile_strength_MPa", 0))
     yielding = steel.yield_strength or float(row.get("yield_strength_MPa", 0))
@@ -109,13 +115,23 @@ def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> S
     return Strengths(k1b * tensile, k1s * yielding, fatigue)
 
 
-def _row(name: str) -> dict[str, str]:
-    rows = {row["name"].lower(): row for row in bundled_rows("din743_steels.csv")}
-    if name.lower() not in rows:
-        nearest = difflib.get_close_matches(name.lower(), rows, n=3)
-        names = ", ".join(rows[near]["name"] for near in nearest or rows)
-        raise RangeError(f"unknown steel.name {name!r}; the {'nearest' if nearest else 'known'} are {names}")
-    return rows[name.lower()]
+def _row(sheet: Worksheet, steel: Steel) -> dict[str, str]:
+    rows = {row["name"]: row for row in bundled_rows("din743_steels.csv")}
+    rows |= {other: rows[name] for other, name in _OTHER_NAMES.items()}
+    known, wanted = {name.lower(): name for name in rows}, str(steel.name).lower().replace(" ", "")
+    if wanted not in known:
+        nearest = difflib.get_close_matches(wanted, known, n=3)
+        names = ", ".join(known[near] for near in nearest or known)
+        raise RangeError(
+            f"unknown steel.name {steel.name!r}; the {'nearest' if nearest else 'known'} are {names}"
+        )
+    name = known[wanted]
+    if name in _UNALLOYED and not (steel.tensile_strength and steel.yield_strength):
+        sheet.warn(
+            f"{name} is taken as quenched and tempered ({name}+QT); "
+            "normalised or untreated it is weaker, and needs strengths of your own"
+        )
+    return rows[name]
 
 
 def _size_factor(diameter: float, first: float, last: float, slope: float, beyond: float) -> float:

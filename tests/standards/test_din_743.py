@@ -228,3 +228,18 @@ def test_every_steel_of_the_table_can_be_used(example):
     for row in rows:
         shaft = example(SHOULDER, steel__name=row["name"], steel__effective_diameter=300)
         assert 0.57 <= shaft["yield_strength"] / float(row["yield_strength_MPa"]) + 1e-9 <= 0.891
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "flagged"),
+    [("C45", "1C45", True), ("C45E", "2C45", True), ("c45 +QT", "1C45", False), ("S355J2", "S355J0", False)],
+)
+def test_the_present_names_of_steels(example, name, row, flagged):
+    found, same = (example("shoulder-34CrMo4", steel__name=each) for each in (name, row))
+    assert any("quenched and tempered" in warning for warning in found["warnings"]) == flagged
+    assert found | {"warnings": []} == same | {"warnings": []}
+
+
+def test_a_normalised_steel_is_not_taken_for_the_tempered_one(example):
+    with pytest.raises(hubshape.InputError, match="unknown steel.name"):
+        example("shoulder-34CrMo4", steel__name="C45+N")
