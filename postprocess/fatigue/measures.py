@@ -1,7 +1,8 @@
 """Fatigue and fretting measures of one load cycle, on plain arrays from any solver.
 
 ``stress`` is (..., steps, 3, 3) in MPa; ``slip`` (mm) and ``shear`` (MPa) are (..., steps, 3). The leading
-axes are points, in any shape. Each point has one Cartesian frame for all of its steps.
+axes are points, in any shape. Each point has one Cartesian frame for all of its steps. ``strain`` is shaped
+like the stress: the elastic and the plastic part together, as a tensor, so with ε_xy = γ_xy / 2.
 """
 
 from typing import NamedTuple
@@ -22,10 +23,13 @@ _RANGES = {
     "alpha": (0, 100, ""),
     "frequency": (1e-9, 1e9, " Hz"),
     "stress": (-1e5, 1e5, " MPa"),
+    "strain": (-100, 100, ""),
     "shear": (-1e5, 1e5, " MPa"),
     "slip": (-1e4, 1e4, " mm"),
     "work": (0, 1e12, " N/mm"),
 }
+_SECANTS = (5e3, 2e6)
+"""In MPa: the least and the most change of a metal's stress over that of its strain, in a fatigue cycle."""
 
 
 class Critical(NamedTuple):
@@ -40,25 +44,37 @@ class Critical(NamedTuple):
 def fs(
     stress: ArrayLike,
     *,
-    youngs_modulus: float,
-    poisson_ratio: float,
+    strain: ArrayLike | None = None,
+    youngs_modulus: float | None = None,
+    poisson_ratio: float | None = None,
     yield_strength: float,
     sensitivity: float = 0.6,
 ) -> Critical:
     """Fatemi and Socie: the largest γ_a (1 + sensitivity · σ_n,max / yield_strength), at least 0.
 
-    γ_a is half the longest chord of the elastic engineering shear strain on a plane. Constants in MPa.
+    γ_a is half the longest chord of the engineering shear strain on a plane. It comes from ``strain``, or
+    without one from the stress and the two elastic constants. Constants in MPa.
     """
-    _check_constants(youngs_modulus=youngs_modulus, poisson_ratio=poisson_ratio)
     _check_constants(yield_strength=yield_strength, sensitivity=sensitivity)
-    compliance = 2 * (1 + poisson_ratio) / youngs_modulus
-    return _search(stress, [compliance, compliance * sensitivity / yield_strength, 0.0, 0.0])
+    stress = _tensors(stress)
+    strain = _strain(stress, strain, youngs_modulus, poisson_ratio)
+    return _search(stress, strain, [2.0, 2 * sensitivity / yield_strength])
 
 
-def swt(stress: ArrayLike, *, youngs_modulus: float, poisson_ratio: float) -> Critical:
-    """Smith, Watson and Topper: the largest σ_n,max ε_a in MPa, at least 0; ε_a is the elastic amplitude."""
-    _check_constants(youngs_modulus=youngs_modulus, poisson_ratio=poisson_ratio)
-    return _search(stress, [0.0, 0.0, (1 + poisson_ratio) / youngs_modulus, -poisson_ratio / youngs_modulus])
+def swt(
+    stress: ArrayLike,
+    *,
+    strain: ArrayLike | None = None,
+    youngs_modulus: float | None = None,
+    poisson_ratio: float | None = None,
+) -> Critical:
+    """Smith, Watson and Topper: the largest σ_n,max ε_a in MPa, at least 0.
+
+    ε_a is the normal strain's amplitude. It comes from ``strain``, or without one from the stress and the
+    two elastic constants.
+    """
+    stress = _tensors(stress)
+    return _search(stress, _strain(stress, strain, youngs_modulus, poisson_ratio), [0.0, 0.0])
 
 
 def dang_van(stress: ArrayLike, *, alpha: float) -> Critical:
@@ -132,12 +148,33 @@ def _weighted(work: ArrayLike, measure: Critical) -> Critical:
     return Critical(work * measure.value + 0.0, measure.plane)
 
 
-def _search(stress: ArrayLike, weights: list[float]) -> Critical:
+def _strain(stress: Floats, given: ArrayLike | None, modulus: float | None, ratio: float | None) -> Floats:
+    """The strain that is given, once it is found to go with the stress; or else that of Hooke's law."""
+    elastic = {"youngs_modulus": modulus, "poisson_ratio": ratio}
+    _check_constants(**{name: value for name, value in elastic.items() if value is not None})
+    if given is None:
+        if modulus is None or ratio is None:
+            raise InputError("give the strain, or youngs_modulus and poisson_ratio for an elastic one")
+        trace = np.trace(stress, axis1=-2, axis2=-1)[..., None, None]
+        return ((1 + ratio) * stress - ratio * trace * np.eye(3)) / modulus
+    strain = _tensors(given, "strain")
+    if strain.shape != stress.shape:
+        raise InputError(f"strain {strain.shape} and stress {stress.shape} must have one shape")
+    swing, change = (np.ptp(tensors, axis=-3).max(initial=0) for tensors in (stress, strain))
+    if not swing / _SECANTS[1] - 1e-9 <= change <= swing / _SECANTS[0] + 1e-9:
+        raise InputError(
+            f"strain changes by {change:.3g} where the stress changes by {swing:.3g} MPa, as in no metal; "
+            "give the elastic and the plastic strain together, and not in per cent"
+        )
+    return strain
+
+
+def _search(stress: Floats, strain: Floats, weights: list[float]) -> Critical:
     from hubshape.postprocess.fatigue.planes import SCAN_STEP, hemisphere, search_planes
 
-    stress = _tensors(stress)
     points, steps = stress.shape[:-3], stress.shape[-3]
-    components = stress.reshape(-1, steps, 3, 3)[:, :, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+    six = [0, 4, 8, 1, 5, 2]
+    components = np.concatenate([part.reshape(-1, steps, 9)[..., six] for part in (stress, strain)], axis=-1)
     values, normals = np.zeros(len(components)), np.zeros((len(components), 3))
     rows = np.ascontiguousarray(components.swapaxes(1, 2))
     search_planes(rows, np.array(weights), hemisphere(SCAN_STEP), values, normals)
@@ -211,11 +248,11 @@ def _numbers(values: ArrayLike, name: str) -> Floats:
     return array
 
 
-def _tensors(stress: ArrayLike) -> Floats:
-    stress = _history(stress, "stress", (3, 3))
-    if np.abs(stress - stress.swapaxes(-2, -1)).max(initial=0) > 1e-5 * np.abs(stress).max(initial=0):
-        raise InputError("stress must be symmetric: give both halves of each tensor")
-    return stress
+def _tensors(values: ArrayLike, name: str = "stress") -> Floats:
+    tensors = _history(values, name, (3, 3))
+    if np.abs(tensors - tensors.swapaxes(-2, -1)).max(initial=0) > 1e-5 * np.abs(tensors).max(initial=0):
+        raise InputError(f"{name} must be symmetric: give both halves of each tensor")
+    return tensors
 
 
 def _check_points(wanted: tuple[int, ...], given: tuple[int, ...], name: str) -> None:

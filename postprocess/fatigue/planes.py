@@ -23,30 +23,31 @@ def hemisphere(step: float) -> Floats:
 
 @inlined
 def _measure(
-    stress: Floats, x: float, y: float, z: float, weights: Floats, shear: Floats, floor: float
+    cycle: Floats, x: float, y: float, z: float, weights: Floats, shear: Floats, floor: float
 ) -> float:
     """The measure on the plane with the normal (x, y, z), or 0 if it is surely below ``floor``.
 
-    With the weights (a, b, c, d) it is τ_a (a + b σ_n,max) + σ_n,max · amplitude(c σ_n + d tr σ), where τ_a
-    is half the longest chord of the shear stress's path. ``shear`` (4, steps) is scratch space.
+    With the weights (a, b) it is (a + b σ_n,max) times half the longest chord of the tensor shear strain's
+    path; if a is 0, it is σ_n,max times the normal strain's amplitude. ``shear`` (4, steps) is scratch space.
     """
-    steps = stress.shape[1]
+    steps = cycle.shape[1]
     peak = highest = -1e300
     lowest = 1e300
     mean_x = mean_y = mean_z = 0.0
     for t in range(steps):
+        stress = cycle[0, t] * (x * x) + cycle[1, t] * (y * y) + cycle[2, t] * (z * z)
+        stress += cycle[3, t] * (2 * x * y) + cycle[4, t] * (2 * y * z) + cycle[5, t] * (2 * x * z)
         xx, yy, zz, xy, yz, xz = (
-            stress[0, t],
-            stress[1, t],
-            stress[2, t],
-            stress[3, t],
-            stress[4, t],
-            stress[5, t],
+            cycle[6, t],
+            cycle[7, t],
+            cycle[8, t],
+            cycle[9, t],
+            cycle[10, t],
+            cycle[11, t],
         )
         u, v, w = xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
         normal = u * x + v * y + w * z
-        strain = weights[2] * normal + weights[3] * (xx + yy + zz)
-        peak, highest, lowest = max(peak, normal), max(highest, strain), min(lowest, strain)
+        peak, highest, lowest = max(peak, stress), max(highest, normal), min(lowest, normal)
         shear[0, t], shear[1, t], shear[2, t] = u - normal * x, v - normal * y, w - normal * z
         mean_x, mean_y, mean_z = mean_x + shear[0, t], mean_y + shear[1, t], mean_z + shear[2, t]
     if weights[0] == 0.0:
@@ -72,7 +73,7 @@ def _measure(
 
 
 @inlined
-def _climb(stress: Floats, normal: Floats, value: float, weights: Floats, shear: Floats) -> float:
+def _climb(cycle: Floats, normal: Floats, value: float, weights: Floats, shear: Floats) -> float:
     """Move ``normal`` uphill by a compass search, and return the measure there."""
     x, y, z = normal[0], normal[1], normal[2]
     step = SCAN_STEP / 2
@@ -86,7 +87,7 @@ def _climb(stress: Floats, normal: Floats, value: float, weights: Floats, shear:
             u = scale * (origin[0] + p * first[0] + q * second[0])
             v = scale * (origin[1] + p * first[1] + q * second[1])
             w = scale * (origin[2] + p * first[2] + q * second[2])
-            trial = _measure(stress, u, v, w, weights, shear, value)
+            trial = _measure(cycle, u, v, w, weights, shear, value)
             if trial > value:
                 value, x, y, z = trial, u, v, w
         if value <= start * (1 + 1e-9):
@@ -99,17 +100,18 @@ def _climb(stress: Floats, normal: Floats, value: float, weights: Floats, shear:
 
 
 @kernel
-def search_planes(stresses: Floats, weights: Floats, scan: Floats, values: Floats, normals: Floats) -> None:
+def search_planes(cycles: Floats, weights: Floats, scan: Floats, values: Floats, normals: Floats) -> None:
     """Fill each point's largest measure, at least 0, and its plane's normal.
 
-    ``stresses`` is (points, 6, steps) along xx, yy, zz, xy, yz, xz; `_measure` explains ``weights``.
+    ``cycles`` is (points, 12, steps): the stress, then the strain, each along xx, yy, zz, xy, yz, xz.
+    `_measure` explains ``weights``.
     """
-    shear, scanned, normal = np.empty((4, stresses.shape[2])), np.empty(len(scan)), np.empty(3)
+    shear, scanned, normal = np.empty((4, cycles.shape[2])), np.empty(len(scan)), np.empty(3)
     apart = np.cos(2.5 * SCAN_STEP)
-    for point in range(len(stresses)):
-        stress, floor = stresses[point], 0.0
+    for point in range(len(cycles)):
+        cycle, floor = cycles[point], 0.0
         for k in range(len(scan)):
-            scanned[k] = _measure(stress, scan[k, 0], scan[k, 1], scan[k, 2], weights, shear, floor)
+            scanned[k] = _measure(cycle, scan[k, 0], scan[k, 1], scan[k, 2], weights, shear, floor)
             floor = max(floor, _CONTENDER * scanned[k])
         values[point] = -1.0
         for hill in range(_HILLS):
@@ -118,7 +120,7 @@ def search_planes(stresses: Floats, weights: Floats, scan: Floats, values: Float
                 break
             for i in range(3):
                 normal[i] = scan[top, i]
-            value = max(0.0, _climb(stress, normal, scanned[top], weights, shear))
+            value = max(0.0, _climb(cycle, normal, scanned[top], weights, shear))
             if value > values[point]:
                 values[point] = value
                 for i in range(3):

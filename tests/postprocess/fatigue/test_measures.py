@@ -63,7 +63,7 @@ def test_out_of_phase_loading_matches_a_dense_scan():
     stress = history(50 + 300 * np.sin(PHASE), 170 * np.cos(PHASE))
     polar, around = (a.ravel() for a in np.meshgrid(*np.radians([np.arange(0, 180, 1.0)] * 2)))
     n = np.column_stack([np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)])
-    strain = ((1 + NU) * stress - NU * np.trace(stress, axis1=1, axis2=2)[:, None, None] * np.eye(3)) / E
+    strain = hooke(stress)
     peak = np.einsum("pi,tij,pj->tp", n, stress, n).max(axis=0)
     stretch = np.einsum("pi,tij,pj->tp", n, strain, n)
     shear = 2 * (np.einsum("tij,pj->tpi", strain, n) - stretch[..., None] * n)
@@ -81,6 +81,54 @@ def test_no_measure_depends_on_the_frame(seed):
     stress, turn = stress + stress.swapaxes(1, 2), Rotation.random(None, random).as_matrix()
     for measure in (fs, lambda s: measures.swt(s, **STEEL), lambda s: measures.dang_van(s, alpha=0.2)):
         assert measure(turn @ stress @ turn.T).value == pytest.approx(measure(stress).value, rel=1e-4)
+
+
+def hooke(stress):
+    return ((1 + NU) * stress - NU * np.trace(stress, axis1=-2, axis2=-1)[..., None, None] * np.eye(3)) / E
+
+
+def test_an_elastic_strain_gives_what_the_constants_give():
+    stress = np.stack(
+        [history(50 + 300 * np.sin(PHASE), 170 * np.cos(PHASE)), history(0, 90 * np.sin(PHASE))]
+    )
+    by_strain = measures.fs(stress, strain=hooke(stress), yield_strength=STRENGTH)
+    assert by_strain.value == pytest.approx(fs(stress).value)
+    assert measures.swt(stress, strain=hooke(stress)).value == pytest.approx(
+        measures.swt(stress, **STEEL).value
+    )
+
+
+def test_reversed_tension_with_plastic_flow():
+    """Plastic flow keeps the volume, so γ_a = (1 + ν) ε_e + 1.5 ε_p; a mean strain does not count."""
+    stress, half = history(tension=450 * np.sin(PHASE)), 0.6 * 450 / (2 * STRENGTH)
+    strain = hooke(stress) + np.multiply.outer(0.3 + 0.004 * np.sin(PHASE), np.diag([1, -0.5, -0.5]))
+    expected = ((1 + NU) * 450 / E + 1.5 * 0.004) * hill(1 + half, half)[0]
+    for constants in ({}, STEEL):
+        found = measures.fs(stress, strain=strain, yield_strength=STRENGTH, **constants)
+        assert found.value == pytest.approx(expected, rel=1e-6)
+        assert measures.swt(stress, strain=strain, **constants).value == pytest.approx(
+            450 * (450 / E + 0.004)
+        )
+
+
+def test_a_strain_that_lags_behind_the_stress():
+    stress, strain = history(torsion=200 * np.sin(PHASE)), history(torsion=0.005 * np.cos(PHASE))
+    found = measures.fs(stress, strain=strain, yield_strength=STRENGTH)
+    assert found.value == pytest.approx(0.01 * hill(1, 0.6 * 200 / STRENGTH)[0], rel=1e-6)
+
+
+def test_strains_that_do_not_go_with_the_stress_are_refused():
+    stress = history(300 * np.sin(PHASE), 100 * np.sin(PHASE))
+    strain = hooke(stress)
+    odd = {
+        "per cent": 100 * strain,
+        "together": 0 * strain,
+        "one shape": strain[1:],
+        "or youngs_modulus": None,
+    }
+    for cause, wrong in (odd | {"strain must be symmetric": np.triu(strain)}).items():
+        with pytest.raises(InputError, match=cause):
+            measures.swt(stress, strain=wrong)
 
 
 def test_the_fretting_measures_of_a_block_that_slides_to_and_fro():
@@ -111,6 +159,7 @@ def test_bad_stresses_are_refused(stress, cause):
 SLIP = np.outer(np.sin(PHASE), [0.01, 0, 0])
 SOUND = {"stress": history(100 * np.sin(PHASE)), "slip": SLIP, "shear": 5000 * SLIP, "work": 1.0, **STEEL}
 SOUND |= {"yield_strength": STRENGTH, "sensitivity": 0.6, "alpha": 0.3, "frequency": 20}
+SOUND["strain"] = hooke(SOUND["stress"])
 SOUND["measure"] = measures.Critical(np.float64(0.002), np.array([1.0, 0, 0]))
 
 
@@ -118,9 +167,10 @@ SOUND["measure"] = measures.Critical(np.float64(0.002), np.array([1.0, 0, 0]))
 @pytest.mark.parametrize("name", [name for name in measures.__all__ if name != "Critical"])
 def test_every_clumsy_argument_is_named_or_gives_finite_values(name):
     function = getattr(measures, name)
-    sound = {key: SOUND[key] for key in inspect.signature(function).parameters}
-    for key, value in sound.items():
-        refused = [None, "1", True, {}, [], [[1, 2], [3]], [0.3, 0.3], 10**400]
+    keys = inspect.signature(function).parameters
+    for key in keys:
+        value, sound = SOUND[key], {other: SOUND[other] for other in keys if other != "strain"}
+        refused = [None] * (key != "strain") + ["1", True, {}, [], [[1, 2], [3]], [0.3, 0.3], 10**400]
         scaled = []
         if key != "measure":
             refused += [np.full_like(value, odd, dtype=float) for odd in (np.nan, np.inf)]
