@@ -1,5 +1,6 @@
 """The one way into gmsh, whose state is global to the process."""
 
+import os
 import re
 import threading
 from collections.abc import Iterator
@@ -34,12 +35,30 @@ def gmsh_session() -> Iterator[Any]:
         if gmsh.isInitialized():
             raise RuntimeError("gmsh is already in use in this process; finalise that session first")
         # An interruptible gmsh takes over Ctrl-C, and fails off the main thread.
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        with _signals_left_alone():
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             gmsh.option.setNumber("General.Terminal", 0)
             yield gmsh
         finally:
             gmsh.finalize()
+
+
+@contextmanager
+def _signals_left_alone() -> Iterator[None]:
+    """gmsh starts PETSc, which else resets SIGHUP, SIGPIPE, SIGTERM and more.
+
+    To set them back would leave a gap, miss the handlers of compiled code, and work only on the main thread.
+    """
+    before = os.environ.get("PETSC_OPTIONS")
+    os.environ["PETSC_OPTIONS"] = f"{before or ''} -no_signal_handler"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["PETSC_OPTIONS"]
+        else:
+            os.environ["PETSC_OPTIONS"] = before
 
 
 def _import_gmsh() -> Any:

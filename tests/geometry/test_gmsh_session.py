@@ -1,4 +1,6 @@
 import builtins
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -43,3 +45,36 @@ def test_a_missing_library_names_its_package(monkeypatch):
     monkeypatch.setattr(builtins, "__import__", without_glu)
     with pytest.raises(InputError, match="install libglu1-mesa$"), gmsh_session():
         pass
+
+
+SIGNALS = """
+import faulthandler, os, signal, sys
+from concurrent.futures import ThreadPoolExecutor
+from hubshape.geometry.gmsh_session import gmsh_session
+
+signal.signal(signal.SIGHUP, signal.SIG_IGN)  # as nohup does
+signal.signal(signal.SIGTERM, lambda *_: print("handled"))
+faulthandler.register(signal.SIGQUIT)  # a handler in C
+
+def send():
+    for blow in (signal.SIGHUP, signal.SIGPIPE, signal.SIGTERM, signal.SIGQUIT):
+        signal.raise_signal(blow)
+
+def mesh():
+    with gmsh_session():
+        pass
+
+before = dict(os.environ)
+ThreadPoolExecutor().submit(mesh).result() if sys.argv[1] == "thread" else mesh()
+send()
+with gmsh_session():
+    send()
+assert os.environ == before
+"""
+
+
+@pytest.mark.parametrize("where", ["main", "thread"])
+def test_signals_are_handled_as_before(where):
+    # Only the first start of gmsh in a process touches them.
+    run = subprocess.run([sys.executable, "-c", SIGNALS, where], capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, "handled\n" * 2), run.stderr
