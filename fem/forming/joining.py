@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
-import psutil
 
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
+from hubshape.fem.memory import free_memory
 from hubshape.fem.results import JoinedState
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
@@ -115,7 +115,7 @@ class Joining:
 
 def check_memory(elements: float) -> None:
     """Raise ``InputError`` if a model of about that many hexahedra would not fit into the free memory."""
-    needed, free = elements * _BYTES_PER_ELEMENT, psutil.virtual_memory().available
+    needed, free = elements * _BYTES_PER_ELEMENT, free_memory()
     if needed > free:
         raise InputError(
             f"the mesh would need about {needed / 1e9:.3g} GB of memory, and {free / 1e9:.3g} GB are free; "

@@ -1,5 +1,6 @@
 """The run folder: whose it is, and who may write to it. docs/run-folder.md describes the format."""
 
+import errno
 import json
 import os
 import platform
@@ -12,7 +13,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, SoftFileLock, Timeout
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
@@ -39,6 +40,9 @@ _CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUP
 _FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
 _SEARCH_KEYS = ("target.", "optimizer.")
 _LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "mkl")
+
+# How Lustre, NFS without its lock service, and SMB or FUSE mounts say that they have no flock.
+_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 
 
 @cache
@@ -133,8 +137,7 @@ def locked(path: Path) -> Iterator[None]:
     """Make the folder and hold it against other processes."""
     try:
         path.mkdir(parents=True, exist_ok=True)
-        # The operating system holds this lock, and lets go of it when the process dies.
-        lock = FileLock(path / ".lock", timeout=0).acquire()
+        lock = _acquire(path)
     except Timeout:
         raise InputError(f"{path} is in use by another run; wait, or choose a folder with --out") from None
     except OSError as error:
@@ -204,6 +207,24 @@ def require_same(file: Path, case: Case, manifest: Manifest, *free: str) -> None
             f"{file} is not the case of this run any more: {changed[0]} differs; "
             f"run hubshape {manifest.command} again as before, to restore it"
         )
+
+
+def _acquire(path: Path) -> AcquireReturnProxy:
+    try:
+        # The operating system holds this lock, and lets go of it when the process dies.
+        return FileLock(path / ".lock", timeout=0, fallback_to_soft=False).acquire()
+    except OSError as error:
+        if error.errno not in _NO_FLOCK:
+            raise
+    # This file names its process and machine. One try clears it if that process is dead, the next takes it.
+    marker = path / ".held"
+    try:
+        return SoftFileLock(marker, timeout=0.3).acquire()
+    except Timeout:
+        raise InputError(
+            f"{path} is in use by another run; wait, or choose a folder with --out. "
+            f"If that run was killed on another machine, delete {marker}"
+        ) from None
 
 
 def _has_results(path: Path) -> bool:

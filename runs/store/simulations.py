@@ -113,7 +113,13 @@ class Simulations:
         return self._folder / kind / f"{number:04d}{suffix}"
 
     def _simulate(self, number: int, bore: Bore) -> _Record:
-        solver = self._solver
+        try:
+            solver = self._solver
+        except InputError as error:
+            if number == 1:
+                raise
+            # The joint was meshed before, so the machine is at fault. To the optimiser it would be the bore.
+            raise OSError(str(error)) from error
         try:
             state = solver.run(bore, self._observer.load_step)
             read_tracks(bore, state.contact)

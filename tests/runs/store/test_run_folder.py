@@ -1,5 +1,7 @@
 import dataclasses
+import errno
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.fem.forming.joining import check_memory
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.plots.picture import PictureError
@@ -142,17 +145,50 @@ def test_a_users_files_are_not_overwritten(stand_in):
     assert Path("case.toml").read_text() == "title = 'mine'"
 
 
+def holding(lock):
+    """Another process, once it has this lock."""
+    holder = f"import filelock\nwith filelock.{lock}: print(flush=True); input()"
+    other = subprocess.Popen([sys.executable, "-c", holder], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    other.stdout.readline()
+    return other
+
+
 def test_a_second_process_is_refused_but_a_dead_one_is_not_in_the_way(stand_in):
     Path("run").mkdir()
-    holder = "import filelock\nwith filelock.FileLock('run/.lock'): print(flush=True); input()"
-    with subprocess.Popen(
-        [sys.executable, "-c", holder], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as other:
-        other.stdout.readline()
+    with holding("FileLock('run/.lock')") as other:
         with pytest.raises(hubshape.InputError, match="in use by another run"):
             optimize(1)
         other.kill()
     assert optimize(1).summary["simulations"] == 1
+
+
+@pytest.fixture
+def no_flock(request, monkeypatch):
+    def flock(*_):
+        raise OSError(request.param, os.strerror(request.param))
+
+    monkeypatch.setattr("fcntl.flock", flock)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("no_flock", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP], indirect=True)
+def test_without_flock_a_run_is_still_alone_and_resumes_after_a_kill(stand_in, no_flock):
+    optimize(1)
+    with holding("SoftFileLock('run/.held')") as other:
+        with pytest.raises(hubshape.InputError, match="in use by another run.*delete run/.held"):
+            optimize(2)
+        other.kill()
+    assert optimize(2).summary["simulations"] == stand_in.runs == 2
+    assert not Path("run/.held").exists()
+
+
+def test_a_shortage_of_memory_on_resuming_is_not_taken_for_a_bad_bore(stand_in, monkeypatch):
+    optimize(2)
+    with monkeypatch.context() as patch:
+        patch.setattr("hubshape.runs.store.simulations.make_solver", lambda *_: check_memory(1e12))
+        with pytest.raises(OSError, match="GB of memory"):
+            optimize(4)
+    assert optimize(4).summary["simulations"] == stand_in.runs == 4
 
 
 @pytest.mark.parametrize(
