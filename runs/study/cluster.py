@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 import dask
-import psutil
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
-from distributed.system import MEMORY_LIMIT
 
+from hubshape.fem.memory import free_memory
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
 from hubshape.runs.study.worker import stop_idle_processes
@@ -38,7 +37,7 @@ def fitting_workers(cases: Iterable[Case], commands: Sequence[str]) -> int:
     """As many as there are cores, or as the free memory holds of the largest case."""
     need = max(_LOBED_GIGABYTES[case.setup.preset] if case.bore.lobes else _ROUND_GIGABYTES for case in cases)
     need *= 2 if "assess" in commands else 1
-    free = min(psutil.virtual_memory().available, MEMORY_LIMIT) / 2**30
+    free = free_memory() / 2**30
     return max(1, min(CPU_COUNT, int(free / need)))
 
 

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from hubshape.fem.memory import tells_of_shortage
 from hubshape.geometry.errors import InputError
 from hubshape.runs.files import plain, read_json, read_text, write_bytes, write_json, write_text
 from hubshape.runs.store import folder as run
@@ -126,7 +127,8 @@ class StudyFolder:
     def _settles(self, record: dict[str, Any], case: dict[str, Any], number: int) -> bool:
         """Whether running the case again could only repeat the record."""
         changed = run.differences(run.by_key(record["case"]), run.by_key(case)).keys() - {"title"}
-        if changed or record["retry"] or tuple(record["commands"]) != self._study.commands:
+        retry = record["retry"] or tells_of_shortage(record["message"])
+        if changed or retry or tuple(record["commands"]) != self._study.commands:
             return False
         if record["status"] == "timeout":
             return bool(record["timeout"] == self._study.settings.timeout)

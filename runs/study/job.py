@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, closing, suppress
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -60,7 +60,6 @@ def run_study(
         if pending:
             with _cluster(cluster, pending, study) as client:
                 _run_pending(client, study, folder, pending, observer)
-        write_table(folder)
         summary = write_summary(study, folder)
         write_study_report(folder.path, summary)
         return StudyResult(folder.path, summary)
@@ -93,8 +92,8 @@ def _run_pending(
                 if time.monotonic() > due:
                     due = _write_table_in_passing(folder)
     except (KeyboardInterrupt, InputError):
-        with suppress(OSError):
-            write_table(folder)
+        for warning in write_table(folder):
+            observer.note(warning)
         raise
 
 

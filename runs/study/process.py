@@ -6,13 +6,15 @@ the solver never runs in the Dask worker itself.
 
 import json
 import os
-import queue
 import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.errors import InputError
@@ -25,6 +27,8 @@ from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import JOINT, SUMMARY
 
 Tell = Callable[[dict[str, Any]], None]
+
+_POLL = 0.5
 
 
 class _Paused(Exception):
@@ -54,19 +58,22 @@ def serve() -> None:
     # Libraries write to the descriptor of standard output too, so the answers get one of their own.
     answers = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
     os.dup2(2, 1)
-    orders: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
 
     def tell(message: dict[str, Any]) -> None:
         answers.write(json.dumps(message) + "\n")
 
-    while True:
-        tell(_attempt(json.loads(orders.get()), tell))
+    # Only between two cases: on Windows, a library that loads while a thread reads standard input hangs.
+    for number, order in enumerate(map(json.loads, sys.stdin)):
+        if number == 0:
+            threading.Thread(target=_end_with, args=(order["worker"],), daemon=True).start()
+        tell(_attempt(order, tell))
 
 
-def _listen(orders: "queue.SimpleQueue[str]") -> None:
-    for line in sys.stdin:
-        orders.put(line)
+def _end_with(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(pid)
+        while worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_POLL)
     # The worker is gone, however it ended, and nobody waits for this case.
     os._exit(0)
 

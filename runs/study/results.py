@@ -5,6 +5,7 @@ import io
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _NO_FIGURES = ("parameters", "status", "message", "folder", "load")
 
 
-def write_table(folder: StudyFolder) -> None:
-    """``results.csv``, with a row for each case, those still to run included."""
+def write_table(folder: StudyFolder) -> list[str]:
+    """``results.csv``, with a row for each case, those still to run included. Returns warnings."""
     cases = _entries(folder)
     figures = [dict(figures_of(case)) for case in cases]
     parameters = list({key: None for case in cases for key in case["parameters"]})
@@ -30,25 +31,25 @@ def write_table(folder: StudyFolder) -> None:
         + [*map(row.get, names), "; ".join(case.get("warnings", [])), slot.folder.relative_to(folder.path)]
         for number, (slot, case, row) in enumerate(zip(folder.slots, cases, figures, strict=True), start=1)
     )
-    _write_csv(
+    return _write_csv(
         folder.path / TABLE, ["number", *parameters, "status", "message", *names, "warnings", "folder"], rows
     )
 
 
 def write_summary(study: Study, folder: StudyFolder) -> dict[str, Any]:
-    """``summary.json``, and the bands of a tolerance study. Returns the summary as it was written."""
+    """``summary.json``, the table, and the bands of a tolerance study. Returns the summary as written."""
     cases = _entries(folder)
     counts = Counter(case["status"] for case in cases)
     summary: dict[str, Any] = {
         "title": study.title,
         "folder": str(folder.path),
         "counts": {status: counts[status] for status in ("done", "failed", "timeout")},
-        "warnings": list(_warnings(cases)),
+        "warnings": [*write_table(folder), *_warnings(cases)],
     }
     if study.settings.tolerances and (figures := plain(tolerance_summary(cases))):
         summary["tolerances"] = figures
         summary["warnings"] += tolerance_warnings(figures, len(cases) - 1)
-        _write_bands(folder.path / BANDS, figures["bands"])
+        summary["warnings"] += _write_bands(folder.path / BANDS, figures["bands"])
     else:
         (folder.path / BANDS).unlink(missing_ok=True)
     summary["cases"] = cases
@@ -98,19 +99,33 @@ def _warnings(cases: Sequence[Mapping[str, Any]]) -> Iterator[str]:
             yield f"{len(found)} of {len(cases)} cases {kind}; number {found[0][0]}: {found[0][1]}"
 
 
-def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> None:
+def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> list[str]:
     rows = (
         [track, *(values and values[place] for values in band.values())]
         for track, band in bands.items()
         for place in range(len(band["z"]))
     )
-    _write_csv(path, ["track", *next(iter(bands.values()))], rows)
+    return _write_csv(path, ["track", *next(iter(bands.values()))], rows)
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
+    """Write the table; or, as a spreadsheet on Windows locks a file that it shows, a spare and a warning."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
-    write_text(path, text.getvalue())
+    content, spare = text.getvalue(), path.with_suffix(".new.csv")
+    # Excel reads UTF-8 only after a byte order mark, which plain ASCII is better off without.
+    content = content if content.isascii() else "\ufeff" + content
+    try:
+        write_text(path, content)
+    except OSError as error:
+        stale = f"{path.name} is out of date, as it cannot be replaced ({error.strerror or error})"
+        with suppress(OSError):
+            write_text(spare, content)
+            return [f"{stale}; {spare.name} has the present table"]
+        return [f"{stale}; close it, and give the same command again"]
+    with suppress(OSError):
+        spare.unlink(missing_ok=True)
+    return []
 
 
 def _cell(value: Any) -> Any:

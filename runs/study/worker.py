@@ -156,8 +156,8 @@ def run_task(task: Task) -> Reply:
         for name, content in task.files.items():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             (copy / name).write_bytes(content)
-        order = {"case": str(Path(scratch, CASE)), "out": str(copy)}
-        order |= {"commands": task.commands, "pause_after": task.pause_after}  # type: ignore[dict-item]
+        order = {"case": str(Path(scratch, CASE)), "out": str(copy), "worker": os.getpid()}
+        order |= {"commands": task.commands, "pause_after": task.pause_after}
         process = _take_process(worker.local_directory)
         answer = process.ask(order, task.seconds, wanted)
         if answer["status"] in ("done", "paused", "failed") and wanted():

@@ -6,6 +6,8 @@ import runpy
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from hubshape.fem.errors import SolverError
 from hubshape.runs.store import outputs, simulations
 from hubshape.runs.study import process as study_process
@@ -13,8 +15,25 @@ from hubshape.runs.study import process as study_process
 bed_state = runpy.run_path(str(Path(__file__).parents[2] / "conftest.py"))["bed_state"]
 
 
+class WindowsInput:
+    """Standard input that knows whether a thread is waiting on it."""
+
+    def __init__(self, lines):
+        self.lines, self.waiting = lines, False
+
+    def __iter__(self):
+        return self
+
+    def __next__(self):
+        self.waiting = True
+        line = next(self.lines)
+        self.waiting = False
+        return line
+
+
 class Solver:
     def __init__(self, setup, reference):
+        assert not sys.stdin.waiting, "on Windows, gmsh would hang while it loads"
         self.friction = setup.friction
 
     def run(self, bore, progress):
@@ -29,10 +48,17 @@ class Solver:
             ctypes.CDLL(None).sleep(100)
         if self.friction == 0.93 or (self.friction == 0.94 and first_time):
             os.kill(os.getpid(), 9)
+        if self.friction == 0.95 and first_time:
+            np.empty(2**60, dtype=np.uint8)
+        if self.friction == 0.96 and Path(f"{log}.short").exists():
+            from hubshape.fem.forming.joining import check_memory
+
+            check_memory(1e12)
         return bed_state(bore)
 
 
 if __name__ == "__main__":
     simulations.make_solver = Solver
     outputs.joint_mesh = outputs.bore_mesh
+    sys.stdin = WindowsInput(sys.stdin)
     study_process.serve()

@@ -1,5 +1,6 @@
 """Clumsy study files and damaged study folders. The cases run in this process, on the stand-in."""
 
+import codecs
 import json
 import shutil
 from contextlib import nullcontext
@@ -120,6 +121,21 @@ def test_what_is_lost_or_spoilt_is_made_again(clusters, stand_in):
     assert hubshape.study("s.toml").summary == first
     assert [file.read_bytes() for file in files] == contents
     assert stand_in.runs == 3
+
+
+def test_a_table_with_umlauts_has_the_mark_that_excel_needs(clusters):
+    write({"case": '"round-250"', "grid.title": '["Prüfstand"]'})
+    hubshape.study("s.toml")
+    content = Path("results/s/results.csv").read_bytes()
+    assert content.startswith(codecs.BOM_UTF8 + b"number,") and "Prüfstand".encode() in content
+
+
+def test_the_workers_fit_into_the_memory_of_the_job(clusters, monkeypatch):
+    monkeypatch.setattr("hubshape.runs.study.cluster.CPU_COUNT", 8)
+    monkeypatch.setattr("hubshape.fem.memory._room_in_cgroups", lambda: [2**30])
+    write(GRID | {"grid.joining.stroke": "[7, 7.1]"})
+    hubshape.study("s.toml")
+    assert clusters == [1]
 
 
 def test_a_run_is_the_base_case_only_with_the_bore_that_it_found(stand_in):

@@ -8,18 +8,22 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 import pytest
+from distributed import Future
 
 import hubshape
 from hubshape.cli import main
 from hubshape.runs.case.case import load_case
+from hubshape.runs.study.cluster import local_cluster
 
 STAND_IN = [sys.executable, str(Path(__file__).with_name("study_stand_in.py"))]
 SOLVER_FAILS, HANGS_ONCE, DIES, DIES_ONCE = 0.91, 0.92, 0.93, 0.94
+NO_MEMORY_ONCE, NO_MEMORY_WHILE_SHORT = 0.95, 0.96
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -52,8 +56,8 @@ def run(frictions, head="", **options):
     return hubshape.study("s.toml", workers=1, **options).summary
 
 
-def table():
-    return list(csv.DictReader(Path("results/s/results.csv").read_text("utf-8").splitlines()))
+def table(name="results.csv"):
+    return list(csv.DictReader(Path("results/s", name).read_text("utf-8-sig").splitlines()))
 
 
 def wait_for(condition, seconds=120):
@@ -136,6 +140,62 @@ def test_a_full_disk_is_named_and_the_study_goes_on_later(solves, monkeypatch, c
     assert main(["study", "s.toml", "--workers", "1", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["counts"]["done"] == 2
     assert [friction for friction, *_ in solves()] == [0.1, 0.2, 0.2]
+
+
+def test_a_table_that_excel_holds_open_costs_no_case(solves, monkeypatch):
+    def replace(path, target, real=Path.replace):
+        if target.name in held and target.exists():
+            raise PermissionError(errno.EACCES, "Access is denied", str(path))
+        return real(path, target)
+
+    held = ["results.csv"]
+    monkeypatch.setattr(Path, "replace", replace)
+    (warning,) = run([0.1, 0.2])["warnings"]
+    assert "results.csv is out of date" in warning and "results.new.csv" in warning
+    assert [row["status"] for row in table()] == ["pending"] * 2
+    spare = table("results.new.csv")
+    assert [row["status"] for row in spare] == ["done"] * 2
+    held.append("results.new.csv")
+    assert "close it" in run([0.1, 0.2])["warnings"][0]
+    held.clear()
+    assert run([0.1, 0.2])["warnings"] == []
+    assert table() == spare and len(solves()) == 2
+    assert not Path("results/s/results.new.csv").exists()
+
+
+def test_a_lack_of_memory_is_tried_again_at_once_and_by_the_next_command(solves, monkeypatch):
+    monkeypatch.setattr("hubshape.runs.study.dispatch.MEMORY_ROUNDS", [(0, 1), (0, 0)])
+    frictions = [NO_MEMORY_ONCE, NO_MEMORY_WHILE_SHORT, 0.1]
+    Path("solves.log.short").touch()
+    cases = run(frictions)["cases"]
+    assert [case["status"] for case in cases] == ["done", "failed", "done"]
+    assert "GB of memory" in cases[1]["message"]
+    Path("solves.log.short").unlink()
+    assert run(frictions)["counts"]["done"] == 3
+    assert [friction for friction, *_ in solves()] == [*frictions, *frictions[:2], NO_MEMORY_WHILE_SHORT]
+
+
+def test_a_study_that_loses_its_last_worker_ends_and_is_resumed(solves, monkeypatch):
+    monkeypatch.setattr("hubshape.runs.study.dispatch.WORKER_WAIT", 1)
+    frictions = [0.1, HANGS_ONCE, 0.2]
+    write_grid(frictions)
+    with ThreadPoolExecutor() as pool, local_cluster(1) as client:
+        study = pool.submit(hubshape.study, "s.toml", scheduler=client.scheduler.address)
+        wait_for(lambda: len(solves()) == 2)
+        client.cluster.scale(0)
+        with pytest.raises(hubshape.InputError, match="last Dask worker is gone.*same command goes on"):
+            study.result(timeout=120)
+    assert [row["status"] for row in table()] == ["done", "pending", "pending"]
+
+    # A reply that is lost on its way is asked for again.
+    def result(future, timeout, real=Future.result):
+        monkeypatch.setattr(Future, "result", real)
+        raise TimeoutError
+
+    monkeypatch.setattr("hubshape.runs.study.dispatch.WORKER_WAIT", 60)
+    monkeypatch.setattr(Future, "result", result)
+    assert run(frictions)["counts"]["done"] == 3
+    assert [friction for friction, *_ in solves()] == [0.1, HANGS_ONCE, HANGS_ONCE, 0.2]
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL], ids=lambda blow: blow.name)
