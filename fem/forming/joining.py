@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
-import psutil
 
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.meshes import BLANK_SHARE, blank_of, hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
+from hubshape.fem.memory import free_memory
 from hubshape.fem.results import JoinedState
 from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.fem.solver.space import Body, Space
@@ -92,7 +92,7 @@ class Joining:
 
 def check_memory(cells: float) -> None:
     """Raise ``InputError`` if about that many axisymmetric cells would not fit into the free memory."""
-    needed, free = cells * _BYTES_PER_CELL, psutil.virtual_memory().available
+    needed, free = cells * _BYTES_PER_CELL, free_memory()
     if needed > free:
         raise InputError(
             f"the mesh would need about {needed / 1e9:.3g} GB of memory, and {free / 1e9:.3g} GB are free; "
