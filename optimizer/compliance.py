@@ -11,8 +11,6 @@ from scipy.linalg import block_diag, toeplitz
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
-_SHORTEST_WAVE = 0.07
-"""As a share of the length. Shorter waves would fit the mesh, not the joint."""
 _HALF_SPACE = 10.0
 """The wave number, times the diameter, below which the wall stops acting as a half-space."""
 
@@ -61,12 +59,12 @@ def compliance(bore: Bore) -> Floats:
     # A low point that has sunk deep into the shaft holds its pressure until it is drawn far back.
     depth = np.sqrt((bore.eccentricity / bore.profile.eccentricity).clip(min=0))
     sunk, indent = np.outer(depth, depth), _INDENT[:tracks]
-    plastic = np.kron(np.outer(indent, indent), sunk * low_pass(samples, 0.75, order=1))
+    plastic = np.kron(np.outer(indent, indent), sunk * _low_pass(samples, 0.75))
     return elastic + plastic + np.kron(_DRAG[:tracks, :tracks], sunk * _drag(x))
 
 
-def low_pass(samples: int, wavelength: float = _SHORTEST_WAVE, order: int = 3) -> Floats:
-    """Whittaker's smoother: Butterworth's response, but it leaves slopes and ends as they are."""
-    differences = np.diff(np.eye(samples), order, axis=0)
-    weight = (wavelength * (samples - 1) / (2 * np.pi)) ** (2 * order)
+def _low_pass(samples: int, wavelength: float) -> Floats:
+    """Whittaker's smoother of first order; the ``wavelength`` is a share of the length."""
+    differences = np.diff(np.eye(samples), axis=0)
+    weight = (wavelength * (samples - 1) / (2 * np.pi)) ** 2
     return np.asarray(np.linalg.inv(np.eye(samples) + weight * differences.T @ differences), dtype=float)

@@ -11,8 +11,8 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import Tracks, axial_mean, rmse
 
-TOLERANCE = 0.05
-"""A target is met when each track's RMS error is within this share of its wanted mean."""
+RMSE_TOLERANCE, MEAN_TOLERANCE = 0.10, 0.05
+"""As shares of the tracks' summed means, and of the mean that was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,19 +77,26 @@ class Target:
                 wanted[name] = (wanted["high"] + wanted["low"]) / 2
             else:
                 mean = track.mean if track.mean > 0 else self.pressure
-                wanted[name] = curves[-1] * mean / axial_mean(curves[-1], track.z)
+                wanted[name] = curves[-1] * mean / track.average(curves[-1])
         return wanted
 
     def rmse(self, tracks: Tracks) -> float:
         """The objective: each track's RMS error, summed over the tracks, in MPa."""
         return rmse(tracks, self.pressures(tracks))
 
+    def mean_miss(self, tracks: Tracks) -> float:
+        """By what share the first track's mean is above the wanted one. No other mean is asked for."""
+        first = next(iter(tracks.values()))
+        return first.mean / first.average(self._curves(first.z)[0]) - 1
+
+    def shortfall(self, tracks: Tracks) -> float:
+        """The larger of the RMSE and the mean's miss, each over its tolerance."""
+        allowed = RMSE_TOLERANCE * max(sum(track.mean for track in tracks.values()), 1e-9)
+        return max(self.rmse(tracks) / allowed, abs(self.mean_miss(tracks)) / MEAN_TOLERANCE)
+
     def is_met(self, tracks: Tracks) -> bool:
-        """Whether every track's RMS error is within `TOLERANCE` of its wanted mean."""
-        return all(
-            rmse(tracks, {name: wanted}) <= TOLERANCE * axial_mean(wanted, tracks[name].z)
-            for name, wanted in self.pressures(tracks).items()
-        )
+        """Whether both are within their tolerances."""
+        return self.shortfall(tracks) <= 1
 
     def _curves(self, z: Floats) -> Floats:
         """(1 or 2, len(z)) pressures at ``z``, which runs from 0 to L."""

@@ -35,9 +35,16 @@ def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resol
     upset = (high - low) / length
     edge, middle = resolution.edge * d * upset, resolution.spacing * d * upset
     plateau, ramp = min(0.05 * d, 0.1 * (high - low)), min(0.24 * d, 0.4 * (high - low))
-    mouth = high + plateau + 1.2 * (setup.mouth(length) - length)
-    stations = [(low - 0.4 * plateau, edge), (low + plateau, edge), (low + ramp, middle)]
-    stations += [(high - 1.2 * ramp, middle), (high - 1.4 * plateau, edge), (mouth, edge)]
+    # The sleeve marks the steel that stands at its mouth when the press begins, and all that passes it.
+    gap = setup.mouth(length) - length
+    marked = np.clip(length + gap - plateau / 2, (low + high) / 2 + plateau, high - plateau)
+    between = max(low + plateau, min(low + ramp, (low + marked) / 2 - edge / 2))
+    stations = [(low - 0.4 * plateau, edge), (low + plateau, edge), (between, middle)]
+    stations += [
+        (marked + low + plateau - between, middle),
+        (marked, edge),
+        (high + plateau + 1.2 * gap, edge),
+    ]
     first = blank.shoulder + blank.fillet_radius
     along = [(z, size) for z, size in stations if first + edge / 2 < z < blank.top - edge]
     mesh = mesh_blank(blank, [*along, (blank.top, 2 * middle)], resolution.skin * d, resolution.core * d)

@@ -70,9 +70,10 @@ class FormWay(Way[JoiningSetup]):
         return joining_setup(settings, tables)
 
     def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
-        # The blank must still go in: keep a tenth of the clearance that it has at the start.
+        # The blank must still go in: keep a part of the clearance that it has at the start. A low point keeps
+        # most of it, or it would shave the steel that comes out of the sleeve.
         blank = setup.blank_diameter / 2
-        least_radius = blank + 0.1 * (bore.radii.min() - blank)
+        least_radius = blank + (0.75 if bore.lobes else 0.1) * (bore.radii.min() - blank)
         return Auto(problem.target, problem.stiffness, least_radius, problem.earlier)
 
     def figures(self, state: JoinedState) -> PressFigures:

@@ -1,0 +1,54 @@
+"""How the pressure answers to the bore, learned from the simulations so far.
+
+The first guess is the inverse of the `compliance`. Each sample's row is then corrected by Bayesian linear
+regression on the differences between the simulations. A row is expected to be wrong mostly in what acts near
+its own sample, so one simulation teaches something at every place of the bore at once.
+"""
+
+import numpy as np
+
+from hubshape.geometry.arrays import Floats
+
+_LOCAL, _WIDTH, _ACROSS = 1.2, 0.04, 0.2
+"""The guess's relative error; its reach along z as a share of the diameter; and its share in other tracks."""
+_GLOBAL = 0.1
+"""The error that has no place, as a share of the joint's stiffness."""
+_NOISE, _RELATIVE_NOISE, _LINEAR_RANGE = 1.0, 0.1, 600.0
+"""Of a difference of pressure: in MPa; as a share of itself; and the size (MPa) at which that share is 1."""
+_BENDING = 25.0
+"""A move m adds the noise of this times the stiffness times m² over the diameter."""
+
+
+def learned_response(
+    guess: Floats,
+    shapes: Floats,
+    moves: Floats,
+    changes: Floats,
+    z: Floats,
+    diameter: float,
+    stiffness: float,
+) -> Floats:
+    """(samples of all tracks, coefficients) in MPa/mm, like the ``guess``.
+
+    ``shapes`` gives the radii at those samples from the coefficients. Each row of ``moves`` (mm) made that
+    row of ``changes`` (MPa). ``z`` is that of one track, in mm, and ``stiffness`` the `joint_stiffness`.
+    """
+    if not len(moves):
+        return guess
+    near = np.exp(-0.5 * (np.subtract.outer(z, z) / (_WIDTH * diameter)) ** 2)
+    tracks = (1 - _ACROSS) * np.eye(len(guess) // len(z)) + _ACROSS
+    near = np.kron(tracks, near / near.sum(axis=1, keepdims=True))
+    covariances = _LOCAL**2 * (guess.T * near[:, None]) @ guess
+    covariances += (_GLOBAL * stiffness) ** 2 * shapes.T @ shapes / len(z)
+
+    sizes, distances = near @ changes.T**2, ((moves @ shapes.T) ** 2).mean(axis=1)
+    variances = _NOISE**2 + _RELATIVE_NOISE**2 * sizes + (sizes / _LINEAR_RANGE) ** 2
+    variances += (_BENDING * stiffness * distances / diameter) ** 2
+    cross = covariances @ moves.T
+    surprises = (changes.T - guess @ moves.T)[..., None]
+    return (
+        guess
+        + (cross @ np.linalg.solve(moves @ cross + variances[..., None] * np.eye(len(moves)), surprises))[
+            ..., 0
+        ]
+    )
