@@ -29,6 +29,7 @@ _CURVES = {
     "shaft-torsion": (8.0, 1e6),
 }
 _SHORTEST_FIT_LIFE, _LOW_CYCLE = 1e5, 1e4
+_EARLIEST_STOP = 1e6
 _DIN_743_DAMAGE = 0.3
 _GAUSSIAN_LEVELS = 2000
 _FLATTEST = 50
@@ -159,6 +160,7 @@ def _fit(sheet: Worksheet, tests: Tests) -> Line:
     failed = failures(tests.outcome) if tests.outcome else [True] * len(loads)
     if not len(loads) == len(lives) == len(failed):
         raise RangeError("tests.load, tests.cycles and tests.outcome must be equally long")
+    _check_runouts(sheet, [life for life, own in zip(lives, failed, strict=True) if own], bool(tests.outcome))
     x, y = np.log10(loads)[failed], np.log10(lives)[failed]
     if len(x) < 3 or not np.ptp(x):
         raise RangeError("an S-N line needs at least three failures on two levels")
@@ -179,6 +181,26 @@ def _fit(sheet: Worksheet, tests: Tests) -> Line:
     sheet.put("scatter", "standard deviation of log10 N", float(scatter))
     load = sheet.put("load", "passes through the load", float(10 ** x.mean()))
     return Line(load, slope, sheet.put("cycles", "at", float(10 ** y.mean()), "cycles"))
+
+
+def is_round(cycles: float) -> bool:
+    """Whether a test may have been stopped there. A machine overshoots its limit by a few cycles."""
+    return cycles >= _EARLIEST_STOP and math.isclose(cycles, float(f"{cycles:.1e}"), rel_tol=2e-4)
+
+
+def _check_runouts(sheet: Worksheet, lives: list[float], marked: bool) -> None:
+    """Among the lives of what count as failures, look for tests that were merely stopped."""
+    longest = max(lives, default=0)
+    stopped = [life for life in lives if is_round(life) and math.isclose(life, longest, rel_tol=1e-3)]
+    if len(stopped) > 1:
+        told = f"{len(stopped)} tests end at the same round {longest:.3g} cycles, as run-outs do"
+        if not marked:
+            raise RangeError(f"{told}; give each test's outcome, or write them as >{longest:.3g}")
+        sheet.warn(f"{told}, but count as failures")
+    elif stopped and not marked and math.isclose(longest, float(f"{longest:.0e}"), rel_tol=2e-4):
+        sheet.warn(
+            f"the test of a round {longest:.3g} cycles counts as a failure; if it is a run-out, mark it"
+        )
 
 
 def _line(sheet: Worksheet, curve: Curve, fitted: Line | None) -> Line:

@@ -1,5 +1,7 @@
 """The endurance limit from a staircase of fatigue tests, by Hück's method."""
 
+import math
+import re
 from itertools import pairwise
 from typing import Annotated, Literal
 
@@ -16,6 +18,10 @@ from hubshape.standards.worksheet import Worksheet
 _OUTCOMES = {
     **dict.fromkeys(("x", "×", "failure", "failed", "fail", "fracture", "broken"), True),
     **dict.fromkeys(("bruch", "gebrochen", "ausfall", "anriss", "versagen"), True),
+    **dict.fromkeys(("f", "fractured", "break", "broke", "crack", "cracked", "rupture", "ruptured"), True),
+    **dict.fromkeys(("ausgefallen", "riss", "gerissen", "dauerbruch", "ermüdungsbruch", "●"), True),
+    **dict.fromkeys(("ro", "dl", "○", "pass", "passed", "intact", "unbroken", "survivor", "überlebt"), False),
+    **dict.fromkeys(("nofailure", "notfailed", "notbroken", "ohnebruch", "censored", "suspended"), False),
     **dict.fromkeys(("o", "runout", "survived", "survival"), False),
     **dict.fromkeys(
         ("durchläufer", "durchlaeufer", "durchlaufer", "durchlauf", "nichtbruch", "keinbruch"), False
@@ -23,6 +29,8 @@ _OUTCOMES = {
 }
 _UNEVEN = 0.1
 """The share of a step by which the steps may differ before it is flagged."""
+_FEW, _WIDEST = 10, 2
+"""With fewer counted tests, or a deviation of more steps, the fit of Hück's chart rises steeply."""
 
 
 class Staircase(Inputs):
@@ -35,16 +43,20 @@ class Staircase(Inputs):
     )
 
 
+def is_failure(outcome: str) -> bool | None:
+    """Whether an outcome, in English or German, is a failure; None if it is not known."""
+    return _OUTCOMES.get(re.sub(r"[-_./\s]", "", outcome.lower()))
+
+
 def failures(outcomes: list[str]) -> list[bool]:
-    """Whether each outcome, in English or German, is a failure."""
-    words = [outcome.lower().replace("-", "").replace(" ", "").replace("_", "") for outcome in outcomes]
-    for number, word in enumerate(words):
-        if word not in _OUTCOMES:
+    """Whether each outcome is a failure."""
+    for number, outcome in enumerate(outcomes, start=1):
+        if is_failure(outcome) is None:
             raise RangeError(
-                f"the outcome {outcomes[number]!r} of test {number + 1} is unknown; "
+                f"the outcome {outcome!r} of test {number} is unknown; "
                 "write x, failure or Bruch, or o, runout or Durchläufer"
             )
-    return [_OUTCOMES[word] for word in words]
+    return [bool(is_failure(outcome)) for outcome in outcomes]
 
 
 def check_staircase(staircase: Staircase) -> Worksheet:
@@ -72,7 +84,34 @@ def check_staircase(staircase: Staircase) -> Worksheet:
         sheet.put(f"{name}_mean", f"{name} mean", value)
     sheet.put("mean", "mean taken", mean)
     sheet.put("endurance_limit", "endurance limit (50 % survival)", means[mean])
+    _put_scatter(sheet, counted, mean, means[mean])
     return sheet
+
+
+def _put_scatter(sheet: Worksheet, counted: np.ndarray, mean: str, limit: float) -> None:
+    """Hück's standard deviation s, from the step d and the variance k of the F counted tests' level numbers.
+
+    s/d is 0.5 for k < 0.5, and else 10^(4.579494·F^−0.889521)·k^(7.235548·F^−0.405229), DIN 50100's fit
+    of his chart. It is found on the scale of the mean, and carried to the other by ds = S·ln 10·d(lg S).
+    """
+    levels, numbers = np.unique(counted, return_inverse=True)
+    variance, tests = (
+        sheet.put("level_variance", "variance k of the levels", float(numbers.var())),
+        len(counted),
+    )
+    ratio = 0.5
+    if round(variance, 12) >= 0.5:
+        ratio = 10 ** (4.579494 * tests**-0.889521) * variance ** (7.235548 * tests**-0.405229)
+    scale = np.log10(levels) if mean == "geometric" else levels
+    deviation, per_decade = ratio * float(np.diff(scale).mean()), limit * math.log(10)
+    logarithmic = deviation if mean == "geometric" else deviation / per_decade
+    sheet.put("standard_deviation", "standard deviation", logarithmic * per_decade)
+    sheet.put("log_standard_deviation", "standard deviation of log10", logarithmic)
+    sheet.put("enough_for_deviation", "enough tests for it", tests >= _FEW and ratio <= _WIDEST)
+    if ratio > 2 * _WIDEST:
+        sheet.warn(
+            f"the standard deviation is {ratio:.2g} steps: the staircase drifts, or its steps are too small"
+        )
 
 
 def _check_steps(loads: list[float], failed: list[bool], first: int, levels: list[float]) -> None:

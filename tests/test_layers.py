@@ -15,7 +15,7 @@ ORDER = {
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
     "runs": [
-        *("", "tables", "keys", "ways", "case", "store", "report", "jobs", "assessment"),
+        *("", "tables", "flow", "keys", "ways", "case", "store", "report", "jobs", "assessment"),
         *("workshop", "study", "calibration", "checks"),
     ],
     "app": ["api", "cli", ""],

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from hubshape.api.arguments import checks_arguments
@@ -43,5 +43,7 @@ def check(
     except RangeError as error:
         raise InputError(str(error)) from None
     summary = {"check": kind, "title": given.title} | plain(sheet.summary())
+    if given.columns:
+        summary["columns"] = [asdict(column) for column in given.columns]
     summary["warnings"] = [*given.warnings, *summary["warnings"]]
     return CheckResult(summary, tuple(sheet.steps))

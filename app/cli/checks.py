@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 import hubshape
-from hubshape.cli.common import AsJson, Assignments, overrides, show
+from hubshape.cli.common import AsJson, Assignments, column_rows, overrides, show
 
 
 def check(
@@ -31,7 +31,7 @@ def check(
 ) -> None:
     """Make a closed-form check, and print its intermediate values."""
     result = hubshape.check(kind, file, overrides=overrides(assignments))
-    rows, group = [(f"check {kind}", result.summary["title"] or file)], ""
+    rows, group = [(f"check {kind}", result.summary["title"] or file), *column_rows(result.summary)], ""
     for step in result.steps:
         if step.group and step.group != group:
             rows.append((step.group.replace("_", " "), ""))

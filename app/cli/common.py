@@ -2,8 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import groupby
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -24,6 +25,14 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
     from hubshape.runs.keys.file import parse_overrides
 
     return parse_overrides(assignments or [])
+
+
+def column_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """For each table that a result rests on, the columns and units that were taken."""
+    from hubshape.runs.tables.table import Taken
+
+    for table, columns in groupby(summary.get("columns", []), lambda column: column["table"]):
+        yield table, ", ".join(str(Taken(**column)) for column in columns)
 
 
 def show(summary: dict[str, Any], rows: Iterable[tuple[str, str]], as_json: bool) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import hubshape
-from hubshape.cli.common import AsJson, Assignments, CaseArgument, Out, overrides, show
+from hubshape.cli.common import AsJson, Assignments, CaseArgument, Out, column_rows, overrides, show
 
 _STATUS = {
     "converged": "the search has converged",
@@ -42,6 +42,7 @@ def _joining_rows(result: "hubshape.SimulationResult") -> Iterator[tuple[str, st
         if name != "round":
             yield f"  {name} track", f"{track.mean:.1f} MPa, {track.contact_fraction:.0%} in contact"
     yield from figures.process.rows(figures.hub_von_mises, joint.setting)
+    yield from column_rows(result.summary)
     yield "results", str(result.folder)
 
 

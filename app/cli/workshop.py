@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 import hubshape
-from hubshape.cli.common import AsJson, Assignments, overrides, show
+from hubshape.cli.common import AsJson, Assignments, column_rows, overrides, show
 
 
 def _flag(text: str) -> Parameter:
@@ -101,6 +101,7 @@ def _correction_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         )
         x, y, _ = part["offset"]
         yield f"{'part' if averaged else 'round'} {number}", f"{part['file']}, taken as cut with {cut}"
+        yield from (("  columns", text) for _, text in column_rows(part))
         yield (
             "  points",
             f"{part['points']}, {part['dropped']} dropped; scatter {1000 * part['scatter']:.1f} µm RMS",

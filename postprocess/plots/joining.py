@@ -64,7 +64,7 @@ def tracks_plot(bores: Bores, wanted: Mapping[str, Floats]) -> Figure:
     grid[1, 0].set_ylabel("contact pressure in MPa")
     if wanted:
         figure.legend(handles=grid[1, 0].lines, loc="outside lower center", ncols=3, frameon=False)
-    return _ruled(figure)
+    return ruled(figure)
 
 
 def pressure_map(bores: Bores) -> Figure:
@@ -108,7 +108,7 @@ def convergence_plot(errors: Sequence[tuple[int, float]], best: int) -> Figure:
     axes.annotate("best", (best, dict(errors)[best]), (0, 8), textcoords="offset points", ha="center")
     axes.set_ylim(0, 1.1 * rmse.max() or 1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    return _ruled(figure)
+    return ruled(figure)
 
 
 def force_plot(travel: Floats, force: Floats) -> Figure:
@@ -117,10 +117,11 @@ def force_plot(travel: Floats, force: Floats) -> Figure:
     axes = figure.add_subplot(xlabel="punch travel in mm", ylabel="punch force in kN")
     axes.plot(travel, force / 1000, color=BLUE)
     axes.set(xlim=(0, None), ylim=(0, None))
-    return _ruled(figure)
+    return ruled(figure)
 
 
-def _ruled(figure: Figure) -> Figure:
+def ruled(figure: Figure) -> Figure:
+    """With a light grid, and no frame above and to the right."""
     for axes in figure.axes:
         axes.grid(color="0.9")
         axes.spines[["top", "right"]].set_visible(False)

@@ -1,24 +1,21 @@
 """Reading the input of a closed-form check: a check file, a table, a case or a bundled example."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.kinds import EXAMPLES, KINDS, Kind, find_kind
+from hubshape.runs.checks.tables import TableSection, read_section
 from hubshape.runs.files import plain, user_path
 from hubshape.runs.keys.file import bundled_cases, checked, read_toml, suggestion
 from hubshape.runs.keys.schema import CaseFile, flatten
-from hubshape.runs.tables.table import read_table
+from hubshape.runs.tables.table import Taken
 from hubshape.standards.quantities import implausible
 
-_COLUMNS: dict[str, list[tuple[str, ...]]] = {
-    "staircase": [("load", "outcome")],
-    "tests": [("load", "cycles", "outcome"), ("load", "cycles")],
-    "spectrum": [("load", "cycles")],
-}
 # Keys of a case that a press fit takes under another name, if the case states them.
 _FIT_KEYS = {"joining.interference": "fit.interference", "joining.friction": "fit.friction"}
 
@@ -31,14 +28,18 @@ class CheckInput:
     sections: dict[str, Any]
     """The method's arguments."""
     warnings: tuple[str, ...] = ()
+    columns: tuple[Taken, ...] = ()
+    """Those that were taken, if the input is a table."""
 
 
 def read_check(name: str, file: str | os.PathLike[str], overrides: Mapping[str, Any]) -> CheckInput:
     """The checked input for the kind of this name. An override of None removes a key."""
     kind = find_kind(name)
     path, warnings = _find(name, file), []
+    table = None
     if path.suffix.lower() != ".toml" and kind.from_table:
-        content = _from_table(kind.from_table, path)
+        table = read_section(kind.from_table, path)
+        content = {kind.from_table: plain(table.values)}
     elif _is_case(content := read_toml(path)):
         if not kind.from_case:
             takers = ", ".join(other for other in KINDS if KINDS[other].from_case)
@@ -46,7 +47,9 @@ def read_check(name: str, file: str | os.PathLike[str], overrides: Mapping[str, 
         content, overrides = _from_case(kind, path, overrides)
         warnings.append("size, materials and torque are the case's, on a round shaft; the rest are defaults")
     sections = dict(validated(kind, content, overrides))
-    return CheckInput(sections.pop("title"), sections, tuple(warnings))
+    if table:
+        warnings += [*table.notes, *_unit_doubts(table, sections)]
+    return CheckInput(sections.pop("title"), sections, tuple(warnings), tuple(table.columns if table else ()))
 
 
 def validated(kind: Kind, content: dict[str, Any], overrides: Mapping[str, Any]) -> Any:
@@ -87,12 +90,20 @@ def _is_case(content: dict[str, Any]) -> bool:
     return content.keys() <= CaseFile.model_fields.keys() and bool(content.keys() - {"title"})
 
 
-def _from_table(section: str, path: Path) -> dict[str, Any]:
-    table = read_table(path).pick(*_COLUMNS[section])
-    columns = {
-        name: table.words(name) if name == "outcome" else table.numbers(name) for name in table.content
-    }
-    return {section: plain(columns)}
+def _unit_doubts(table: TableSection, sections: dict[str, Any]) -> Iterator[str]:
+    """Whether the endurance limit would suit the loads better if it were in hubshape's own unit."""
+    if (
+        "curve" in sections
+        and (limit := sections["curve"].endurance_limit)
+        and (peak := max(table.values["load"])) > 0
+    ):
+        as_given, converted = (abs(math.log(peak * scale / limit)) for scale in (1, table.load_scale))
+        if converted < as_given:
+            unit = table.columns[0].unit
+            yield (
+                f"curve.endurance_limit of {limit:g} was taken in {unit}, like the loads; "
+                "is it in another unit?"
+            )
 
 
 def _from_case(kind: Kind, path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,26 +1,39 @@
 """What the user's tables hold, and whether it is plausible: contours, a flow curve, a target."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hubshape.fem.mechanics.materials import FlowCurve, Material
-from hubshape.geometry.arrays import Floats, Ints
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.targets import Target
+from hubshape.runs.flow.reading import FlowReading, pick_curve, prepare
 from hubshape.runs.keys.limits import DIAMETER, LENGTH, PRESSURE, STRENGTH, Limits
 from hubshape.runs.tables.table import Table
 
 _CONTOURS = {3: ("r1", "r2", "r3"), 2: ("r1", "r2"), 1: ("r",)}
 
-_MAX_STRAIN = 5.0
+# A flow curve's start over the yield strength. Heat, rate and another batch explain the inner range.
+_USUAL_STARTS, _POSSIBLE_STARTS = (2 / 3, 1.5), (0.5, 3.5)
+
+
+def pick_contours(table: Table) -> Table:
+    """The columns of a bore's contours."""
+    return table.pick(*(("z", *names) for names in _CONTOURS.values()))
+
+
+def pick_target(table: Table, bore: Bore) -> Table:
+    """The columns of a target."""
+    return table.pick(*([("z", "p1", "p2"), ("z", "p")] if bore.lobes else [("z", "p")]))
 
 
 def read_contours(table: Table) -> tuple[Floats, Floats]:
     """z (n,) and radii (k, n), in mm."""
-    table = table.pick(*(("z", *names) for names in _CONTOURS.values()))
-    z, radii, _ = _curves(table, from_zero=True)
+    table = pick_contours(table)
+    z, radii = _curves(table, from_zero=True)
     radius = float(radii.mean())
     sizes = Limits(DIAMETER.least / 2, DIAMETER.greatest / 2, "mm")
     _require_size(table, "the mean radius", radius, sizes, ("m or inches", "µm"))
@@ -36,30 +49,47 @@ def contour_columns(bore: Bore) -> dict[str, Floats]:
     return {f"{name}_mm": column for name, column in zip(names, [bore.z, *bore.radii], strict=True)}
 
 
-def read_flow_curve(table: Table) -> FlowCurve:
-    """True stress over plastic strain; of several temperatures, that of the joining (60 °C)."""
-    table = table.pick(("plastic_strain", "stress"), ("plastic_strain", "stress_60c"))
-    strain, (stress,), rows = _curves(table, from_zero=True)
-    if strain[-1] > _MAX_STRAIN:
+def read_flow_curve(table: Table, steel: Material) -> FlowCurve:
+    """True stress over plastic strain, for a shaft or a hub of this steel."""
+    return flow_reading(table, steel).curve
+
+
+def flow_reading(table: Table, steel: Material) -> FlowReading:
+    """The flow curve with what was done to it. Of the steel, Young's modulus and the yield strength count."""
+    picked, suspects = pick_curve(table), ("GPa", "Pa or kPa")
+    _require_size(
+        table, "the flow stress", float(np.median(np.abs(picked.numbers("stress")))), STRENGTH, suspects
+    )
+    reading = prepare(table, picked, steel)
+    strain, stress = reading.curve.plastic_strain, reading.curve.stress
+    for value in (stress[0], stress[-1]):
+        _require_size(table, "the flow stress", value, STRENGTH, suspects)
+    # A fitted law may start far too low, and a coarse table is too low at 0.2 %; neither is at 2 %.
+    proof, later = np.interp([0.002, 0.02], strain, stress)
+    strength = steel.yield_strength
+    told = f"starts at {stress[0]:.0f} MPa, but the steel's yield_strength is {strength:g} MPa"
+    if later < _POSSIBLE_STARTS[0] * strength or stress[0] > _POSSIBLE_STARTS[1] * strength:
         raise InputError(
-            f"{table.place(rows[-1])}: a plastic strain of {strain[-1]:g} looks like per cent; if so, put "
-            f"[%] in the heading, else end the curve at {_MAX_STRAIN:g}"
+            f"{table.path}: the flow curve {told}; if it is in ksi or another unit, put that in the heading, "
+            "in brackets; if it is of another steel, set yield_strength"
         )
-    for value in (stress.min(), stress.max()):
-        _require_size(table, "the flow stress", value, STRENGTH, ("GPa", "Pa or kPa"))
-    if (falls := np.diff(stress) < 0).any():
-        at = int(falls.argmax())
-        raise InputError(
-            f"{table.place(rows[at + 1])}: the flow stress falls from {stress[at]:g} to {stress[at + 1]:g} "
-            "MPa; give true stress, not engineering stress, and smooth a measured curve"
-        )
-    return FlowCurve(strain, stress)
+    if not _USUAL_STARTS[0] <= proof / strength <= _USUAL_STARTS[1]:
+        return replace(reading, doubts=(*reading.doubts, f"it {told}, which stresses are judged by"))
+    return reading
+
+
+def scaled_flow_columns(table: Table, steel: Material, factor: float) -> dict[str, Floats]:
+    """A table whose flow curve is that of this one, with its stresses times ``factor``."""
+    reading = flow_reading(table, steel)
+    if not reading.picked.content["stress"].key.name.startswith("stress") or reading.reinterpreted:
+        return {"plastic_strain": reading.curve.plastic_strain, "stress": factor * reading.curve.stress}
+    return {name: own * factor if name.startswith("stress") else own for name, own in table.columns.items()}
 
 
 def read_target(table: Table, bore: Bore) -> Target:
     """Pressures over z. For a lobed bore, a single curve serves all tracks."""
-    table = table.pick(*([("z", "p1", "p2"), ("z", "p")] if bore.lobes else [("z", "p")]))
-    z, pressures, _ = _curves(table, from_zero=False)
+    table = pick_target(table, bore)
+    z, pressures = _curves(table, from_zero=False)
     _require_size(table, "the last z", z[-1], Limits(bore.length / 100, bore.length * 100, "mm"), ("m", "µm"))
     _require_size(table, "the mean pressure", pressures[0].mean(), PRESSURE, ("GPa", "Pa or kPa"))
     target = Target.from_table(z, pressures)
@@ -70,8 +100,8 @@ def read_target(table: Table, bore: Bore) -> Target:
     return target
 
 
-def _curves(table: Table, from_zero: bool) -> tuple[Floats, Floats, Ints]:
-    """A picked table in rising order: its first column, the others, which are positive, and their rows."""
+def _curves(table: Table, from_zero: bool) -> tuple[Floats, Floats]:
+    """A picked table in rising order: its first column, and the others, which are positive."""
     names = list(table.content)
     values = np.array([table.numbers(name) for name in names])
     rows = np.arange(values.shape[1])[:: -1 if np.median(np.diff(values[0])) < 0 else 1]
@@ -88,7 +118,7 @@ def _curves(table: Table, from_zero: bool) -> tuple[Floats, Floats, Ints]:
         if column.min() <= 0:
             place = table.place(rows[column.argmin()])
             raise InputError(f"{place}: {name} is {column.min():g}, but must be positive")
-    return first, others, rows
+    return first, others
 
 
 def _require_size(table: Table, what: str, value: float, limits: Limits, suspects: tuple[str, str]) -> None:

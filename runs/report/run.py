@@ -10,6 +10,7 @@ from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, r
 from hubshape.runs.files import write_bytes, write_text
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
+from hubshape.runs.report.sources import flow_captions, tables_section
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
@@ -43,7 +44,12 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
     if run.best is not None:
         assessed, plots, lacks = _draw(folder, run, run.best, figure_format)
         model = Chapter("Mesh and versions", list(report_text.model_tables(run, run.best)), columns=True)
-        sections = [*_result_sections(run, run.best, assessed, plots), *sections, model]
+        sections = [
+            *_result_sections(run, run.best, assessed, plots),
+            *sections,
+            tables_section(run, plots),
+            model,
+        ]
         if assessed is not None:
             verdict += f" {report_service.assessment_verdict(assessed)}"
             tone = tone if assessed.status == "holds" else "caution"
@@ -68,7 +74,7 @@ def _draw(
     folder: Path, run: Snapshot, best: Best, figure_format: str
 ) -> tuple[AssessmentSummary | None, dict[str, Plot], list[str]]:
     """Write figures and pictures. Give the assessment's summary or None, the plots, and what lacks."""
-    assessed, lacks, captions = None, [], report_text.captions(run, best)
+    assessed, lacks, captions = None, [], report_text.captions(run, best) | flow_captions(run)
     # The picture is drawn by another process, so it need not wait for the plots.
     with ThreadPoolExecutor(1) as pool:
         picture = pool.submit(write_picture, folder) if run.joint else None

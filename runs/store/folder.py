@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
+from hubshape.runs.case.sources import flow_readings, taken_columns
 from hubshape.runs.files import PARTIAL, read_json, user_path, write_text
 from hubshape.runs.keys.file import bundled_cases, validate
 from hubshape.runs.keys.schema import flatten
@@ -38,6 +39,7 @@ _CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUP
 # Keys that change no stored simulation, so a folder serves any value of them.
 _FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
 _SEARCH_KEYS = ("target.", "optimizer.")
+_MISREAD = "was misread when this run was solved"
 _LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "mkl")
 
 
@@ -199,7 +201,10 @@ def read_manifest(path: Path) -> Manifest | None:
 
 def require_same(file: Path, case: Case, manifest: Manifest, *free: str) -> None:
     """Raise `InputError` unless the case read from ``file`` of a run is that run's, but for ``free`` keys."""
-    if changed := [key for key in _changes(manifest, case, manifest.command) if not key.startswith(free)]:
+    changes = _changes(manifest, case, manifest.command)
+    if changed := [key for key in changes if not key.startswith(free)]:
+        if changes[changed[0]] == _MISREAD:
+            raise InputError(f"{file}: {changed[0]} {_MISREAD}; solve the case anew, in another folder")
         raise InputError(
             f"{file} is not the case of this run any more: {changed[0]} differs; "
             f"run hubshape {manifest.command} again as before, to restore it"
@@ -222,7 +227,12 @@ def _binding(values: dict[str, Any], manifest: Manifest, command: Command) -> di
 
 
 def _changes(manifest: Manifest, case: Case, command: Command) -> dict[str, str]:
-    return differences(by_key(manifest.case), _binding(by_key(identity(case)), manifest, command))
+    changes = differences(by_key(manifest.case), _binding(by_key(identity(case)), manifest, command))
+    if manifest.columns is None:
+        # The first release took other columns of some tables, so its results are of another curve.
+        reread = [key for key, reading in flow_readings(case).items() if reading.reinterpreted]
+        return dict.fromkeys(reread, _MISREAD) | changes
+    return changes
 
 
 def _overrides(case: Case) -> dict[str, str]:
@@ -245,6 +255,7 @@ def _write_case(path: Path, case: Case, command: Command, manifest: Manifest | N
         versions=versions(),
         overrides=_overrides(case),
         case={},
+        columns=taken_columns(case),
     )
     # The case is written anew on resuming too, since its free keys may have changed.
     write_record(path / MANIFEST, replace(manifest, case=identity(case)))

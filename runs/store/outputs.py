@@ -16,7 +16,7 @@ from hubshape.runs.ways.table import WAYS
 FIGURE_FORMATS = ("svg", "pdf", "png")
 ASSESSED = "assessment_"
 """How the names of an assessment's figures begin."""
-_FIGURES = ("tracks", "pressure_map", "convergence")
+_FIGURES = ("tracks", "pressure_map", "convergence", "shaft_flow_curve", "hub_flow_curve")
 
 
 def write_results(folder: Path, summary: JointSummary | SearchSummary, state: JoinedState) -> None:

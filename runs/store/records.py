@@ -10,6 +10,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
 from hubshape.runs.keys.schema import CaseFile
 from hubshape.runs.record_files import INLINE, OPTIONAL
+from hubshape.runs.tables.table import Taken
 from hubshape.runs.ways.records import ProcessFigures, ProcessSetting
 
 Command = Literal["simulate", "optimize"]
@@ -26,6 +27,8 @@ class Manifest:
     overrides: dict[str, str]
     case: dict[str, Any]
     """The resolved keys, with a digest in place of each table."""
+    columns: list[Taken] | None = None
+    """Those that were taken of the tables as first given. None if the first release wrote the folder."""
 
     def __post_init__(self) -> None:
         CaseFile.model_validate(self.case)
@@ -91,6 +94,7 @@ class JointSummary:
     """In degrees."""
     max_eccentricity: float
     tracks: dict[str, TrackSummary]
+    columns: list[Taken] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.loop import Iterate, best_of
+from hubshape.postprocess.plots.flow_curve import flow_curve_plot
 from hubshape.postprocess.plots.joining import (
     Bores,
     LoadedBore,
@@ -18,6 +19,7 @@ from hubshape.postprocess.plots.joining import (
 )
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.case.sources import flow_readings
 from hubshape.runs.record_files import as_dict, read_record
 from hubshape.runs.store.archive import load_archive
 from hubshape.runs.store.folder import (
@@ -78,6 +80,10 @@ class Snapshot:
             figures["convergence"] = convergence_plot(errors, best.iterate.simulations)
         if best.state is not None:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
+        for key, read in flow_readings(self.case).items():
+            if read.steps:
+                plot = flow_curve_plot(read.curve, read.given, read.measured_to, read.saturating)
+                figures[key.replace(".", "_")] = plot
         return figures
 
 

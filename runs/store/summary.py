@@ -8,6 +8,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.properties import FLANK_LIMIT, largest_flank_angle
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.case.case import Case
+from hubshape.runs.case.sources import table_warnings, taken_columns
 from hubshape.runs.store.records import Figures, JointSummary, TrackSummary
 
 FLANK_TOLERANCE = 0.1
@@ -50,6 +51,7 @@ def state_summary(
             )
             for name, track in tracks.items()
         },
+        columns=taken_columns(case),
     )
 
 
@@ -59,6 +61,7 @@ def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:
     if state.contact_fraction <= 0:
         yield "no contact is left after joining: the shaft sits loose in the hub"
     yield from bore_warnings(state.bore)
+    yield from table_warnings(case)
 
 
 def bore_warnings(bore: Bore) -> Iterator[str]:

@@ -13,7 +13,7 @@ from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.files import user_path
 from hubshape.runs.keys.file import bundled_cases, find_case
-from hubshape.runs.keys.inputs import contour_columns
+from hubshape.runs.keys.inputs import contour_columns, scaled_flow_columns
 from hubshape.runs.keys.schema import TABLE_KEYS
 from hubshape.runs.store.folder import CASE, MANIFEST, packed_case
 from hubshape.runs.study.file import Parameters, Study
@@ -73,10 +73,7 @@ def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Cas
     bore, curve = nominal.bore, nominal.tables["shaft.flow_curve"]
     tables = {
         "bore.contour": contour_columns(bore.with_radii(bore.radii + offset("bore_diameter") / 2)),
-        "shaft.flow_curve": {
-            name: column * (1 + offset("flow_stress")) if name.startswith("stress") else column
-            for name, column in curve.columns.items()
-        },
+        "shaft.flow_curve": scaled_flow_columns(curve, setup.shaft_material, 1 + offset("flow_stress")),
     }
     changes: dict[str, Any] = {
         "shaft.blank_diameter": setup.blank_diameter + offset("blank_diameter"),

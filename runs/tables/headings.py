@@ -1,4 +1,7 @@
-"""The headings of a table's columns: names in English and German, and units."""
+"""The name and unit under which a column enters a table's digest.
+
+Run folders hold these digests, so what is here must stay. New units and words go in labels.py and words.py.
+"""
 
 import math
 import re
@@ -21,35 +24,19 @@ UNITS = {unit: (kind, factor) for kind, factors in _FACTORS.items() for unit, fa
 _NO_UNIT = ("", "-", "–", "1", "/")
 
 
-class Quantity(NamedTuple):
-    """What a column of a known name holds."""
-
-    dimension: str | None
-    """None if it may have any."""
-    aliases: tuple[str, ...]
-
-
-def _coordinate(axis: str) -> Quantity:
-    words = ("actual", "measured", "ist", "coordinate", "koordinate", "position")
-    return Quantity("length", tuple(name for word in words for name in (f"{axis}_{word}", f"{word}_{axis}")))
-
-
 _STRESSES = ("kf", "k_f", "flow_stress", "true_stress", "sigma", "σ", "spannung", "fliessspannung")
-_STRAINS = ("strain", "true_plastic_strain", "eps_pl", "epsilon_pl", "ε_pl", "peeq", "phi", "φ", "umformgrad")
+_POSITIONS = ("actual", "measured", "ist", "coordinate", "koordinate", "position")
 
-QUANTITIES = {
-    **{axis: _coordinate(axis) for axis in "xyz"},
-    "r": Quantity("length", ("radius",)),
-    **{f"r{index}": Quantity("length", (f"r_{index}",)) for index in (1, 2, 3)},
-    "p": Quantity("stress", ("pressure", "druck", "fugendruck")),
-    **{f"p{index}": Quantity("stress", (f"p_{index}",)) for index in (1, 2)},
-    "plastic_strain": Quantity("ratio", (*_STRAINS, "plastische_dehnung", "dehnung")),
-    "stress": Quantity("stress", (*_STRESSES, "wahre_spannung")),
-    "stress_60c": Quantity("stress", tuple(f"{name}_60c" for name in _STRESSES)),
-    "load": Quantity(None, ("last", "torque", "drehmoment", "moment")),
-    "outcome": Quantity(None, ("result", "ergebnis")),
+KNOWN_NAMES = {
+    *(name for axis in "xyz" for word in _POSITIONS for name in (axis, f"{axis}_{word}", f"{word}_{axis}")),
+    *("r", "radius", "r1", "r2", "r3", "r_1", "r_2", "r_3"),
+    *("p", "pressure", "druck", "fugendruck", "p1", "p2", "p_1", "p_2"),
+    *("plastic_strain", "strain", "true_plastic_strain", "eps_pl", "epsilon_pl", "ε_pl", "peeq", "phi", "φ"),
+    *("umformgrad", "plastische_dehnung", "dehnung", "wahre_spannung"),
+    *(name + end for name in ("stress", *_STRESSES) for end in ("", "_60c")),
+    *("load", "last", "torque", "drehmoment", "moment", "outcome", "result", "ergebnis"),
 }
-KNOWN_NAMES = {name for own, quantity in QUANTITIES.items() for name in (own, *quantity.aliases)}
+"""The names after which any text is a unit."""
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\bin\s*)?[\[({]([^\[({]*)[\])}]")
 _SEPARATED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,]\s*)(.+)")
@@ -66,14 +53,18 @@ def parse_heading(text: str) -> Heading:
     """Split ``z [mm]``, ``z (mm)``, ``z / mm``, ``z in mm``, ``z mm`` or ``z_mm``."""
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     if match := _BRACKETED.fullmatch(text):
-        return Heading(_name(match[1]), _unit_key(match[2]))
-    if (match := _SEPARATED.fullmatch(text)) and (is_unit(match[2]) or _name(match[1]) in KNOWN_NAMES):
-        return Heading(_name(match[1]), _unit_key(match[2]))
+        return Heading(plain_name(match[1]), _unit_key(match[2]))
+    if (match := _SEPARATED.fullmatch(text)) and (_is_unit(match[2]) or plain_name(match[1]) in KNOWN_NAMES):
+        return Heading(plain_name(match[1]), _unit_key(match[2]))
     match = re.fullmatch(r"(.+)[ _](\S+)", text)
     # A single letter is more often an index, as in r_m or sigma_n.
-    if match and (unit := _unit_key(match[2])) in UNITS and (len(unit) > 1 or _name(match[1]) in KNOWN_NAMES):
-        return Heading(_name(match[1]), unit)
-    return Heading(_name(text), "")
+    if (
+        match
+        and (unit := _unit_key(match[2])) in UNITS
+        and (len(unit) > 1 or plain_name(match[1]) in KNOWN_NAMES)
+    ):
+        return Heading(plain_name(match[1]), unit)
+    return Heading(plain_name(text), "")
 
 
 def parse_unit(text: str) -> str:
@@ -81,8 +72,7 @@ def parse_unit(text: str) -> str:
     return _unit_key(re.sub(r"^in\s+", "", text.strip().casefold()).strip("[](){}"))
 
 
-def is_unit(text: str) -> bool:
-    """Whether the text is a known unit, or says that there is none."""
+def _is_unit(text: str) -> bool:
     return parse_unit(text) in ("", *UNITS)
 
 
@@ -91,5 +81,6 @@ def _unit_key(text: str) -> str:
     return "" if key in _NO_UNIT else key
 
 
-def _name(text: str) -> str:
+def plain_name(text: str) -> str:
+    """Text in lower case with "_" between its words; ``60 °c`` becomes ``60c``."""
     return re.sub(r"[\W_]+", "_", re.sub(r"(?<=\d)\s*°?\s*c\b", "c", text)).strip("_")

@@ -26,6 +26,9 @@ NUMBER = {mark: _pattern(mark) for mark in _THOUSANDS}
 FAILED = re.compile(r"[+-]?(nan|inf|infinity)|n/a|#(n/a|nv|[\w/]+[!?])|#{4,}", re.IGNORECASE)
 """What programs write where a number could not be computed."""
 
+UNSAVED = "#FORMULA_{}!"
+"""Stands for a formula whose value the workbook does not hold, by the cell's name."""
+
 _SUFFIX = re.compile(r"(?<=\d)\s*[^\d\s.,]\S*$")
 
 
@@ -61,6 +64,9 @@ def first_fault(cells: Sequence[str]) -> tuple[int, str]:
     """The first cell that keeps a column from being numbers, and what is wrong with it."""
     marks = set(NUMBER)
     for row, cell in enumerate(cells):
+        if formula := re.fullmatch(UNSAVED.format(r"(\w+)"), cell):
+            cure = "open the workbook in a spreadsheet program and save it"
+            return row, f"the formula in cell {formula[1]} has no stored value; {cure}"
         own = decimal_marks([cell])
         if not own or not np.isfinite(to_floats([cell], min(own))[0]):
             return row, f"{cell!r} is not a finite number" if cell else "the value is missing"

@@ -1,17 +1,13 @@
-"""A text file or a workbook as rows of cells."""
+"""A text file as rows of cells."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hubshape.geometry.errors import InputError
-from hubshape.runs.decoding import MAX_BYTES, decode, read_bytes
 from hubshape.runs.tables.numbers import FAILED, is_number
 
 MAX_ROWS = 3_000_000
@@ -43,23 +39,18 @@ class Sheet(NamedTuple):
     """"" for a workbook."""
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """The visible sheets of a workbook, or a text file as one sheet. The content decides, not the suffix."""
-    content = read_bytes(path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or encrypted Excel file; save it as .xlsx or CSV")
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, path)
-    text = decode(content, path)
-    _check_size(path, text.count("\n"), 0)
+def text_sheet(text: str, path: Path) -> Sheet:
+    """The lines of a text file, split at the delimiter that they show."""
+    check_size(path, text.count("\n"), 0)
     lines = text.split("\n")
     # Excel's own way to name the delimiter.
     stated = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
     delimiter = stated[1] if stated else _delimiter(lines, path)
-    return [Sheet("", _rows(lines, delimiter, path), delimiter)]
+    return Sheet("", _rows(lines, delimiter, path), delimiter)
 
 
-def _check_size(path: Path, rows: int, columns: int) -> None:
+def check_size(path: Path, rows: int, columns: int) -> None:
+    """Refuse a table that is too large."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS:
         raise InputError(f"{path}: a table may have at most {MAX_ROWS} rows and {MAX_COLUMNS} columns")
 
@@ -98,9 +89,9 @@ def _rows(lines: Iterable[str], delimiter: str, path: Path, strict: bool = True)
             cells = _quoted(line, following, delimiter, f"{path}, line {number}")
         else:
             cells = line.split(delimiter)
-        if cells := _trimmed(cells):
+        if cells := trimmed(cells):
             if strict and not comment:
-                _check_size(path, 0, len(cells))
+                check_size(path, 0, len(cells))
             yield Row(number, cells, comment)
 
 
@@ -133,45 +124,9 @@ def _words(line: str) -> list[str]:
     return spaced if 1 < len(spaced) < len(headings) and several_words and '"' not in line else headings
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
+    """Without blanks around the cells, and without empty ones at the end."""
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
-
-
-def _workbook(content: bytes, path: Path) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
-            raise InputError(f"{path}: unpacks to more than {MAX_BYTES // 10**6} MB; save it as CSV")
-        # openpyxl warns of styles and extensions that it does not know; they hold no values.
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [Sheet(sheet.title, iter(list(_sheet_rows(sheet, path))), "") for sheet in visible]
-    except InputError:
-        raise
-    except Exception as error:
-        # A damaged workbook fails in the zip, XML or style reader, each with errors of its own.
-        raise InputError(f"{path}: is no readable .xlsx workbook; save it as .xlsx or CSV") from error
-
-
-def _sheet_rows(sheet: Any, path: Path) -> Iterator[Row]:
-    # Some programs state a wrong size, which would cut the table short.
-    sheet.reset_dimensions()
-    for number, row in enumerate(sheet.iter_rows(), start=1):
-        if cells := _trimmed([_cell_text(cell) for cell in row]):
-            _check_size(path, number, len(cells))
-            yield Row(number, cells, cells[0].startswith("#") and not FAILED.fullmatch(cells[0]))
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) not in (int, float):
-        return "" if value is None else str(value)
-    percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
-    text = repr(100 * value if percent else value)
-    # A further zero keeps 1.234 from looking like thousands.
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", text) + "%" * percent

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,25 +10,32 @@ import numpy as np
 
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
-from hubshape.runs.tables.headings import KNOWN_NAMES, QUANTITIES, UNITS, Heading, Quantity, parse_unit
-from hubshape.runs.tables.layout import Grid, find_grid
-from hubshape.runs.tables.numbers import decimal_marks, first_fault, first_mark, to_floats, unit_suffix
-from hubshape.runs.tables.rows import read_sheets
+from hubshape.runs.tables.columns import Column, Notation, grid_columns, key_scale
+from hubshape.runs.tables.formats import read_grid
+from hubshape.runs.tables.labels import Label, read_label
+from hubshape.runs.tables.quantities import quantity, rank
+from hubshape.runs.tables.specimen import with_specimen
+from hubshape.runs.tables.words import meaning
 
 _UNNAMED = re.compile(r"column_\d+")
-_ANY = Quantity(None, ())
+
+# The quantities of the tables that a run folder keeps copies of.
+_KEPT = ("z", "r", "r1", "r2", "r3", "p", "p1", "p2", "plastic_strain", "stress", "temperature", "rate")
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """Either numbers, or the cells as text with the reason why they are none."""
+@dataclass(frozen=True, kw_only=True)
+class Taken:
+    """A column that a result rests on."""
 
+    table: str
+    """The key that names the table, or the section that it fills."""
+    quantity: str
+    heading: str
     unit: str
-    """As the file gives it; the numbers are converted already."""
-    numbers: Floats | None = None
-    cells: np.ndarray | None = None
-    fault: tuple[int, str] = (0, "")
-    """Row and cause."""
+    """The one that its numbers were read in, after any factor; "" for a load that states none."""
+
+    def __str__(self) -> str:
+        return f'{self.quantity} from "{self.heading}"' + f" in {self.unit}" * (self.unit not in ("", "-"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +49,53 @@ class Table:
     content: dict[str, Column] = field(repr=False)
     lines: Ints = field(repr=False)
     """Where each row stands in the file."""
+    notation: Notation = field(repr=False)
+    remarks: dict[int, str] = field(repr=False)
+    """What stands beside the table, by line."""
+    notes: tuple[str, ...] = ()
+    """What the user must know of how the file was read."""
 
     @property
     def columns(self) -> dict[str, Floats]:
-        """Those that hold finite numbers only."""
-        return {name: column.numbers for name, column in self.content.items() if column.numbers is not None}
+        """Those that hold finite numbers only. `format_table` makes a copy of them that means the same."""
+        keyed = {c.key.name: c for c in self.content.values() if c.key.name and c.written is not None}
+        columns = {name: column.times(key_scale(column)) for name, column in keyed.items()}
+        for name in _KEPT:
+            if (found := self.candidates(name)) and (best := found[0]).written is not None:
+                # A copy has no units and brackets, so the column to be taken must win by its name alone.
+                own = _own_name(name, best.label)
+                if (own, best.label.scale()) != (best.key.name, key_scale(best)):
+                    columns.pop(best.key.name, None)
+                    columns[own] = best.times(best.label.scale())
+                for key in columns.keys() & keyed.keys() - {own}:
+                    bare = rank(name, Label(key)) or ()
+                    if bare >= (rank(name, Label(own)) or ()) and bare != rank(name, keyed[key].label):
+                        del columns[key]
+        return columns
+
+    @property
+    def unnamed(self) -> bool:
+        """Whether the table has no header."""
+        return all(map(_UNNAMED.fullmatch, self.content))
+
+    def candidates(self, name: str) -> list[Column]:
+        """The columns that may hold a quantity, the most specific first."""
+        ranks = {column: own for column in self.content.values() if (own := rank(name, column.label))}
+        return sorted(ranks, key=ranks.__getitem__, reverse=True)
 
     def pick(self, *layouts: Sequence[str]) -> "Table":
         """The first layout that the table has in full, under the layout's names.
 
-        A column is found by its name or an alias; with no header, by its place in a layout of equal width.
+        A column is found by its heading; with no header, by its place in a layout of equal width.
         """
-        unnamed = all(map(_UNNAMED.fullmatch, self.content))
         for layout in layouts:
-            found = list(self.content) if unnamed else [own for name in layout for own in self._find(name)]
-            if len(found) == len(layout):
-                picked = {name: self.content[own] for name, own in zip(layout, found, strict=True)}
-                return replace(self, content=picked)
+            if self.unnamed and len(layout) == len(self.content):
+                return replace(self, content=dict(zip(layout, self.content.values(), strict=True)))
+            if all(map(self.candidates, layout)):
+                picked = {name: self._best(name) for name in layout}
+                return replace(self, content=picked, notes=(*self.notes, *self._doubts(picked)))
         wanted = " or ".join(f"({', '.join(layout)})" for layout in layouts)
-        has = f"{len(self.content)} without names" if unnamed else f"({', '.join(self.content)})"
+        has = f"{len(self.content)} without names" if self.unnamed else f"({', '.join(self.content)})"
         raise InputError(f"{self.path}: needs the columns {wanted}, but has {has}")
 
     def select(self, *layouts: Sequence[str]) -> list[Floats]:
@@ -68,21 +103,42 @@ class Table:
         picked = self.pick(*layouts)
         return [picked.numbers(name) for name in picked.content]
 
-    def numbers(self, name: str) -> Floats:
-        """A column of a picked table, which must hold finite numbers in a unit that suits its name."""
-        column, wanted = self.content[name], QUANTITIES.get(name, _ANY).dimension
-        if column.numbers is None:
+    def numbers(self, name: str, convert: bool = True) -> Floats:
+        """A column of a picked table, which must hold finite numbers in a unit that suits its name.
+
+        Unless ``convert``, they stay in the unit of the heading; a factor in that counts either way.
+        """
+        column, wanted = self.content[name], quantity(name).dimension
+        label = column.label
+        if column.written is None:
             raise InputError(f"{self.place(column.fault[0])}: {column.fault[1]}, in the column {name}")
-        if wanted and column.unit and UNITS.get(column.unit, ("",))[0] != wanted:
+        if label.clash:
+            raise InputError(f"{self.path}: gives {name} in {label.clash}, but its heading says {label.unit}")
+        if wanted and label.unit and label.dimension() != wanted and (name, label.unit) != ("cycles", "n"):
             raise InputError(
-                f"{self.path}: the column {name} is in {column.unit!r}, no known unit of {wanted}"
+                f"{self.path}: the column {name} is in {label.unit!r}, no known unit of {wanted}"
             )
-        return column.numbers
+        if not label.dimension() and re.search(r"\d\d|^k$", label.unit):
+            raise InputError(f"{self.path}: the factor in {column.heading!r} is not understood; write [10^3]")
+        # "N x 10^-3" and "strain x 10^3" are written for the factor and for its inverse.
+        if (wanted == "count" and label.factor < 1) or (wanted == "ratio" and label.factor > 1):
+            raise InputError(
+                f"{self.path}: the factor in {column.heading!r} may multiply or divide; "
+                f"write [{1 / label.factor:.0e}] if that gives the real values"
+            )
+        return column.times(label.scale() if convert else label.factor)
 
     def words(self, name: str) -> list[str]:
         """A column of a picked table as text."""
-        cells = self.content[name].cells
-        return [f"{number:.15g}" for number in self.numbers(name)] if cells is None else cells.tolist()
+        return self.content[name].texts()
+
+    def taken(self, table: str) -> list[Taken]:
+        """The columns of a picked table, for the result to name."""
+        units = {name: c.label.unit_text() or quantity(name).unit for name, c in self.content.items()}
+        return [
+            Taken(table=table, quantity=name, heading=column.heading, unit=units[name])
+            for name, column in self.content.items()
+        ]
 
     def place(self, row: int) -> str:
         """File and line of a row, to begin a message with."""
@@ -92,26 +148,36 @@ class Table:
         """Equal for two tables with the same names and numbers, however they were written."""
         return "sha256:" + hashlib.sha256(format_table(self.columns).encode()).hexdigest()
 
-    def _find(self, name: str) -> list[str]:
-        aliases = [alias for alias in QUANTITIES.get(name, _ANY).aliases if alias in self.content]
-        found = [name] if name in self.content else aliases
-        if len(found) > 1:
-            raise InputError(f"{self.path}: both {found[0]} and {found[1]} could be {name}; rename one")
-        return found
+    def _best(self, name: str) -> Column:
+        best, *others = self.candidates(name)
+        for other in others:
+            if rank(name, other.label) == rank(name, best.label) and not _agree(best, other):
+                if other.label.name == best.label.name:
+                    raise InputError(
+                        f"{self.path}: two columns have the same name, {best.label.name}; keep one"
+                    )
+                raise InputError(
+                    f"{self.path}: both {best.label.name} and {other.label.name} could be {name}; "
+                    "rename or remove one"
+                )
+        return best
+
+    def _doubts(self, picked: dict[str, Column]) -> Iterator[str]:
+        for name, column in picked.items():
+            if unknown := meaning(column.label.name).unknown:
+                doubt = f"{unknown[0]!r} in the heading {column.heading!r} is not understood"
+                # Any size is plausible for a load or a count, so nothing later would show a mistake.
+                if name in ("load", "cycles"):
+                    raise InputError(f"{self.path}: {doubt}; if the column holds the {name}, call it so")
+                yield f"{doubt}; the column was taken for {name}"
 
 
 def read_table(path: Path) -> Table:
-    """Read a text file or an Excel workbook."""
-    sheets = read_sheets(path)
-    grids = {sheet.title: grid for sheet in sheets if (grid := find_grid(sheet, path))}
-    known = {title: g for title, g in grids.items() if any(name in KNOWN_NAMES for name, _ in g.headings)}
-    grids = known or grids
-    if not grids:
-        raise InputError(f"{path}: needs at least two rows with numbers")
-    if len(grids) > 1:
-        raise InputError(f"{path}: has tables on the sheets {', '.join(grids)}; keep one, or hide the others")
-    (grid,) = grids.values()
-    return Table(path, _columns(grid, sheets[0].delimiter), grid.lines)
+    """Read a text file, an Excel workbook, or the flow curve in a solver's input."""
+    grid, delimiter = read_grid(path)
+    content, notation = grid_columns(grid, delimiter)
+    content, notes = with_specimen(content, grid.titles)
+    return Table(path, content, grid.lines, notation, grid.remarks, (*grid.notes, *notes))
 
 
 def format_table(columns: Mapping[str, Floats], decimals: int | None = None) -> str:
@@ -125,51 +191,19 @@ def format_table(columns: Mapping[str, Floats], decimals: int | None = None) -> 
     return ",".join(columns) + "\n" + "".join(row * len(b) % tuple(b.ravel().tolist()) for b in blocks)
 
 
-def _columns(grid: Grid, delimiter: str) -> dict[str, Column]:
-    filled = [index for index, (name, _) in enumerate(grid.headings) if name or grid.cells[:, index].any()]
-    marks = {index: decimal_marks(_bare(grid.cells[:, index])[0]) for index in filled}
-    # 1.234 alone may be either; a file keeps to one mark, which its other columns may show.
-    shown = {mark for own in marks.values() if len(own) == 1 for mark in own}
-    columns: dict[str, Column] = {}
-    for number, index in enumerate(filled, start=1):
-        name = grid.headings[index].name or f"column_{number}"
-        column = _column(grid.cells[:, index], grid.headings[index], marks[index], shown, delimiter)
-        twice = Column("", None, grid.cells[:, index], (0, "two columns have the same name"))
-        columns[name] = twice if name in columns else column
-    return columns
+def _own_name(name: str, label: Label) -> str:
+    """A name that says what the label does, with no unit."""
+    if name == "temperature":
+        return f"{label.name}_{label.unit}" if label.unit in ("k", "°f") else label.name
+    if rank(name, read_label(label.name)):
+        return label.name
+    # A force in MPa.
+    return "_".join(["engineering_stress", *sorted(meaning(label.name).tags & {"tension", "compression"})])
 
 
-def _bare(cells: np.ndarray) -> tuple[list[str], str]:
-    """The cells without a unit that all of them end in, and that unit."""
-    suffix = unit_suffix(cells[0]).strip()
-    if suffix and np.strings.endswith(cells, suffix).all():
-        return [cell.removesuffix(suffix).rstrip() for cell in cells.tolist()], parse_unit(suffix)
-    return cells.tolist(), ""
-
-
-def _column(cells: np.ndarray, heading: Heading, marks: set[str], shown: set[str], delimiter: str) -> Column:
-    texts, own_unit = _bare(cells)
-    unit = heading.unit or own_unit
-    if own_unit and own_unit != unit:
-        return Column(unit, None, cells, (0, f"{cells[0]!r} is not in {unit}, as its heading says"))
-    if len(marks) == 2 and (first := first_mark(texts)):
-        row, mark = first
-        if len(shown) == 1:
-            marks = shown
-        elif (mark, delimiter) == (".", ",") or _stays_small(heading.name, unit):
-            marks = {mark}
-        else:
-            whole, decimal = texts[row].replace(mark, ""), texts[row] + "0"
-            cause = f"{texts[row]!r} may have decimals or thousands; write {decimal} or {whole}"
-            return Column(unit, None, cells, (row, cause))
-    if not marks or not np.isfinite(numbers := to_floats(texts, min(marks))).all():
-        return Column(unit, None, cells, first_fault(texts))
-    factor = UNITS.get(unit, ("", 1))[1]
-    # Rounded, so that 0.0176 m is the very number that 17.6 mm is.
-    return Column(unit, numbers if factor == 1 else (factor * numbers).round(10))
-
-
-def _stays_small(name: str, unit: str) -> bool:
-    """Whether the column cannot reach a thousand: no bore measures metres."""
-    is_length = QUANTITIES.get(name, _ANY).dimension == "length"
-    return is_length and UNITS.get(unit, ("", 1))[1] >= 1
+def _agree(one: Column, other: Column) -> bool:
+    """Whether two columns are the same values, rounded or in two units."""
+    if one.written is None or other.written is None:
+        return False
+    first, second = (column.times(column.label.scale()) for column in (one, other))
+    return bool(np.allclose(first, second, rtol=0, atol=1e-6 * np.abs(first).max()))

@@ -8,7 +8,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,8 @@ from hubshape.postprocess.plots.deviation import deviation_plot
 from hubshape.runs.files import plain, replacing, write_json, write_text
 from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.store.summary import FLANK_TOLERANCE
-from hubshape.runs.tables.table import format_table, read_table
+from hubshape.runs.tables.points import read_points
+from hubshape.runs.tables.table import Taken, format_table
 from hubshape.runs.workshop.as_made import as_made_case, as_made_files, as_made_stations
 from hubshape.runs.workshop.design import Design, require_free
 from hubshape.runs.workshop.export import write_points
@@ -73,7 +74,7 @@ def run_correction(
     plot, record = out.parent / f"{out.stem}.correction.png", out.parent / f"{out.stem}{RECORD}"
     made = [] if files.as_made is None else [files.as_made, *as_made_files(case, files.as_made).values()]
     require_free([out, plot, record, *made], files.force, [*files.measured, *design.inputs])
-    digests, parts = _measure_all(bore, files.measured, probing)
+    digests, parts, columns = _measure_all(bore, files.measured, probing)
     # Earlier rounds are found by this digest, so its text must stay as the first release wrote it.
     section = str(bore.profile).replace("Hypotrochoid(", "Profile(")
     bore_digest = _digest(f"{section}{format_table(contour_columns(bore))}".encode())
@@ -93,7 +94,10 @@ def run_correction(
         "plot": str(plot),
         "bore": design.origin,
         "rounds": 1 if files.same_round else len(parts),
-        "parts": [_part_summary(*each, bore) for each in zip(files.measured, parts, deviations, strict=True)],
+        "parts": [
+            _part_summary(*each, bore)
+            for each in zip(files.measured, columns, parts, deviations, strict=True)
+        ],
         "correction": _extent(correction),
         "warnings": [
             *design.warnings,
@@ -138,11 +142,13 @@ def _check_names(files: CorrectionFiles) -> None:
         raise InputError(f"--as-made writes a case file, so its name must end in .toml, not {files.as_made}")
 
 
-def _measure_all(bore: Bore, paths: Sequence[Path], probing: Probing) -> tuple[list[str], list[MeasuredBore]]:
+def _measure_all(
+    bore: Bore, paths: Sequence[Path], probing: Probing
+) -> tuple[list[str], list[MeasuredBore], list[list[Taken]]]:
     digests: list[str] = []
-    parts = []
+    parts, columns = [], []
     for path in paths:
-        points = np.column_stack(read_table(path).select("xyz"))
+        cloud = read_points(path)
         if (digest := _digest(path.read_bytes())) in digests:
             twin = paths[digests.index(digest)]
             raise InputError(f"{path} is the same measurement as {twin}; it would be corrected twice")
@@ -152,10 +158,12 @@ def _measure_all(bore: Bore, paths: Sequence[Path], probing: Probing) -> tuple[l
             )
         digests.append(digest)
         try:
-            parts.append(measure(bore, points, probing))
+            part = measure(bore, cloud.points, probing)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    return digests, parts
+        parts.append(replace(part, warnings=[*cloud.notes, *part.warnings]))
+        columns.append(cloud.columns)
+    return digests, parts, columns
 
 
 def _digest(content: bytes) -> str:
@@ -215,10 +223,13 @@ def _extent(values: Floats) -> dict[str, float]:
     }
 
 
-def _part_summary(path: Path, part: MeasuredBore, deviation: Floats, bore: Bore) -> dict[str, Any]:
+def _part_summary(
+    path: Path, columns: list[Taken], part: MeasuredBore, deviation: Floats, bore: Bore
+) -> dict[str, Any]:
     pitch = 360 / max(bore.lobes, 1)
     return {
         "file": str(path),
+        "columns": [asdict(column) for column in columns],
         "points": part.points,
         "dropped": part.dropped,
         "rotation": (np.degrees(part.pose.rotation) + pitch / 2) % pitch - pitch / 2 if bore.lobes else 0.0,

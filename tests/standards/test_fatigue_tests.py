@@ -6,11 +6,13 @@ Ermüdungsfestigkeit von Pressverbindungen". "Computed" ones were calculated apa
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import hubshape
 from hubshape.standards.life import Line
+from hubshape.standards.staircase import Staircase, check_staircase
 
 C45_BENDING = "110x 105o 110x 105o 110o 115o 120x 115x"
 # The endurance limit, the knee, and lives in 10⁵ cycles by amplitude; without the five doubtful tests.
@@ -77,6 +79,37 @@ def test_logarithmic_staircases(staircase, sequence, expected):
     assert result["endurance_limit"] == approx(expected, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("sequence", "published"),
+    [
+        ("440x 415x 392o 415x 392o 415o 440x 415x 392o", 0.013),
+        ("440x 392o 440o 494x 440o 494x 440x 392o 440x 392o 440o 494x 440o", 0.025),
+        ("621x 554x 494o 554x 494o 554x 494o 554o 621x 554o 621x 554x 494o", 0.025),
+    ],
+)
+def test_published_standard_deviations(staircase, sequence, published):
+    """Of the spline, U-2 and A-4, from Ulrich 2024."""
+    result = staircase(sequence)
+    assert round(result["log_standard_deviation"], 3) == published
+    assert result["enough_for_deviation"] and not staircase(C45_BENDING)["enough_for_deviation"]
+    assert result["standard_deviation"] == approx(
+        result["endurance_limit"] * math.log(10) * result["log_standard_deviation"]
+    )
+
+
+def test_long_staircases_find_the_scatter_of_their_specimens():
+    """Strengths are drawn with a standard deviation of 10, and tested in steps of 8."""
+    random, found = np.random.default_rng(0), []
+    for _ in range(300):
+        loads, outcomes = [200.0], []
+        for strength in random.normal(200, 10, 30):
+            outcomes.append("x" if loads[-1] > strength else "o")
+            loads.append(loads[-1] + (-8 if outcomes[-1] == "x" else 8))
+        sheet = check_staircase(Staircase(load=loads[:-1], outcome=outcomes))
+        found.append(sheet.summary()["standard_deviation"])
+    assert np.median(found) == approx(10, rel=0.15)
+
+
 def test_the_mean_can_be_chosen(staircase):
     levels = [110, 105, 110, 105, 110, 115, 120, 115, 110]
     assert staircase(C45_BENDING, mean="geometric")["endurance_limit"] == approx(math.prod(levels) ** (1 / 9))
@@ -113,8 +146,8 @@ def test_bad_staircases_are_refused(staircase, sequence, cause):
 
 
 def test_an_unknown_outcome_is_named(staircase):
-    with pytest.raises(hubshape.InputError, match="'1' of test 1"):
-        staircase(C45_BENDING, ("1", "0"))
+    with pytest.raises(hubshape.InputError, match="'A' of test 1"):
+        staircase(C45_BENDING, ("A", "B"))
 
 
 @pytest.mark.parametrize(("limit", "knee", "tests"), FINITE_LIVES)

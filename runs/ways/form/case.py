@@ -56,10 +56,9 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
 
 def joining_setup(settings: Any, flow_curve: Table) -> JoiningSetup:
     """Of resolved settings."""
+    steel = part_material(settings.shaft)
     return JoiningSetup(
-        shaft_material=replace(
-            part_material(settings.shaft, read_flow_curve(flow_curve)), law=settings.shaft.law
-        ),
+        shaft_material=replace(steel, flow_curve=read_flow_curve(flow_curve, steel), law=settings.shaft.law),
         hub_material=part_material(settings.hub),
         blank_diameter=settings.shaft.blank_diameter,
         shoulder_diameter=settings.shaft.shoulder_diameter,

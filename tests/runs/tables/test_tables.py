@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.keys import inputs
@@ -33,6 +34,10 @@ TITLES = [[], [["Prüfung der Nabe"], []], [["Probe", "7"], ["Datum", "03.04.202
 @pytest.fixture(autouse=True)
 def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def read_flow_curve(table):
+    return inputs.read_flow_curve(table, Material(211000, 0.3, 314))
 
 
 def table_of(text):
@@ -159,7 +164,7 @@ def test_the_same_contour_in_other_clothes(text):
         ("z,p\n0,80\n18,1e999\n", "line 3: '1e999' is not a finite number"),
         ("z,p,P\n0,80,90\n18,80,90\n", "two columns have the same name"),
         ("z [MPa],p\n0,80\n18,80\n", "z is in 'mpa', no known unit of length"),
-        ("z [mm],p\nm,MPa\n0,80\n18,80\n", "line 2: gives z in m, but its heading says mm"),
+        ("z [mm],p\nm,MPa\n0,80\n18,80\n", "gives z in m, but its heading says mm"),
         ("1 0 80\n2 18 80\n", "but has 3 without names"),
     ],
 )
@@ -174,7 +179,7 @@ def test_workbooks_in_per_cent_with_two_tables_and_damaged():
         book.active.append(row)
     book.active["A2"].number_format = book.active["A3"].number_format = "0%"
     book.save("t.xlsx")
-    assert inputs.read_flow_curve(read_table(Path("t.xlsx"))).plastic_strain.tolist() == [0, 0.5]
+    assert read_flow_curve(read_table(Path("t.xlsx"))).plastic_strain.tolist() == [0, 0.5]
     book.copy_worksheet(book.active)
     book.save("t.xlsx")
     with pytest.raises(InputError, match="has tables on the sheets Sheet, Sheet Copy"):
@@ -196,7 +201,7 @@ def read_target(table):
 def test_rows_may_fall():
     z, radii = inputs.read_contours(table_of("z,r\n17.6,12\n9,12.2\n0,12.5\n"))
     assert (z.tolist(), radii.tolist()) == ([0, 9, 17.6], [[12.5, 12.2, 12]])
-    assert inputs.read_flow_curve(table_of("1,700\n0,300\n")).stress.tolist() == [300, 700]
+    assert read_flow_curve(table_of("1,700\n0,300\n")).stress.tolist() == [300, 700]
     assert read_target(table_of("z,p\n17.6,100\n0,300\n")).table[1].tolist() == [[300, 100]]
 
 
@@ -210,11 +215,11 @@ def test_rows_may_fall():
         ),
         (inputs.read_contours, "z,r\n0,12.5\n0.0176,12.5", "last z is 0.0176 mm, which looks like m;"),
         (inputs.read_contours, "z,r\n0,12.5\n9,12.5\n8,12.5\n17.6,12.5", "line 4: z must rise"),
-        (inputs.read_flow_curve, "strain,stress\n0,3e8\n1,7e8", "looks like Pa"),
-        (inputs.read_flow_curve, "strain,stress\n0,0.3\n1,0.7", "looks like GPa"),
-        (inputs.read_flow_curve, "strain,stress\n0,300\n80,700", "line 3: .* looks like per cent"),
-        (inputs.read_flow_curve, "strain,stress\n0,300\n0.2,500\n0.3,450", "line 4: the flow stress falls"),
-        (inputs.read_flow_curve, "300,0\n700,1", "must start at 0"),
+        (read_flow_curve, "strain,stress\n0,3e8\n1,7e8", "looks like Pa"),
+        (read_flow_curve, "strain,stress\n0,0.3\n1,0.7", "looks like GPa"),
+        (read_flow_curve, "strain,stress\n0,300\n80,700", "line 3: .* looks like per cent"),
+        (read_flow_curve, "strain,stress\n0,300\n0.2,500\n0.3,450", "line 4: the flow stress falls"),
+        (read_flow_curve, "0.2,300\n1,700", "must start at 0"),
         (read_target, "z,p\n0,8e7\n17.6,8e7", "looks like Pa"),
         (read_target, "z,p\n0,0.25\n17.6,0.25", "looks like GPa"),
         (read_target, "z,p\n0,80\n0.0176,80", "looks like m;"),

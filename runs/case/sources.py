@@ -1,0 +1,41 @@
+"""Which columns of its tables a case rests on, and what was done to them."""
+
+from collections.abc import Iterator
+
+from hubshape.runs.case.case import Case
+from hubshape.runs.flow.reading import FlowReading
+from hubshape.runs.keys import inputs
+from hubshape.runs.tables.table import Table, Taken
+
+
+def flow_readings(case: Case) -> dict[str, FlowReading]:
+    """Of each part that has a flow curve, by the key that names it."""
+    return {
+        key: inputs.flow_reading(table, inputs.part_material(getattr(case.settings, key.partition(".")[0])))
+        for key, table in case.tables.items()
+        if key.endswith(".flow_curve")
+    }
+
+
+def taken_columns(case: Case) -> list[Taken]:
+    """Of all its tables."""
+    picked = _other_tables(case) | {key: reading.picked for key, reading in flow_readings(case).items()}
+    return [column for key, table in picked.items() for column in table.taken(key)]
+
+
+def table_warnings(case: Case) -> Iterator[str]:
+    """What was assumed or changed in reading them."""
+    for key, table in _other_tables(case).items():
+        yield from (f"{key}: {note}" for note in table.notes)
+    for key, reading in flow_readings(case).items():
+        if reading.steps:
+            yield f"{key}: {'; '.join(reading.steps)}"
+        yield from (f"{key}: {doubt}" for doubt in reading.doubts)
+
+
+def _other_tables(case: Case) -> dict[str, Table]:
+    pickers = {
+        "bore.contour": inputs.pick_contours,
+        "target.table": lambda table: inputs.pick_target(table, case.bore),
+    }
+    return {key: pick(case.tables[key]) for key, pick in pickers.items() if key in case.tables}

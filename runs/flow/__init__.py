@@ -1,0 +1,1 @@
+"""From a flow curve as it comes to true stress over plastic strain."""

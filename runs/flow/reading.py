@@ -1,0 +1,188 @@
+"""What a table's strain and stress are, and the steps that make a flow curve of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubshape.fem.mechanics.materials import FlowCurve, Material
+from hubshape.geometry.arrays import Floats, Ints
+from hubshape.geometry.errors import InputError
+from hubshape.runs.flow.extrapolation import extrapolated
+from hubshape.runs.flow.points import FlowPoints
+from hubshape.runs.flow.raw import has_elastic_part, plastic_points
+from hubshape.runs.flow.smoothing import from_zero, rising
+from hubshape.runs.tables.headings import KNOWN_NAMES
+from hubshape.runs.tables.quantities import JOINING_TEMPERATURE, is_engineering, is_true
+from hubshape.runs.tables.table import Table
+
+MAX_STRAIN = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class FlowReading:
+    """A flow curve, and how it came about. Stresses in MPa."""
+
+    curve: FlowCurve
+    picked: Table
+    given: tuple[Floats, Floats]
+    """The magnitudes of strain and stress, as the table has them."""
+    steps: tuple[str, ...]
+    """What was done to them."""
+    doubts: tuple[str, ...] = ()
+    measured_to: float | None = None
+    """The plastic strain from which the curve is extrapolated."""
+    saturating: FlowCurve | None = None
+    """Another extrapolation, which the data allow as well."""
+    reinterpreted: bool = False
+    """Whether the curve is other than the table's plainly named columns as they stand."""
+
+
+def pick_curve(table: Table) -> Table:
+    """The columns ``plastic_strain`` and ``stress``, which may yet be total or engineering ones."""
+    if table.unnamed and len(table.content) == 2:
+        first, second = (column.written for column in table.content.values())
+        # Abaqus has the stress first. No strain is that large.
+        if first is not None and second is not None and first.min() > 100 and second.max() <= MAX_STRAIN:
+            return table.pick(("stress", "plastic_strain"))
+    has_stress, has_strain = (
+        any(column.label.dimension() in ("", kind) for column in table.candidates(name))
+        for name, kind in (("stress", "stress"), ("plastic_strain", "ratio"))
+    )
+    if (table.candidates("force") and not has_stress) or (table.candidates("travel") and not has_strain):
+        raise InputError(
+            f"{table.path}: has force or travel in place of stress and strain; export those, or give units "
+            "and state the specimen above the header, as in 'd0 = 10 mm' and 'L0 = 50 mm'"
+        )
+    return table.pick(("plastic_strain", "stress"))
+
+
+def prepare(table: Table, picked: Table, steel: Material) -> FlowReading:
+    """The flow curve of a table, whose columns `pick_curve` has ``picked``."""
+    strain, stress = picked.numbers("plastic_strain"), picked.numbers("stress")
+    blocks = list(_blocks(table, strain))
+    readings = [_one_curve(picked, strain[rows], stress[rows], rows, steel) for _, rows in blocks]
+    if len(readings) == 1:
+        return replace(readings[0], reinterpreted=bool(readings[0].steps) or _outranks(table, picked))
+    temperatures = np.array([temperature for temperature, _ in blocks])
+    weights = [np.interp(JOINING_TEMPERATURE, temperatures, own) for own in np.eye(len(blocks))]
+    used = [(weight, reading) for weight, reading in zip(weights, readings, strict=True) if weight]
+    strains = np.unique(np.concatenate([reading.curve.plastic_strain for _, reading in used]))
+    stresses = np.sum(
+        [w * np.interp(strains, r.curve.plastic_strain, r.curve.stress) for w, r in used], axis=0
+    )
+    at = " and ".join(f"{t:g}" for t, weight in zip(temperatures, weights, strict=True) if weight)
+    step = f"the curve for {JOINING_TEMPERATURE} °C was taken from the rows at {at} °C"
+    steps = tuple(dict.fromkeys([step, *(text for _, reading in used for text in reading.steps)]))
+    return replace(
+        max(used, key=lambda pair: pair[0])[1],
+        curve=FlowCurve(strains, stresses),
+        steps=steps,
+        reinterpreted=True,
+    )
+
+
+def _outranks(table: Table, picked: Table) -> bool:
+    """Whether a column with one of the plain names was passed over for a more specific one."""
+    for name, column in picked.content.items():
+        plain = [other for other in table.candidates(name) if other.key.name in KNOWN_NAMES]
+        plain.sort(key=lambda other: (other.key.name != name, other.key.name.endswith("_60c")))
+        if plain and plain[0] is not column:
+            return True
+    return False
+
+
+def _blocks(table: Table, strain: Floats) -> Iterator[tuple[float, Ints]]:
+    """The rows of each curve with its temperature in °C, the coldest first."""
+    rows = np.arange(len(strain))
+    series = {}
+    for name in ("rate", "temperature"):
+        for column in table.candidates(name)[:1]:
+            if column.written is not None:
+                values, counts = np.unique(column.written, return_counts=True)
+                # A measured temperature or rate varies too, but the strain does not start anew with it.
+                if len(values) > 1 and len(values) <= len(rows) / 2 and counts.min() > 1:
+                    starts = [strain[column.written == value].min() for value in values]
+                    if np.ptp(starts) <= 0.01 * np.ptp(strain):
+                        series[name] = column, values
+    if "rate" in series:
+        rates = ", ".join(f"{value:g}" for value in series["rate"][1])
+        raise InputError(
+            f"{table.path}: has curves for the strain rates {rates}; keep the one nearest to 1/s"
+        )
+    if "temperature" not in series:
+        yield JOINING_TEMPERATURE, rows
+        return
+    column, values = series["temperature"]
+    unit = column.label.unit or column.label.name.rpartition("temperature")[2].strip("_")
+    if unit.strip("°") not in ("", "c", "degc", "temp", "temperatur") or values[0] > 200:
+        raise InputError(
+            f"{table.path}: has curves for the temperatures {', '.join(f'{value:g}' for value in values)}; "
+            f"give them in °C, or keep the one nearest to {JOINING_TEMPERATURE} °C"
+        )
+    for value in values:
+        yield value, rows[column.written == value]
+
+
+def _one_curve(picked: Table, strain: Floats, stress: Floats, rows: Ints, steel: Material) -> FlowReading:
+    points = FlowPoints(picked, strain, stress, rows)
+    of_strain, of_stress = (picked.content[name].tags for name in ("plastic_strain", "stress"))
+    said = set((of_strain | of_stress) & {"tension", "compression"})
+    if np.median(stress) < 0:
+        points = replace(points, strain=strain * np.sign(np.median(strain)), stress=-stress)
+        points, said = points.noting("its negative values were taken as compression"), {"compression"}
+    elif np.median(strain) < 0 and said == {"compression"}:
+        points = replace(points, strain=-strain)
+    if np.median(np.diff(points.strain)) < 0:
+        points = points.only(slice(None, None, -1))
+    given = points.strain, points.stress
+    if (last := points.strain.max()) > MAX_STRAIN:
+        raise InputError(
+            f"{points.place(int(points.strain.argmax()))}: a strain of {last:g} looks like per cent; "
+            "if so, put "
+            f"[%] in the heading, else end the curve at {MAX_STRAIN:g}"
+        )
+    kinds = {"true"} if is_true(of_strain) or is_true(of_stress) else set()
+    if is_engineering(of_strain) or is_engineering(of_stress):
+        if kinds:
+            headings = " and ".join(repr(column.heading) for column in picked.content.values())
+            raise InputError(
+                f"{picked.path}: of {headings}, one is an engineering value; give both of one kind"
+            )
+        kinds = {"engineering"}
+    kinds |= of_strain & {"plastic", "total"}
+    measured = False
+    if kinds & {"engineering", "total"} or has_elastic_part(points) or _starts_at_yield(points, kinds, steel):
+        points, measured = plastic_points(points, kinds | said, steel)
+    points = from_zero(rising(points, measured))
+    doubts = (*picked.notes, *(() if kinds or points.steps else _stiffening(points)))
+    reading = FlowReading(FlowCurve(points.strain, points.stress), picked, given, points.steps, doubts)
+    if measured and (further := extrapolated(reading.curve)):
+        curve, saturating, step = further
+        end = float(points.strain[-1])
+        return replace(
+            reading, curve=curve, steps=(*points.steps, step), measured_to=end, saturating=saturating
+        )
+    return reading
+
+
+def _starts_at_yield(points: FlowPoints, kinds: set[str], steel: Material) -> bool:
+    """Whether the first point lies on Hooke's line, so that the strain is the total one."""
+    elastic = points.stress[0] / steel.youngs_modulus
+    return (
+        "plastic" not in kinds
+        and points.strain[0] != 0.002
+        and abs(points.strain[0] - elastic) < 0.1 * elastic
+    )
+
+
+def _stiffening(points: FlowPoints) -> Iterator[str]:
+    """A flow curve flattens, while the engineering curve of a compression test steepens."""
+    if (end := points.strain[-1]) > 0.2:
+        _, middle, last = np.diff(np.interp(np.linspace(0, end, 4), points.strain, points.stress))
+        if last > 1.3 * middle + 0.02 * points.stress[-1]:
+            yield (
+                "it steepens towards its end, as the engineering curve of a compression test does, "
+                "but was taken "
+                "as true stress; if it is one, call the columns engineering strain and engineering stress"
+            )
