@@ -52,6 +52,9 @@ def read_outcomes(
             raise InputError(
                 f"{table.place(row)}: the test is marked {cells[row]!r}; remove the row, or the mark"
             )
+    for column in (column for column in unused if column.label.name in ("valid", "gültig", "gueltig")):
+        for row in (row for row, symbol in enumerate(_symbols(column)) if symbol in _NO):
+            raise InputError(f"{table.place(row)}: the test is not {column.heading}; remove the row")
     stated = {column: _stated(column) for column in named}
     marks = [*others, *filter(None, stated.values())]
     # Under a heading such as "failure mode" any text may stand; under "outcome" each must be understood.
@@ -126,8 +129,12 @@ def _evident(table: Table, column: Column, loads: Floats, cycles: Floats | None)
     """Of two symbols with no legend, the run-outs' is that which lives longest, or is followed by a rise."""
     symbols = np.array(_symbols(column))
     present = sorted(set(symbols.tolist()))
-    if len(present) == 2 and all(symbol in _SYMBOLS or is_failure(symbol) for symbol in present):
-        for symbol in (symbol for symbol in present if symbol in _SYMBOLS):
+    verdicts = [is_failure(symbol) for symbol in present]
+    if len(present) == 2:
+        for symbol, own, other in zip(present, verdicts, verdicts[::-1], strict=True):
+            # A cross and a ring that stand under "runout" may mean either.
+            if (own or other is False) and symbol != "x":
+                continue
             ran = symbols == symbol
             if cycles is None:
                 fits, why = np.array_equal(ran[:-1], np.diff(loads) > 0), "the load rises after each of them"

@@ -21,6 +21,9 @@ _LAYOUTS: dict[str, list[tuple[str, ...]]] = {
 }
 _BEYOND = re.compile(rf"^(?:>=?|≥)|(?:\+|→|->)$|\(?(?:{RUNOUT.pattern})\w*\)?", re.IGNORECASE)
 _POWER = re.compile(r"(?:([\d.,]+)\s*[x×*·⋅]\s*)?10\s*(?:\^|\*\*)\s*(\d+)")
+_SCALED = re.compile(
+    r"\bin (?:thousand|million|tausend|tsd|mio|1000)|[a-z(\[] ?[x×*] ?(?:1000|10[\^³⁶])", re.IGNORECASE
+)
 _MILLIONS = re.compile(r"([\d.,]+)\s*(?:mio\.?|million(?:s|en)?)", re.IGNORECASE)
 
 
@@ -104,6 +107,9 @@ def _doubts(table: Table, picked: Table, section: str) -> Iterator[str]:
         raise InputError(
             f"{table.path}: {heading!r} holds lives; a spectrum needs the cycles that are applied"
         )
+    for title in filter(_SCALED.search, table.titles):
+        if all(column.label.factor == 1 for column in picked.content.values()):
+            raise InputError(f"{table.path}: {title!r} may state a factor; put it in its heading, as [10^3]")
     if rivals := [column.heading for column in table.candidates("load") if column is not load]:
         yield f"the load is {load.heading!r}, not {rivals[0]!r}; limits and results are in its unit"
     if load.tags & {"range", "upper"}:

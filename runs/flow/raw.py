@@ -16,7 +16,7 @@ from hubshape.runs.flow.smoothing import LATEST_START
 
 _YIELDED = 2e-4
 """A plastic strain that a gauge can tell from none."""
-_DENSE = 30
+_DENSE = 25
 """More points than anyone types."""
 
 
@@ -29,16 +29,22 @@ def has_elastic_part(points: FlowPoints) -> bool:
     )
 
 
+def steepens(points: FlowPoints) -> bool:
+    """A flow curve flattens, while the engineering curve of a compression test steepens."""
+    strain = np.maximum.accumulate(points.strain)
+    _, middle, last = np.diff(np.interp(np.linspace(0, strain[-1], 4), strain, points.stress))
+    return bool(strain[-1] > 0.2 and last > 1.1 * middle + 0.01 * points.stress[-1])
+
+
 def plastic_points(points: FlowPoints, kinds: set[str], steel: Material) -> tuple[FlowPoints, bool]:
     """The points past yield and before necking, and whether they are a test's own.
 
     ``kinds`` is what the headings say: true or engineering, plastic or total, tension or compression.
     """
     elastic = has_elastic_part(points)
-    measured = "engineering" in kinds or (elastic and len(points.strain) > _DENSE)
-    if measured:
-        points = _loading(points)
+    points = _loading(points)
     kinds = _settled(points, kinds, elastic)
+    measured = "engineering" in kinds or (elastic and len(points.strain) > _DENSE)
     if "tension" in kinds and measured:
         points = _before_necking(points, "engineering" in kinds)
     elif measured:
@@ -82,7 +88,13 @@ def plastic_points(points: FlowPoints, kinds: set[str], steel: Material) -> tupl
 
 def _loading(points: FlowPoints) -> FlowPoints:
     """Without unloading, be it at the end or in a loop that measures the modulus."""
-    points = points.only(slice(int(points.strain.argmax()) + 1))
+    whole, points = points, points.only(slice(int(points.strain.argmax()) + 1))
+    # After fracture the load stays off; if it returns, a further specimen follows.
+    after = whole.only(slice(len(points.strain), None))
+    if (np.diff(after.strain) > 0)[after.stress[1:] > 0.5 * points.stress.max()].sum() > 0.2 * len(
+        points.strain
+    ):
+        raise InputError(f"{after.place(0)}: the strain starts anew; give one specimen")
     furthest = np.maximum.accumulate(points.strain)
     if (anew := furthest - points.strain > 0.03 + 0.2 * furthest).any():
         raise InputError(f"{points.place(int(anew.argmax()))}: the strain starts anew; give one specimen")
@@ -110,8 +122,7 @@ def _settled(points: FlowPoints, kinds: set[str], elastic: bool) -> set[str]:
                 "strain and true stress, or tensile (or compressive) strain and stress for engineering values"
             )
     if "engineering" in kinds and len(directions) != 1:
-        steps = np.diff(np.interp(np.linspace(0, strain[-1], 4), np.maximum.accumulate(strain), stress))
-        if not flat and not (strain[-1] > 0.2 and steps[2] > 1.1 * steps[1] > 0):
+        if not flat and not steepens(points):
             raise InputError(
                 f"{path}: does not show whether the test was in tension or compression; call the column "
                 "engineering tensile strain or engineering compressive strain"

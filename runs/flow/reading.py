@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
 from hubshape.runs.flow.extrapolation import extrapolated
 from hubshape.runs.flow.points import FlowPoints
-from hubshape.runs.flow.raw import has_elastic_part, plastic_points
+from hubshape.runs.flow.raw import has_elastic_part, plastic_points, steepens
 from hubshape.runs.flow.smoothing import from_zero, rising
 from hubshape.runs.tables.headings import KNOWN_NAMES
 from hubshape.runs.tables.quantities import JOINING_TEMPERATURE, is_engineering, is_true
 from hubshape.runs.tables.table import Table
+from hubshape.runs.tables.words import meaning
 
 MAX_STRAIN = 5.0
+_WARMEST = 150
+"""In °C; a curve for a higher temperature is not that of a cold joining."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +58,37 @@ def pick_curve(table: Table) -> Table:
             f"{table.path}: has force or travel in place of stress and strain; export those, or give units "
             "and state the specimen above the header, as in 'd0 = 10 mm' and 'L0 = 50 mm'"
         )
-    return table.pick(("plastic_strain", "stress"))
+    picked = table.pick(("plastic_strain", "stress"))
+    for name, other in permutations(picked.content):
+        own, partner = picked.content[name], picked.content[other]
+        # A file that has "stress" beside "true stress" means the engineering one by "strain", too.
+        plain = any(
+            not is_true(column.tags) and meaning(column.label.name).temperature is None
+            for column in table.candidates(name)
+        )
+        if own.tags & {"true", "log"} and plain and not is_true(partner.tags):
+            raise InputError(
+                f"{table.path}: has {own.heading!r}, but does not say that {partner.heading!r} is "
+                "true as well; "
+                "call it so, or remove the true column and call the others engineering"
+            )
+    return picked
 
 
 def prepare(table: Table, picked: Table, steel: Material) -> FlowReading:
     """The flow curve of a table, whose columns `pick_curve` has ``picked``."""
     strain, stress = picked.numbers("plastic_strain"), picked.numbers("stress")
+    # The engineering columns beside the true ones tell the test's direction too.
+    tags = [column.tags for name in picked.content for column in table.candidates(name)]
+    said = {way for way in ("tension", "compression") if any(way in own for own in tags)}
     blocks = list(_blocks(table, strain))
-    readings = [_one_curve(picked, strain[rows], stress[rows], rows, steel) for _, rows in blocks]
+    readings = [
+        _one_curve(FlowPoints(picked, strain[rows], stress[rows], rows), said, steel) for _, rows in blocks
+    ]
     if len(readings) == 1:
-        return replace(readings[0], reinterpreted=bool(readings[0].steps) or _outranks(table, picked))
+        (reading,) = readings
+        doubts = (*reading.doubts, *_other_temperature(table, picked))
+        return replace(reading, doubts=doubts, reinterpreted=bool(reading.steps) or _outranks(table, picked))
     temperatures = np.array([temperature for temperature, _ in blocks])
     weights = [np.interp(JOINING_TEMPERATURE, temperatures, own) for own in np.eye(len(blocks))]
     used = [(weight, reading) for weight, reading in zip(weights, readings, strict=True) if weight]
@@ -124,10 +149,9 @@ def _blocks(table: Table, strain: Floats) -> Iterator[tuple[float, Ints]]:
         yield value, rows[column.written == value]
 
 
-def _one_curve(picked: Table, strain: Floats, stress: Floats, rows: Ints, steel: Material) -> FlowReading:
-    points = FlowPoints(picked, strain, stress, rows)
+def _one_curve(points: FlowPoints, said: set[str], steel: Material) -> FlowReading:
+    picked, strain, stress = points.table, points.strain, points.stress
     of_strain, of_stress = (picked.content[name].tags for name in ("plastic_strain", "stress"))
-    said = set((of_strain | of_stress) & {"tension", "compression"})
     if np.median(stress) < 0:
         points = replace(points, strain=strain * np.sign(np.median(strain)), stress=-stress)
         points, said = points.noting("its negative values were taken as compression"), {"compression"}
@@ -150,12 +174,21 @@ def _one_curve(picked: Table, strain: Floats, stress: Floats, rows: Ints, steel:
                 f"{picked.path}: of {headings}, one is an engineering value; give both of one kind"
             )
         kinds = {"engineering"}
+    if not kinds and said == {"compression"} and steepens(points):
+        kinds = {"engineering"}
     kinds |= of_strain & {"plastic", "total"}
     measured = False
     if kinds & {"engineering", "total"} or has_elastic_part(points) or _starts_at_yield(points, kinds, steel):
         points, measured = plastic_points(points, kinds | said, steel)
     points = from_zero(rising(points, measured))
-    doubts = (*picked.notes, *(() if kinds or points.steps else _stiffening(points)))
+    doubts = (
+        *picked.notes,
+        *(
+            ()
+            if is_true(of_stress) or measured
+            else _assumed(points, frozenset() if kinds else of_stress | of_strain)
+        ),
+    )
     reading = FlowReading(FlowCurve(points.strain, points.stress), picked, given, points.steps, doubts)
     if measured and (further := extrapolated(reading.curve)):
         curve, saturating, step = further
@@ -176,13 +209,21 @@ def _starts_at_yield(points: FlowPoints, kinds: set[str], steel: Material) -> bo
     )
 
 
-def _stiffening(points: FlowPoints) -> Iterator[str]:
-    """A flow curve flattens, while the engineering curve of a compression test steepens."""
-    if (end := points.strain[-1]) > 0.2:
-        _, middle, last = np.diff(np.interp(np.linspace(0, end, 4), points.strain, points.stress))
-        if last > 1.3 * middle + 0.02 * points.stress[-1]:
+def _assumed(points: FlowPoints, tags: frozenset[str]) -> Iterator[str]:
+    """Reasons to doubt that a curve is a true one, where its headings do not say so."""
+    cure = "but was taken as true stress; if it is not, call the columns engineering strain and stress"
+    if steepens(points):
+        yield f"it steepens towards its end like the engineering curve of a compression test, {cure}"
+    elif tags & {"tension", "compression"}:
+        yield f"it has the headings of a test's engineering values, {cure}"
+
+
+def _other_temperature(table: Table, picked: Table) -> Iterator[str]:
+    """Of a table with a single curve."""
+    columns = [c for c in table.candidates("temperature") if c.written is not None and c.label.unit != "k"]
+    stated = [c.times(1).min() for c in columns if not c.label.name.endswith("_k")]
+    for temperature in (*stated[:1], meaning(picked.content["stress"].label.name).temperature or 0):
+        if temperature > _WARMEST:
             yield (
-                "it steepens towards its end, as the engineering curve of a compression test does, "
-                "but was taken "
-                "as true stress; if it is one, call the columns engineering strain and engineering stress"
+                f"it is for a temperature of {temperature:g}, but the joining is at {JOINING_TEMPERATURE} °C"
             )

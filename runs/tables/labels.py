@@ -71,7 +71,7 @@ def read_label(heading: str) -> Label:
         said = meaning(plain_name(content))
         if parse_unit(content) in ("", *ALL_UNITS):
             units.append(parse_unit(content))
-        elif not said.unknown and (len(content) > 2 or said.tags):
+        elif not said.unknown and (said.tags or re.search("[a-z]{3}", content)):
             words.append(content)
         else:
             units.append(parse_unit(content))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,7 +48,7 @@ def find_grid(sheet: Sheet, path: Path) -> Grid | None:
     # Titles may hold numbers too, but not in the same columns as the body, which the later rows show.
     shapes = {index: tuple(map(is_number, head[index].cells)) for index in numeric}
     usual = Counter(shapes[index] for index in numeric[len(numeric) // 2 :]).most_common(1)[0][0]
-    first = next(index for index in numeric if shapes[index] == usual)
+    first = _past_summary(head, [index for index in numeric if shapes[index] == usual])
     header = _header(head, first, usual)
     if header is None:
         names = [""] * len(usual)
@@ -106,6 +106,16 @@ def _holds_units(row: Row) -> bool:
 def _is_preamble(row: Row) -> bool:
     """Whether a row between header and body holds units, or is a ruled line."""
     return _holds_units(row) or not "".join(row.cells).strip("-=_:+ ")
+
+
+def _past_summary(head: list[Row], body: list[int]) -> int:
+    """The first row of the body. A few rows like it, under another header, are a summary of the test."""
+    above = [row.cells for row in head[: body[0]]]
+    for before, following in pairwise(body[: len(body) // 4 + 1]):
+        between = [row for row in head[before + 1 : following] if not (row.comment or _has_number(row))]
+        if any(row.cells not in above and _known_names(row) >= 2 for row in between):
+            return following
+    return body[0]
 
 
 def _header(head: list[Row], first: int, shape: tuple[bool, ...]) -> int | None:

@@ -17,6 +17,8 @@ SAMPLE = 400
 
 BLANKS = " "
 
+# The last two are of the curves that LS-PrePost saves.
+_COMMENTS = ("#", "//", "* Minval", "* Maxval")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 # Between blanks, a unit belongs to the name before it.
 _HEADING = re.compile(r'"([^"]*)"|([\[(].*?[\])]|\S+(?:\s+(?:[\[(].*?[\])]|(?:in|/)\s+\S+))?)')
@@ -78,7 +80,7 @@ def _rows(lines: Iterable[str], delimiter: str, path: Path, strict: bool = True)
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
         start = line.lstrip()
-        comment = start.startswith(("#", "//")) and not FAILED.fullmatch(re.split(r"[\s,;|]", start)[0])
+        comment = start.startswith(_COMMENTS) and not FAILED.fullmatch(re.split(r"[\s,;|]", start)[0])
         if comment:
             line = start.lstrip("#/")
         if delimiter == BLANKS:

@@ -52,6 +52,8 @@ class Table:
     notation: Notation = field(repr=False)
     remarks: dict[int, str] = field(repr=False)
     """What stands beside the table, by line."""
+    titles: list[str] = field(repr=False)
+    """The lines above the header."""
     notes: tuple[str, ...] = ()
     """What the user must know of how the file was read."""
 
@@ -164,7 +166,11 @@ class Table:
 
     def _doubts(self, picked: dict[str, Column]) -> Iterator[str]:
         for name, column in picked.items():
-            if unknown := meaning(column.label.name).unknown:
+            # A lone letter is a symbol, but after a count it may stand for thousands or millions.
+            letters = {"cycles": {"k", "m"}, "load": {"k"}}.get(name, set()) & set(
+                column.label.name.split("_")
+            )
+            if unknown := (*meaning(column.label.name).unknown, *letters):
                 doubt = f"{unknown[0]!r} in the heading {column.heading!r} is not understood"
                 # Any size is plausible for a load or a count, so nothing later would show a mistake.
                 if name in ("load", "cycles"):
@@ -177,7 +183,7 @@ def read_table(path: Path) -> Table:
     grid, delimiter = read_grid(path)
     content, notation = grid_columns(grid, delimiter)
     content, notes = with_specimen(content, grid.titles)
-    return Table(path, content, grid.lines, notation, grid.remarks, (*grid.notes, *notes))
+    return Table(path, content, grid.lines, notation, grid.remarks, grid.titles, (*grid.notes, *notes))
 
 
 def format_table(columns: Mapping[str, Floats], decimals: int | None = None) -> str:

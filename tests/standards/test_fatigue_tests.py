@@ -146,8 +146,8 @@ def test_bad_staircases_are_refused(staircase, sequence, cause):
 
 
 def test_an_unknown_outcome_is_named(staircase):
-    with pytest.raises(hubshape.InputError, match="'A' of test 1"):
-        staircase(C45_BENDING, ("A", "B"))
+    with pytest.raises(hubshape.InputError, match="'B' of test 1"):
+        staircase("100x 110o 120x 110x", ("B", "D"))
 
 
 @pytest.mark.parametrize(("limit", "knee", "tests"), FINITE_LIVES)

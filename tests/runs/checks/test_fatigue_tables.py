@@ -33,6 +33,7 @@ MARKS = [
     ("Bemerkung", "", "Durchläufer"),
     ("Failure location", "fillet", "no failure"),
     ("Kennung", "0", "1"),
+    ("Bruch/Durchläufer", "B", "D"),
 ]
 
 
@@ -157,6 +158,10 @@ def test_a_life_beyond_a_power_of_ten(stop):
             "both force_amplitude and stress_amp",
         ),
         ("miner", "load;cycles lakh\n300;1\n250;2", "'lakh' in the heading"),
+        ("miner", "load;cycles k\n300;1\n250;2", "'k' in the heading"),
+        ("miner", "load;cycles [1/h]\n300;1\n250;2", "no known unit of count"),
+        ("miner", "Cycles in thousands\nload;cycles\n300;1\n250;2", "may state a factor"),
+        ("s-n", "load;N;valid\n300;1e5;yes\n250;2e5;no", "line 3: the test is not valid"),
         ("miner", "load;cycles [x500]\n300;1\n250;2", "no known unit of count"),
         ("miner", "load;cycles;repeats\n300;1;50\n250;2;50", "'repeats' may multiply the rows"),
         ("miner", "load;cycles;count\n300;1;50\n250;2;50", "'count' may multiply the rows"),

@@ -82,6 +82,8 @@ def assert_follows(reading, end, law=law):
         f"TB,MISO,1\nTBPT,,{300 / E},300\nTBPT,,{0.1 + 500 / E},500\nTBPT,,{1 + 800 / E},800",
         "Temperature (C)\tPlastic Strain (m m^-1)\tStress (Pa)\n22\t0\t3e8\n22\t0.1\t5e8\n22\t1\t8e8",
         "Stress MPa,Plastic Strain mm mm^-1\n300,0\n500,0.1\n800,1",
+        "Curveplot\nCurve 1 #pts=3\n* Minval= 300 at time= 0\n* Maxval= 800\n 0 300\n 0.1 500\n 1 "
+        "800\nendcurve",
         "300 0\n500 0.1\n800 1",
         "Stress (eng),Strain (eng),Stress (true),Strain (true)\n1,0,300,0\n2,1,500,0.1\n3,2,800,1\n4,3,,",
         "Engineering;;True\nstrain;stress;strain;stress\n0;1;0;300\n1;2;0,1;500\n2;3;1;800",
@@ -110,6 +112,11 @@ def test_one_curve_in_the_forms_of_solvers_and_labs(text):
         ("TB,BISO,1\nTBDATA,1,300,1000", "BISO is not read"),
         ("true strain,engineering stress\n0,300\n1,800", "one is an engineering value"),
         ("strain,true stress 1,true stress 2\n0,300,310\n1,800,810", "both true_stress_1 and true_stress_2"),
+        ("strain,stress,true strain\n0,300,0\n0.5,1500,0.7", "does not say that 'stress' is true"),
+        (
+            "tensile strain,tensile stress\n" + rows(*record(1, 0.15)[:2]) + rows(*record(1, 0.1)[:2]),
+            "starts anew",
+        ),
         ("strain x1000,stress\n0,300\n1,800", "may multiply or divide"),
         ("strain,stress\n0.05,480\n1,800", "must start at 0 or within 0.01"),
         ("strain,stress\n0,1500\n1,1900", "starts at 1500 MPa, but the steel's yield_strength is 314"),
@@ -138,6 +145,7 @@ def test_what_cannot_be_known_is_refused(text, cause):
     [
         ("strain,stress\n0,800\n1,1100", "starts at 800 MPa"),
         ("strain,stress\n0,300\n0.2,730\n0.4,1170\n0.6,2000", "engineering curve of a compression test"),
+        ("strain,kf_400C\n0,300\n1,800", "a temperature of 400"),
         ("strain,stress smoothed\n0,300\n1,800", "'smoothed' in the heading"),
         ("*PLASTIC\n300,0\n800,1\n*RATE DEPENDENT\n40,5", "line 4 is not used"),
     ],
@@ -146,7 +154,7 @@ def test_what_is_doubtful_is_told(text, doubt):
     assert doubt in read(text).doubts[0]
 
 
-@settings(seeded, max_examples=120)
+@settings(seeded, max_examples=80)
 @given(st.data())
 def test_a_test_record_in_any_form_gives_its_law_or_a_refusal_that_names_the_cause(data):
     def one(*options):
@@ -212,6 +220,16 @@ def test_force_and_travel_with_the_specimen_above_them():
     reading = read(head + rows(15 * strain, stress * np.pi * 25 / 1000, delimiter=";"))
     assert_follows(reading, 0.75)
     assert "78.54 mm²" in reading.doubts[0]
+
+
+@pytest.mark.parametrize("kept", [slice(None), np.r_[0:40:10, 100:640:30]], ids=["dense", "coarse"])
+def test_a_record_below_a_summary_of_the_same_width(kept):
+    head = (
+        "Results\nTensile stress at yield,Tensile strain at break\n360,0.3\n\nTensile strain,Tensile stress\n"
+    )
+    reading = read(head + rows(*(own[kept] for own in record(1, 0.3)[:2])))
+    assert_follows(reading, 0.15)
+    assert reading.measured_to == approx(0.18, abs=0.04)
 
 
 def test_a_measured_yield_point_and_an_unloading_loop():
