@@ -221,7 +221,7 @@ def _assumed(points: FlowPoints, tags: frozenset[str]) -> Iterator[str]:
 def _other_temperature(table: Table, picked: Table) -> Iterator[str]:
     """Of a table with a single curve."""
     columns = [c for c in table.candidates("temperature") if c.written is not None and c.label.unit != "k"]
-    stated = [c.times(1).min() for c in columns if not c.label.name.endswith("_k")]
+    stated = [c.times(1).min() for c in columns]
     for temperature in (*stated[:1], meaning(picked.content["stress"].label.name).temperature or 0):
         if temperature > _WARMEST:
             yield (

@@ -20,7 +20,7 @@ from hubshape.runs.tables.words import meaning
 _UNNAMED = re.compile(r"column_\d+")
 
 # The quantities of the tables that a run folder keeps copies of.
-_KEPT = ("z", "r", "r1", "r2", "r3", "p", "p1", "p2", "plastic_strain", "stress", "temperature", "rate")
+_OF_SHAPES, _OF_FLOW = ("z", "r", "r1", "r2", "r3", "p", "p1", "p2"), ("plastic_strain", "stress")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,7 @@ class Table:
         """Those that hold finite numbers only. `format_table` makes a copy of them that means the same."""
         keyed = {c.key.name: c for c in self.content.values() if c.key.name and c.written is not None}
         columns = {name: column.times(key_scale(column)) for name, column in keyed.items()}
-        for name in _KEPT:
+        for name in _OF_FLOW if all(map(self.candidates, _OF_FLOW)) else _OF_SHAPES:
             if (found := self.candidates(name)) and (best := found[0]).written is not None:
                 # A copy has no units and brackets, so the column to be taken must win by its name alone.
                 own = _own_name(name, best.label)
@@ -199,8 +199,6 @@ def format_table(columns: Mapping[str, Floats], decimals: int | None = None) -> 
 
 def _own_name(name: str, label: Label) -> str:
     """A name that says what the label does, with no unit."""
-    if name == "temperature":
-        return f"{label.name}_{label.unit}" if label.unit in ("k", "°f") else label.name
     if rank(name, read_label(label.name)):
         return label.name
     # A force in MPa.

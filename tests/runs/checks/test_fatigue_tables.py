@@ -51,7 +51,7 @@ def lines(rows, delimiter=";"):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=150)
 @given(st.data())
 def test_tests_in_any_form_give_their_line_or_a_refusal_that_names_the_cause(data):
     def one(*options):

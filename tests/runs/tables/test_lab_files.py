@@ -171,6 +171,7 @@ def test_a_tolerance_scales_the_curve_whatever_its_headings(name, tmp_path):
             "phi;kf;Force [lbf];Strain (eng);total strain [µm/m]\n0;300;1;2;3\n1;700;4;5;6",
             "phi,kf,force,strain,total_strain",
         ),
+        ("phi,kf,Temperature [K],strain rate [1/s]\n0,300,1,2\n1,700,4,5", "phi,kf,temperature,strain_rate"),
         ("# true strain, true stress\n0,300\n1,700", "column_1,column_2"),
         ("Stauchversuch\nUmformgrad;kf in N/mm²\n0;300\n1;700", "umformgrad,kf"),
     ],
