@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hubshape.fem.errors import SolverError
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.service.rig import Accuracy, Rig
 from hubshape.fem.service.setup import AXIAL_SET, ServiceSetup
@@ -16,6 +17,8 @@ def pull_off_force(pair: Pair, setup: ServiceSetup, accuracy: Accuracy) -> float
 
     The hub rests on its ``seat``. The set is read like R_p0.2: from a parallel to the curve's first slope.
     """
+    if not pair.joint.pressures.any():
+        return 0.0
     rig = Rig(pair, setup, setup.axial_friction, accuracy, cyclic=False)
     shaft, hub = rig.pair.shaft.part, rig.pair.hub.part
     rig.hold_axially(hub, "seat", _FIRMNESS)
@@ -33,5 +36,5 @@ def pull_off_force(pair: Pair, setup: ServiceSetup, accuracy: Accuracy) -> float
         slope = slope or forces[-1] / pulled
         sets.append(pulled - forces[-1] / slope if slope > 0 else pulled)
         if sets[-1] >= limit:
-            break
-    return max(*forces[:-1], float(np.interp(limit, sets[-2:], forces[-2:])))
+            return max(*forces[:-1], float(np.interp(limit, sets[-2:], forces[-2:])))
+    raise SolverError(f"pulled by {pulled:.3g} mm, the joint has not yet slipped by {limit:.3g} mm")

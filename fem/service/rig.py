@@ -30,7 +30,7 @@ class Accuracy:
 
 
 class Rig:
-    """A copy of ``pair`` with the Coulomb coefficient ``friction``, held by springs too weak to load it."""
+    """A copy of ``pair`` with the Coulomb coefficient ``friction``. Nothing holds it yet."""
 
     def __init__(
         self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy, cyclic: bool
@@ -45,8 +45,6 @@ class Rig:
         modulus = setup.shaft_material.youngs_modulus
         self.solver = Solver(pair.space, [pair.shaft, pair.hub, pair.joint], accuracy.tolerance * modulus)
         self.solver.unknowns = pair.unknowns
-        for part, surface in ((pair.shaft.part, "bottom"), (pair.hub.part, "outside")):
-            self.hold_axially(part, surface, 1e-5)
 
     def hold_axially(self, part: Part, surface: str, firmness: float) -> Foundation:
         """Where it is now, by springs of ``firmness`` times Young's modulus over the bore's radius."""
@@ -83,12 +81,11 @@ class Service(Rig):
 
     def __init__(self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy) -> None:
         super().__init__(pair, setup, friction, accuracy, cyclic=True)
-        space, shaft, hub, start = (
-            self.pair.space,
-            self.pair.shaft.part,
-            self.pair.hub.part,
-            self.pair.unknowns,
-        )
+        space, start = self.pair.space, self.pair.unknowns
+        shaft, hub = space.parts
+        # Springs too weak to load the joint keep either part from floating along the axis.
+        for part, surface in ((shaft, "bottom"), (hub, "outside")):
+            self.hold_axially(part, surface, 1e-5)
         # A thousand times the torsional stiffness of a piece of shaft as long as it is thick.
         self._stiff = 1e3 * setup.shaft_material.shear_modulus * np.pi * self._radius**3 / 4
         end, face = SurfacePoints(space, shaft, "bottom"), SurfacePoints(space, hub, "face")

@@ -12,8 +12,8 @@ AXIAL_SET = 0.002
 LARGEST_TWIST = 10.0
 """In degrees: a joint that must turn further to carry a torque has failed."""
 EDGE_ZONE = 0.05
-"""At each end of the hub, as a share of the bore's diameter. The hub is meshed with sharp edges and stays
-elastic, so the stress at an edge that the shaft bears on grows as the mesh is refined."""
+"""At each end of the hub, as a share of the bore's diameter. Where the shaft bears on an edge, the stress is
+a local peak: on a sharp one it grows as the mesh is refined."""
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,15 @@ class Surface:
     def face(self, unknowns: Floats) -> None:
         """Find the shaft's points anew; they are then followed wherever they slide."""
         joint, points = self._pair.joint, self._pair.joint.points
+        harmonics = points.space.harmonics
         x, y, heights = joint.positions.T.reshape(3, self._lines, -1)
         ordered = rising(heights)
         self._between_points = np.array([_linear(self.z, line) for line in ordered])
-        self._around = self._across(np.einsum("lzn,ln->lz", self._between_points, np.arctan2(y, x)))
+        angles = np.einsum("lzn,ln->lz", self._between_points, np.arctan2(y, x))
+        self._around = self._across(angles)
+        # Stress is read from the series, since a chord between two lines would cut its peaks off.
+        moved = np.einsum("zpl,lz->zp", self._around, angles - harmonics.angles[:, None])
+        self._series = harmonics.interpolation(self.phi - moved)
         # The hub has moved too, so the nodes' heights in the bore are taken from the contact's points.
         to_nodes = _linear(np.arange(float(len(points.chain))), points.places)
         self._between_nodes = np.array([_linear(self.z, to_nodes @ line) for line in ordered])
@@ -48,7 +53,7 @@ class Surface:
 
     def shaft_stress(self, stress: Floats) -> Floats:
         """(angles, places, 3, 3) from the shaft's `nodal_stress`."""
-        return self._read(self._between_nodes, stress[:, self._pair.shaft.part.mesh.edges["side"]])
+        return _read(self._series, self._between_nodes, stress[:, self._pair.shaft.part.mesh.edges["side"]])
 
     def nodal_stress(self, solid: Solid, unknowns: Floats) -> Floats:
         """(lines, nodes, 3, 3) in MPa, along each node's own (r, φ, z), which turns with it."""
@@ -59,18 +64,14 @@ class Surface:
 
     def values(self, values: Floats) -> Floats:
         """(angles, places, ...) from a smooth field (points, ...) at the contact's points."""
-        return self._read(self._between_points, values.reshape(self._lines, -1, *values.shape[1:]))
+        return _read(self._around, self._between_points, values.reshape(self._lines, -1, *values.shape[1:]))
 
     def density(self, values: Floats) -> Floats:
         """(angles, places) per area of the bore, from ``values`` per undeformed area at the contact's points.
 
         As with the pressure, what lies on a rounded edge counts toward the bore's end.
         """
-        return self._read(self._densities, values.reshape(self._lines, -1))
-
-    def _read(self, along: Floats, values: Floats) -> Floats:
-        lines = np.einsum("lzn,ln...->lz...", along, values)
-        return np.einsum("zpl,lz...->pz...", self._around, lines)
+        return _read(self._around, self._densities, values.reshape(self._lines, -1))
 
     def _across(self, angles: Floats) -> Floats:
         """Periodic weights (places, angles, lines) from the shaft's lines at ``angles`` to the hub's."""
@@ -78,6 +79,11 @@ class Surface:
         return np.array(
             [np.transpose([np.interp(self.phi, at, one, period=pitch) for one in each]) for at in angles.T]
         )
+
+
+def _read(around: Floats, along: Floats, values: Floats) -> Floats:
+    """``values`` (lines, points, ...) weighted ``along`` each line, and then ``around`` the axis."""
+    return np.einsum("zpl,lz...->pz...", around, np.einsum("lzn,ln...->lz...", along, values))
 
 
 def _linear(places: Floats, knots: Floats) -> Floats:

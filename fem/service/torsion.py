@@ -92,11 +92,8 @@ class _Recorder:
     def __init__(self, service: Service) -> None:
         self._service, self._pair = service, service.pair
         self._surface = Surface(self._pair, service.solver.unknowns)
-        mesh = self._pair.hub.part.mesh
-        z, zone = (
-            mesh.points[:, 1],
-            EDGE_ZONE * 2 * self._pair.hub.part.lines[:, mesh.edges["bore"], 0].mean(),
-        )
+        hub = self._pair.hub.part
+        z, zone = hub.mesh.points[:, 1], EDGE_ZONE * 2 * hub.lines[:, hub.mesh.edges["bore"], 0].mean()
         depth = np.minimum(z - z.min(), z.max() - z)
         self._inner = depth >= min(zone, depth.max())
         self._hub_von_mises = 0.0

@@ -5,7 +5,6 @@ from the overlap alone, and the slip from the pressure; each is a small compleme
 """
 
 import numpy as np
-import skfem
 from scipy import sparse
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
@@ -14,30 +13,40 @@ from scipy.sparse.linalg import splu
 from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.solids import ElasticSolid
 from hubshape.fem.shrink.fit import Shrinking
+from hubshape.fem.shrink.meshes import arc_relief, bored
 from hubshape.fem.shrink.setup import ShrinkSetup
-from hubshape.fem.solver.space import Part
+from hubshape.fem.solver.harmonics import Harmonics
+from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.tangent import Tangent
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.meshing.mesh import Mesh
 
 
 class CondensedFit:
     """Shaft and hub as flexibilities between the points ``z`` (mm), held and turned as in `Service`."""
 
     def __init__(self, setup: ShrinkSetup, bore: Bore) -> None:
-        shaft, hub = (Part(mesh, 0) for mesh in Shrinking(setup, bore.length).meshes)
-        inside, seat = hub.mesh.edges["bore"], shaft.mesh.edges["side"]
-        self.z, self._radius = hub.mesh.points[inside, 1], setup.diameter / 2
-        self._overlap = setup.shaft.radius - bore.contours(self.z)[0]
+        (shaft, ring), arc = Shrinking(setup, bore.length).meshes, setup.hub_edge_radius
+        hub = bored(ring, bore, arc)
+        z = hub.points[hub.edges["bore"], 1]
+        overlap = setup.shaft.radius - bore.contours(z)[0]
+        # Of an edge's arc, only the very start can touch.
+        relief = arc_relief(z, bore.length, arc)
+        near = relief <= max(overlap.max(), 1e-9)
+        inside, seat = hub.edges["bore"][near], shaft.edges["side"][near]
+        self.z, self._overlap, self._radius = z[near], (overlap - relief)[near], setup.diameter / 2
+        inner, outer = _Elastic(shaft, setup.shaft_material), _Elastic(hub, setup.hub_material)
         self._areas = np.pi * self._radius * np.convolve(np.diff(self.z), [1, 1])
-        radial = _radial(shaft, setup.shaft_material, seat) + _radial(hub, setup.hub_material, inside)
+        radial = inner.radial(seat) + outer.radial(inside)
         self._radial = cholesky(radial)
         self.stiffness = float((np.linalg.inv(radial).diagonal() / self._areas).max())
         """The largest change of a point's pressure with its own overlap, in MPa/mm."""
 
         # A spring at the shaft's end, a millionth as stiff as the shaft, keeps it from spinning freely.
-        end, rim = shaft.mesh.edges["bottom"][-1:], hub.mesh.edges["face"][-2:]
-        turned = _twisting(shaft, setup.shaft_material, np.append(end, seat), end, 1e-6)
-        hoop = turned[1:, 1:] + _twisting(hub, setup.hub_material, inside, rim, 1e6)
+        end, rim = shaft.edges["bottom"][-1:], hub.edges["face"][-2:]
+        turned = inner.twisting(np.append(end, seat), end, 1e-6)
+        hoop = turned[1:, 1:] + outer.twisting(inside, rim, 1e6)
         stiffness = np.linalg.inv(hoop) / self._radius**2
         self._hoop = cholesky((stiffness + stiffness.T) / 2)
         self._stuck = stiffness @ turned[1:, 0] * self._radius
@@ -65,30 +74,30 @@ def _complementary(factor: Floats, right: Floats) -> Floats:
     return np.asarray(nnls(factor, solve_triangular(factor, right, trans="T"), maxiter=50 * len(right))[0])
 
 
-def _radial(part: Part, material: Material, nodes: Ints) -> Floats:
-    """The radial displacement of the ``nodes`` under a ring force at each, in mm/N."""
-    cells, blocks = ElasticSolid(part, material).stiffness()
-    components = 2 * cells[:, :, None] + np.arange(2)
-    rows, columns = np.broadcast_arrays(components[..., None, None], components.swapaxes(1, 2)[:, None, None])
-    matrix = sparse.csc_array((blocks.ravel(), (rows.ravel(), columns.ravel())))
-    held = np.append(2 * np.flatnonzero(part.mesh.radius == 0), 2 * nodes[0] + 1)
-    return _flexibility(matrix, 2 * nodes, held, 1e6 * matrix.diagonal().max())
+class _Elastic:
+    """The flexibilities of one part, between nodes off its axis."""
 
+    def __init__(self, mesh: Mesh, material: Material) -> None:
+        space = Space([mesh], Harmonics(cyclic=True))
+        self._matrix = Tangent(space).of([ElasticSolid(space, space.parts[0], material)]).assembled().tocsc()
+        self._radius, self._shear_modulus = mesh.radius, material.shear_modulus
+        self._axial, self._radial, self._hoop = space.starts[:-1] + np.arange(3)[:, None]
 
-def _twisting(part: Part, material: Material, nodes: Ints, held: Ints, firmness: float) -> Floats:
-    """The turn of the ``nodes`` under a moment at each, in 1/(N·mm)."""
+    def radial(self, nodes: Ints) -> Floats:
+        """The radial displacement of the ``nodes`` under a ring force at each, in mm/N."""
+        held = np.array([self._axial[nodes[0]], self._hoop[nodes[0]]])
+        return self._flexibility(self._radial[nodes], held, np.full(2, self._matrix.diagonal().max()))
 
-    def energy(u: skfem.DiscreteField, v: skfem.DiscreteField, w: skfem.DiscreteField) -> Floats:
-        return 2 * np.pi * material.shear_modulus * w.x[0] ** 3 * (u.grad * v.grad).sum(axis=0)
+    def twisting(self, nodes: Ints, held: Ints, firmness: float) -> Floats:
+        """The turn of the ``nodes`` under a moment at each, in 1/(N·mm)."""
+        radius = self._radius
+        springs = firmness * self._shear_modulus * radius.max() ** 3 / radius[held] ** 2
+        fixed = np.append(self._hoop[held], self._axial[held[0]])
+        moved = self._flexibility(self._hoop[nodes], fixed, np.append(springs, self._matrix.diagonal().max()))
+        return moved / np.outer(radius[nodes], radius[nodes])
 
-    spring = firmness * material.shear_modulus * part.mesh.radius.max() ** 3
-    return _flexibility(
-        sparse.csc_array(skfem.BilinearForm(energy).assemble(part.basis)), nodes, held, spring
-    )
-
-
-def _flexibility(matrix: sparse.csc_array, loaded: Ints, held: Ints, spring: float) -> Floats:
-    loads = np.zeros((matrix.shape[0], len(loaded)))
-    loads[loaded, np.arange(len(loaded))] = 1.0
-    springs = sparse.csc_array((np.full(len(held), spring), (held, held)), shape=matrix.shape)
-    return np.asarray(splu(matrix + springs).solve(loads)[loaded])
+    def _flexibility(self, loaded: Ints, held: Ints, springs: Floats) -> Floats:
+        loads = np.zeros((self._matrix.shape[0], len(loaded)))
+        loads[loaded, np.arange(len(loaded))] = 1.0
+        supports = sparse.csc_array((springs, (held, held)), shape=self._matrix.shape)
+        return np.asarray(splu(self._matrix + supports).solve(loads)[loaded])

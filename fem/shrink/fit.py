@@ -1,7 +1,7 @@
 """A shrink fit: two elastic parts whose overlap is pushed out without friction."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +13,14 @@ from hubshape.fem.mechanics.readout import body_fields, bore_mean
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import BoreFields, JoinedState, von_mises
+from hubshape.fem.shrink.meshes import bored, mesh_fit
 from hubshape.fem.shrink.setup import ShrinkSetup
+from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.meshing.mesh import Mesh, Span
-from hubshape.geometry.meshing.parts import mesh_hub, morph_hub
-from hubshape.geometry.meshing.shaft import Grading, mesh_shaft
+from hubshape.geometry.meshing.shaft import Grading
 
 
 class _FitMesh(NamedTuple):
@@ -36,53 +37,44 @@ _PRESETS = {
 }
 
 
-def mesh_fit(setup: ShrinkSetup, seat: Sequence[Span], grading: Grading) -> tuple[Mesh, Mesh]:
-    """The shaft and a plain hub, whose nodes face each other along the bands ``seat``."""
-    shaft = mesh_shaft(setup.shaft, seat, grading)
-    length, cells = seat[-1].end, sum(span.cells for span in seat)
-    inner, outer = setup.diameter / 2, setup.hub_outer_diameter / 2
-    ring = mesh_hub(inner, outer, length, length / cells, grading.edge, grading.size(outer - inner))
-    facing = np.abs(shaft.points[shaft.edges["side"], 1])
-    return shaft, ring.moved(ring.radius, facing[np.rint(ring.points[:, 1] / length * cells).astype(int)])
-
-
 class ShrinkFit:
-    """Shaft and hub, shrunk together: axisymmetric, or a half model. ``edge`` is the least cell, in mm."""
+    """Shaft and hub, shrunk together. ``edge`` is the least cell, in mm."""
 
-    def __init__(self, setup: ShrinkSetup, shaft: Mesh, ring: Mesh, bore: Bore, edge: float) -> None:
-        self.bore, self.space = bore, Space([shaft, morph_hub(ring, bore)])
-        space, modulus = self.space, setup.shaft_material.youngs_modulus
-        self.shaft = ElasticSolid(space.parts[0], setup.shaft_material)
-        self.hub = ElasticSolid(space.parts[1], setup.hub_material)
+    def __init__(
+        self, setup: ShrinkSetup, shaft: Mesh, ring: Mesh, bore: Bore, edge: float, harmonics: Harmonics
+    ) -> None:
+        self.bore, self._edge_radius = bore, setup.hub_edge_radius
+        self.space = space = Space([shaft, bored(ring, bore, self._edge_radius)], harmonics)
+        modulus = setup.shaft_material.youngs_modulus
+        self.shaft = ElasticSolid(space, space.parts[0], setup.shaft_material)
+        self.hub = ElasticSolid(space, space.parts[1], setup.hub_material)
         law = ContactLaw(modulus / edge, modulus / edge, friction=0.0)
-        wall, master = Wall.of(bore, setup.hub_edge_radius), MasterSurface(self.hub.part, "bore")
+        wall, master = Wall.of(bore, self._edge_radius), MasterSurface(space, self.hub.part, "inside")
         self.joint = Contact(space, self.shaft.part, "side", wall, law, master)
-        # With no friction, each part must be held along the axis; one ring of nodes strains nothing.
-        self.holds = [
+        # With no friction, each part must be held along the axis; one ring of points strains nothing.
+        holds = [
             Foundation(space, part, surface, "axial", modulus / edge)
             for part, surface in zip(space.parts, ("side", "bore"), strict=True)
         ]
-        for hold in self.holds:
-            distance = np.abs(space.points[hold.nodes, -1] - 0.501 * bore.length)
+        for hold in holds:
+            distance = np.abs(hold.points.origins[:, 2] - 0.501 * bore.length)
             hold.springs = hold.springs * np.isclose(distance, distance.min())
-        # Springs too weak to load the joint keep a half model from floating sideways.
-        self.holds.append(
-            Foundation(space, self.hub.part, "outside", "radial", 1e-5 * modulus / setup.diameter)
-        )
-        self.solver = Solver(space, [self.shaft, self.hub, self.joint, *self.holds], 1e-7 * modulus)
+        # Springs too weak to load the joint keep a model that can bend from floating sideways.
+        holds.append(Foundation(space, self.hub.part, "outside", "radial", 1e-5 * modulus / setup.diameter))
+        self.solver = Solver(space, [self.shaft, self.hub, self.joint, *holds], 1e-7 * modulus)
         self.solver.settle("shrink")
 
     @property
     def pair(self) -> Pair:
         """The solved parts, for a service load."""
         # A linear shaft would swell as it turns. This one has finite strains, and no flow curve to yield by.
-        shaft = PlasticSolid(self.shaft.part, self.shaft.material)
-        return Pair(self.space, shaft, self.hub, self.joint, self.solver.displacement)
+        shaft = PlasticSolid(self.space, self.shaft.part, self.shaft.material)
+        return Pair(self.space, shaft, self.hub, self.joint, self.solver.unknowns)
 
     def result(self, seconds: float) -> JoinedState:
         """The state of an axisymmetric fit."""
         contact = self._contact()
-        shaft, hub = (body_fields(solid, self.solver.displacement) for solid in (self.shaft, self.hub))
+        shaft, hub = (body_fields(solid, self.solver.unknowns) for solid in (self.shaft, self.hub))
         return JoinedState(
             bore=self.bore,
             contact=contact,
@@ -106,7 +98,8 @@ class ShrinkFit:
         z, heights = np.linspace(0, length, SAMPLES), joint.positions[:, 2].clip(0, length)
         hats = (1 - np.abs(z[:, None] - heights) / z[1]).clip(min=0) * joint.areas
         pressure, gap = np.array([joint.pressures, joint.probe.gaps]) @ hats.T / hats.sum(axis=1)
-        return BoreFields(np.zeros(1), z, pressure[None], np.where(pressure > 0, 0.0, gap.clip(min=0))[None])
+        gap = np.where(pressure > 0, 0.0, gap.clip(min=0))
+        return BoreFields(np.zeros(1), z, pressure[None], gap[None], self._edge_radius)
 
 
 class Shrinking:
@@ -117,7 +110,9 @@ class Shrinking:
         cells = refinement * (SAMPLES - 1)
         # Under a long hub the cells are long, and must still be thin enough for a thin wall.
         self._setup, self._edge = setup, min(length / cells, 0.02 * setup.diameter / refinement)
-        self.meshes = mesh_fit(setup, [Span(length, cells)], Grading(self._edge, growth))
+        arc = setup.hub_edge_radius
+        straight = Span(length - arc, max(1, round(cells * (1 - 2 * arc / length))))
+        self.meshes = mesh_fit(setup, [straight], Grading(self._edge, growth))
 
     def run(self, bore: Bore, progress: Callable[[str, int, int], None] | None = None) -> JoinedState:
         """Shrink the hub with this bore onto the shaft."""
@@ -128,4 +123,4 @@ class Shrinking:
         """Like `run`, but gives the solved model itself."""
         if progress:
             progress("shrink", 0, 1)
-        return ShrinkFit(self._setup, *self.meshes, bore, self._edge)
+        return ShrinkFit(self._setup, *self.meshes, bore, self._edge, Harmonics())

@@ -22,6 +22,7 @@ class ShrinkSetup:
     shaft: TurnedShaft
     hub_outer_diameter: float
     hub_edge_radius: float
+    """Of the arcs within the hub's length; 0 for sharp edges."""
     preset: str
     """The mesh: "draft", "standard" or "fine"."""
 

@@ -114,15 +114,23 @@ def mesh_hub(
 ) -> Mesh:
     """Mesh a plain ring whose linear cells thicken from ``skin_size`` at the bore to ``rim_size`` (mm).
 
-    Its edges: ``bore`` and ``outside`` (upward), and ``face`` (at z = L, outward).
+    Its edges are named as in `mesh_rounded_hub`, but ``inside`` is only the ``bore``.
     """
     wall = Span.sized(radius, outer_radius, skin_size, rim_size)
-    return mesh_blocks(
+    mesh = mesh_blocks(
         (radius, 0.0),
         radial=[Span(outer_radius, max(wall.cells, 3), wall.grading)],
         axial=[Span.sized(0.0, length, axial_size, axial_size)],
-        edges={"bore": ((0, 0), (0, 1)), "outside": ((1, 0), (1, 1)), "face": ((0, 1), (1, 1))},
+        edges={
+            "bore": ((0, 0), (0, 1)),
+            "face": ((0, 1), (1, 1)),
+            "seat": ((0, 0), (1, 0)),
+            "outside": ((1, 0), (1, 1)),
+        },
     )
+    chains = dict(mesh.edges)
+    middle = np.searchsorted(mesh.radius[chains["seat"]], (radius + outer_radius) / 2) - 1
+    return replace(mesh, edges=chains | {"inside": chains["bore"], "seat": chains["seat"][middle:]})
 
 
 def hub_radii(ring: Mesh, bore: Bore, angles: Floats) -> Floats:

@@ -54,7 +54,7 @@ def assess_pair(
         status, figures, limit = "holds", _cycle_figures(history, cycle), None
         warnings = [
             *_capacity_warnings(capacity, torque, setup.static_friction),
-            *_cycle_warnings(cycle, figures, hub.yield_strength),
+            *_cycle_warnings(cycle, figures, hub.yield_strength, case.setup.hub_edge_radius),
         ]
     summary = AssessmentSummary(
         status=status,
@@ -108,7 +108,9 @@ def _capacity_warnings(capacity: Capacity, torque: float, friction: float) -> It
         yield f"{torque:g} N·m leaves a new joint with more than {SET:g}° of permanent twist"
 
 
-def _cycle_warnings(cycle: Cycle, figures: CycleFigures, strength: float) -> Iterator[str]:
+def _cycle_warnings(
+    cycle: Cycle, figures: CycleFigures, strength: float, edge_radius: float
+) -> Iterator[str]:
     inner, surface = figures.hub_von_mises, figures.hub["von_mises"]
     if inner >= strength:
         yield f"under load the hub reaches {inner:.0f} MPa, past its yield strength of {strength:g} MPa"
@@ -123,7 +125,8 @@ def _cycle_warnings(cycle: Cycle, figures: CycleFigures, strength: float) -> Ite
             "the joint), while the measures know only elastic strain; try more load.cycles"
         )
     parts = {"shaft": figures.shaft, "hub": figures.hub}
-    if at_edge := [name for name, part in parts.items() if part["fs"].z in (cycle.z[0], cycle.z[-1])]:
+    low, high = cycle.z[0] + edge_radius, cycle.z[-1] - edge_radius
+    if at_edge := [name for name, part in parts.items() if not low < part["fs"].z < high]:
         yield (
             f"FS of the {' and the '.join(at_edge)} peaks at the bore's edge, where its value depends on "
             "the mesh; compare only designs of one mesh.preset"

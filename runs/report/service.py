@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from hubshape.fem.service.setup import SET
+from hubshape.fem.service.setup import AXIAL_SET, SET
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
@@ -47,6 +47,12 @@ def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lo
             for name, (label, unit) in MEASURES.items()
         ]
         blocks.append(TextTable(["largest", "shaft", "where", "hub", "where"], rows))
+    if (force := summary.capacity.pull_off_force) is not None:
+        blocks.append(
+            f"A new joint holds a pull-off force of {force / 1000:.1f} kN up to a permanent slip of "
+            f"{AXIAL_SET:.1%} of its length, at a friction coefficient of {summary.load.axial_friction:g} "
+            "and with no cooling."
+        )
     blocks += summary.extras.blocks()
     return Chapter(
         "Fretting", [*blocks, *(plot for name, plot in plots.items() if name.startswith(ASSESSED))]

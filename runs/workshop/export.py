@@ -115,7 +115,7 @@ def _write_series(design: Design, out: Path, force: bool, observer: Observer) ->
     with tempfile.TemporaryDirectory(prefix=PARTIAL, dir=out.parent) as scratch:
         steps = Joining(setup, bore).steps(bore)
         for number, (step, press) in enumerate(steps, start=1):
-            shaft, hub = (body_fields(solid, press.solver.displacement) for solid in (press.shaft, press.hub))
+            shaft, hub = (body_fields(solid, press.solver.unknowns) for solid in (press.shaft, press.hub))
             name = f"{number:04d}-{step}.vtu"
             bodies_mesh(shaft, hub, bore.lobes).write(Path(scratch, name))
             ElementTree.SubElement(collection, "DataSet", timestep=str(number), file=f"{folder.name}/{name}")

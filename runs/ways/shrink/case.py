@@ -30,7 +30,7 @@ def resolve_fit(settings: Any, bore: Bore) -> None:
     if bore.lobes:
         raise InputError("a shrink fit needs a round bore, not a lobed one")
     hub, shaft, diameter = settings.hub, settings.shaft, settings.bore.diameter
-    fill(hub, outer_diameter=2 * diameter, edge_radius=0.012 * diameter)
+    fill(hub, outer_diameter=2 * diameter, edge_radius=0.0)
     fill(shaft, inner_diameter=0.0, projection=diameter / 2, shoulder_diameter=diameter)
     raised, collar = shaft.shoulder_diameter < diameter, shaft.shoulder_diameter > diameter
     fill(shaft, shoulder_distance=0.05 * diameter * collar, fillet_radius=0.1 * diameter * raised)
@@ -97,6 +97,11 @@ def _check_sizes(settings: Any, bore: Bore) -> None:
     if hub.outer_diameter <= (widest := max(2 * bore.radii.max(), diameter + interference)):
         raise InputError(
             f"hub.outer_diameter ({hub.outer_diameter:g} mm) must exceed the bore's {widest:.4g} mm"
+        )
+    if 2 * hub.edge_radius >= min(bore.length, wall := (hub.outer_diameter - widest) / 2):
+        raise InputError(
+            f"hub.edge_radius ({hub.edge_radius:g} mm) must be below half of hub.length "
+            f"({bore.length:g} mm) and of the hub's least wall ({wall:.3g} mm)"
         )
     if shaft.inner_diameter >= (thinnest := min(diameter, shaft.shoulder_diameter)):
         raise InputError(

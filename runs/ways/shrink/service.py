@@ -59,13 +59,12 @@ def _bending(
 ) -> BendingFigures:
     """S_I/S of this joint, and of the tested reference joint at the same size, under like conditions."""
     radius, diameter = setup.shaft.radius, setup.diameter
-    plain = replace(
-        setup, shaft=TurnedShaft(radius, 0.0, diameter / 2, radius, 0.0, 0.0), hub_outer_diameter=2 * diameter
-    )
+    solid = TurnedShaft(radius, 0.0, diameter / 2, radius, 0.0, 0.0)
+    plain = replace(setup, shaft=solid, hub_outer_diameter=2 * diameter, hub_edge_radius=0.0)
     cylinder = Bore.prismatic(None, diameter, 1.1 * diameter)
     own = reference = bend(setup, bore, load.bending_moment, load.friction, observer.load_step)
     same_bore = np.isclose(bore.length, cylinder.length) and np.all(bore.radii == diameter / 2)
-    if not same_bore or (setup.shaft, setup.hub_outer_diameter) != (plain.shaft, plain.hub_outer_diameter):
+    if not same_bore or setup != plain:
         reference = bend(plain, cylinder, load.bending_moment, load.friction, observer.load_step)
         warnings.append("a notch factor that is transferred by the integral stress is not confirmed by test")
     if max(2 * setup.shaft.inner_radius / diameter, diameter / setup.hub_outer_diameter) > 0.8:
@@ -76,7 +75,7 @@ def _bending(
             f"joints with little fretting, up to about {1000 * _LITTLE_FRETTING:g} µm"
         )
     if own.open_length:
-        warnings.append(f"the bending moment lifts the hub off over {own.open_length:.2g} mm from z = 0")
+        warnings.append(f"the bending moment lifts the hub off over {own.open_length:.2g} mm from its edge")
     peak = own.nominal_stress * max(own.tension, own.compression)
     if peak > (strength := setup.shaft_material.yield_strength):
         warnings.append(
@@ -123,7 +122,7 @@ def _wear(
         return None
     label = law.label().replace("wear.coefficient", "load.wear_coefficient")
     warnings.append(label)
-    if any(joint.contact.shear.argmax() == 0 for joint in joints):
+    if any(fit.z[joint.contact.shear.argmax()] <= setup.hub_edge_radius + 1e-9 for joint in joints):
         warnings.append("under wear the shear peaks at the bore's edge, where its value depends on the mesh")
     contacts, last = [joint.contact for joint in joints], joints[-1]
     return WearFigures(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hubshape.fem.results import JoinedState
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
@@ -83,10 +85,20 @@ class ShrinkWay(Way[ShrinkSetup]):
                 )
             elif largest > strength:
                 yield f"the {name} passes its yield strength of {strength:g} MPa, but only at the hub's edge"
-        if max(pressure[[0, -1]]) > _EDGE_PEAK * state.mean_pressure:
+        z, arc = state.contact.z, setup.hub_edge_radius
+        at_edge = np.minimum(z, z[-1] - z) < arc + 0.99 * z[1]
+        if pressure[at_edge].max() <= _EDGE_PEAK * state.mean_pressure:
+            return
+        if arc:
+            yield (
+                "the pressure peaks where an edge's arc begins, more sharply than the mesh resolves; the "
+                f"peak given is its weighted mean over {2 * z[1]:.2g} mm, and the hub's von Mises stress "
+                "there grows with a finer mesh"
+            )
+        else:
             yield (
                 "the pressure at a sharp edge has no finite peak; the peak given is its weighted mean over "
-                f"the last {state.contact.z[1]:.2g} mm, and the hub's von Mises stress there grows with a "
+                f"the last {z[1]:.2g} mm, and the hub's von Mises stress there grows with a "
                 "finer mesh"
             )
 
