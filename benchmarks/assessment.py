@@ -52,10 +52,10 @@ def published(preset: str) -> None:
             print(
                 f"{name} at {torque} N·m: FS of shaft {_peak(cycle.shaft['fs'])}, "
                 f"of hub {_peak(cycle.hub['fs'])}; hub at {cycle.hub_von_mises:.0f} MPa\n"
-                f"  shaft's FS round the lobe at z = 0, in ‰: {edge}\n"
+                f"  shaft's FS round the lobe at z = {maps.cycle.z[0]:.2f}, in ‰: {edge}\n"
                 f"  friction work / loop area {cycle.total_friction_work / cycle.loop_area:.3f}; "
                 f"0.1° set at {summary.capacity.set_torque:.0f} N·m, tested {TESTED_SET_TORQUE[name]}; "
-                f"{ratio:.1f} times the joining",
+                f"pull-off {summary.capacity.pull_off_force:.0f} N; {ratio:.1f} times the joining",
                 flush=True,
             )
 
@@ -104,11 +104,11 @@ def contact(preset: str) -> None:
     # The first round only loads the compiled kernels.
     settings = [
         Accuracy(),
-        Accuracy(1, 0.1),
+        Accuracy(1, 0.3),
         Accuracy(2, 2),
         Accuracy(),
         Accuracy(10, 50),
-        Accuracy(2, 10, 1e-7),
+        Accuracy(tolerance=1e-7),
     ]
     for number, accuracy in enumerate(settings):
         started = time.process_time()

@@ -8,11 +8,12 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 
 from benchmarks.verification_contact import hertz, lame, punch, torsion
+from benchmarks.verification_lobes import lobes
 from benchmarks.verification_plastic import hill, necking, upsetting
 from benchmarks.verification_rows import Row
 
 PROBLEMS: dict[str, Callable[[bool], Iterator[Row]]] = {
-    problem.__name__: problem for problem in (upsetting, lame, hill, necking, hertz, punch, torsion)
+    problem.__name__: problem for problem in (upsetting, lame, lobes, hill, necking, hertz, punch, torsion)
 }
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.verification_rows import FACES, RIGID, Row, sector_of
+from benchmarks.verification_rows import FACES, MODELS, ORDERS, RIGID, Row, of_order, space_of
 from benchmarks.verification_second_punch import CONVERGED, PLAIN, second_sinking
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.obstacles import Floor, Wall
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
-from hubshape.fem.mechanics.supports import Foundation, traction
+from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, traction
+from hubshape.fem.solver.harmonics import AXIAL, Harmonics
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks
@@ -20,32 +21,33 @@ STEEL = Material(210_000, 0.3, np.inf)
 """With no flow curve it stays elastic, also in the shaft's finite-strain elements."""
 
 
-def _shrink_fit(cells: int, sectors: int) -> tuple[float, float]:
+def _shrink_fit(model: str, cells: int) -> tuple[float, float]:
     """The pressure that is farthest from the mean, and the whole contact force in kN."""
     shaft = mesh_blocks((0, 0), [Span(20.02, cells)], [Span(12.0, 4)], FACES)
     hub = mesh_blocks((20, 0), [Span(40.0, cells)], [Span(12.0, 2)], FACES)
-    space = Space([sector_of(shaft, sectors), sector_of(hub, sectors)])
+    space = space_of(model, shaft, hub)
     inner, outer = space.parts
     law = ContactLaw(1e5, 1e4, 0.0)
-    fit = Contact(space, inner, "outside", Wall.cylinder(20, -1, 13, 1), law, MasterSurface(outer, "inside"))
+    fit = Contact(space, inner, "outside", Wall.cylinder(20), law, MasterSurface(space, outer, "inside"))
     rests = [Foundation(space, part, "bottom", "axial", 1.0) for part in space.parts]
-    solver = Solver(space, [PlasticSolid(inner, STEEL), ElasticSolid(outer, STEEL), fit, *rests], 1e-5)
+    solver = Solver(
+        space, [PlasticSolid(space, inner, STEEL), ElasticSolid(space, outer, STEEL), fit, *rests], 1e-5
+    )
     solver.settle("shrink", 8)
     farthest = np.abs(fit.pressures - fit.pressures.mean()).argmax()
-    return fit.pressures[farthest], fit.pressures @ fit.areas / space.share / 1000
+    return fit.pressures[farthest], fit.pressures @ fit.areas / 1000
 
 
 def lame(full: bool) -> Iterator[Row]:
     """A solid shaft of Ø40 with 40 µm of interference in a hub of Ø80; both are 12 long."""
     pressure = STEEL.youngs_modulus * 0.001 * (1 - 0.5**2) / 2
-    counts = (8, 16, 32) if full else (4, 8, 16)
-    # The radial and the angular error have opposite signs, so each series refines one direction.
-    series = {"axisymmetric": [(n, 0) for n in counts], "sector": [(counts[-1], n // 2) for n in counts]}
-    for model, meshes in series.items():
-        fits = [_shrink_fit(*mesh) for mesh in meshes]
+    for model, order in MODELS.items():
+        finest = (32 if full else 16) // order**2
+        fits = [_shrink_fit(model, finest // times) for times in ((4, 2, 1) if model in ORDERS else (1,))]
         yield Row.within(f"{model}: pressure, worst point, MPa", pressure, fits[-1][0], 0.01)
         yield Row.within(f"{model}: contact force, kN", pressure * np.pi * 40 * 12 / 1000, fits[-1][1], 0.01)
-        yield Row.rate(f"contact force, {model}", 2, [force for _, force in fits])
+        if model in ORDERS:
+            yield Row.rate(f"contact force, {model}", 2 * order, [force for _, force in fits])
 
 
 def _rounded(block: Mesh, radius: float) -> Mesh:
@@ -59,34 +61,39 @@ def _rounded(block: Mesh, radius: float) -> Mesh:
 
 def hertz(full: bool) -> Iterator[Row]:
     """Two equal spheres of radius 50 are pressed together by 0.004. The plane between them stays flat."""
+    for model in ORDERS:
+        yield from _hertz(model, full)
+
+
+def _hertz(model: str, full: bool) -> Iterator[Row]:
     radius, approach = 50.0, 0.004
     patch = np.sqrt(radius * approach / 2)
     peak = STEEL.youngs_modulus * np.sqrt(2 * approach / radius) / (np.pi * (1 - STEEL.poisson_ratio**2))
-    size = patch / (32 if full else 10)
+    size = ORDERS[model] * patch / (32 if full else 10)
     near = 2 * patch
     spans = [Span.sized(0, near, size, size), Span.sized(near, radius, size, 300 * size)]
     block = mesh_blocks((0, 0), spans, spans, {"pole": ((0, 0), (1, 0)), "equator": ((0, 2), (2, 2))})
-    space = Space([_rounded(block, radius)])
+    space = Space([_rounded(of_order(block, ORDERS[model]), radius)])
     part = space.parts[0]
     stiffness = STEEL.youngs_modulus / size
     touch = Contact(space, part, "pole", Floor(0.0), ContactLaw(stiffness, stiffness, 0.0))
     equator = Foundation(space, part, "equator", "axial", RIGID)
-    solver = Solver(space, [PlasticSolid(part, STEEL), touch, equator], 0.01)
+    solver = Solver(space, [PlasticSolid(space, part, STEEL), touch, equator], 0.01)
     list(solver.follow("press", lambda s: setattr(equator, "travel", -s), np.linspace(0, approach / 2, 4)))
     solver.settle("press", 6)
     forces = touch.forces()[:, 2]
     # The last point in contact jumps from cell to cell; under Hertz's pressure the mean of r² is 2 a² / 5.
     spread = np.sqrt(2.5 * np.average(touch.positions[:, 0] ** 2, weights=forces))
-    yield Row.within("contact radius, mm", patch, spread, 0.03)
-    yield Row.within("peak pressure, MPa", peak, touch.pressures.max(), 0.03)
-    yield Row.within("force, N", 2 / 3 * np.pi * patch**2 * peak, forces.sum(), 0.03)
+    yield Row.within(f"{model}: contact radius, mm", patch, spread, 0.03)
+    yield Row.within(f"{model}: peak pressure, MPa", peak, touch.pressures.max(), 0.03)
+    yield Row.within(f"{model}: force, N", 2 / 3 * np.pi * patch**2 * peak, forces.sum(), 0.03)
 
 
-def _sinking(size: float, friction: float) -> float:
-    """Of the centre of the base, with cells of ``size`` where the contact ends."""
+def _sinking(order: int, size: float, friction: float) -> float:
+    """Of the centre of the base, with nodes ``size`` apart where the contact ends."""
 
     def span(start: float, end: float, first: float, last: float) -> Span:
-        return Span.sized(start, end, first * size, last * size)
+        return Span.sized(start, end, first * size * order, last * size * order)
 
     punch = mesh_blocks(
         (0, 0),
@@ -100,12 +107,15 @@ def _sinking(size: float, friction: float) -> float:
         [span(-200, 0, 40, 1)],
         {"top": ((0, 1), (2, 1)), "bottom": ((0, 0), (2, 0))},
     )
-    space = Space([_rounded(punch, 10), base])
+    space = Space([_rounded(of_order(punch, order), 10), of_order(base, order)])
     upper, lower = space.parts
     law = ContactLaw(1e5 / size, 1e5 / size, friction)
-    sole = Contact(space, upper, "sole", Floor(0.0), law, MasterSurface(lower, "top"))
-    load = traction(space, upper, "top", "axial")
-    solids = [PlasticSolid(upper, STEEL), ElasticSolid(lower, replace(STEEL, youngs_modulus=70_000))]
+    sole = Contact(space, upper, "sole", Floor(0.0), law, MasterSurface(space, lower, "top"))
+    load = traction(SurfacePoints(space, upper, "top"), "axial")
+    solids = [
+        PlasticSolid(space, upper, STEEL),
+        ElasticSolid(space, lower, replace(STEEL, youngs_modulus=70_000)),
+    ]
     ground = [
         Foundation(space, lower, "bottom", "axial", RIGID),
         Foundation(space, lower, "bottom", "radial", RIGID),
@@ -115,24 +125,31 @@ def _sinking(size: float, friction: float) -> float:
     solver = Solver(space, [*solids, sole, load, tether, *ground], 0.005)
     list(solver.follow("press", lambda p: setattr(load, "factor", -p), np.linspace(0, 100, 6)))
     solver.settle("press")
-    return -solver.displacement[lower.surface("top")[0, 0], 1]
+    return -solver.displacement[0, lower.surface("top")[0], AXIAL]
 
 
 def punch(full: bool) -> Iterator[Row]:
     """NAFEMS R0094, no. 2: a rounded steel punch on a softer base. The values are code_aster's."""
-    smooth, rough = (_sinking(0.2 if full else 1.0, friction) for friction in (0.0, 0.1))
-    # Two solvers converge to a value above the published one, which linear cells of 4 mm reproduce.
-    yield Row("sinking without friction, mm", 0.1307, smooth, 0.01 * 0.1307, known_miss=True)
-    yield Row("sinking at friction 0.1, mm", 0.1286, rough, 0.01 * 0.1286, known_miss=True)
-    yield Row.within("sinking, against the second solver, mm", second_sinking(*CONVERGED), smooth, 0.01)
+    second = second_sinking(*CONVERGED)
+    for model, order in ORDERS.items():
+        smooth, rough = (_sinking(order, 0.2 if full else 1.0, friction) for friction in (0.0, 0.1))
+        # Two solvers converge to a value above the published one, which linear cells of 4 mm reproduce.
+        yield Row(f"{model}: sinking without friction, mm", 0.1307, smooth, 0.01 * 0.1307, known_miss=True)
+        yield Row(f"{model}: sinking at friction 0.1, mm", 0.1286, rough, 0.01 * 0.1286, known_miss=True)
+        yield Row.within(f"{model}: against the second solver, mm", second, smooth, 0.01)
+        # The tolerance is the rounding of the two published values.
+        yield Row(f"{model}: sinking that friction takes off, mm", 0.1307 - 0.1286, smooth - rough, 1e-4)
     yield Row.within("second solver on linear 4 mm cells, mm", 0.1307, second_sinking(*PLAIN), 0.01)
-    # The tolerance is the rounding of the two published values.
-    yield Row("sinking that friction takes off, mm", 0.1307 - 0.1286, smooth - rough, 1e-4)
 
 
 def torsion(full: bool) -> Iterator[Row]:
     """A shrink fit of Ø35 by 39 in a hub of Ø108 slips near its edge under a reversed shear of 100 MPa."""
-    radius, length, free, size = 17.5, 39.0, -35.0, 0.5 if full else 1.0
+    for model in ORDERS:
+        yield from _torsion(model, full)
+
+
+def _torsion(model: str, full: bool) -> Iterator[Row]:
+    radius, length, free, size = 17.5, 39.0, -35.0, ORDERS[model] * (0.5 if full else 1.0)
     shaft = mesh_blocks(
         (0, free),
         [Span.sized(0, radius + 0.015, 5 * size, size)],
@@ -142,13 +159,12 @@ def torsion(full: bool) -> Iterator[Row]:
     hub = mesh_blocks(
         (radius, 0), [Span.sized(radius, 54, size, 10 * size)], [Span.sized(0, length, size, 2 * size)], FACES
     )
-    space = Space([mesh.swept(np.radians([-1, 0, 1])) for mesh in (shaft, hub)], cyclic=True)
+    space = Space([of_order(mesh, ORDERS[model]) for mesh in (shaft, hub)], Harmonics(cyclic=True))
     inner, outer = space.parts
     law = ContactLaw(2e5 / size, 2e5 / size, 0.0)
-    wall = Wall.cylinder(radius, 0, length, 0.3)
-    fit = Contact(space, inner, "seat", wall, law, MasterSurface(outer, "inside"))
-    torque = traction(space, inner, "end", "hoop")
-    torque.loads *= np.linalg.norm(space.points[:, :2], axis=1, keepdims=True) / radius
+    fit = Contact(space, inner, "seat", Wall.cylinder(radius), law, MasterSurface(space, outer, "inside"))
+    end_face = SurfacePoints(space, inner, "end")
+    torque = traction(end_face, "hoop", end_face.origins[:, 0] / radius)
     torque.factor = 0.0
     holds = [
         Foundation(space, outer, "outside", "hoop", 1e7),
@@ -157,7 +173,9 @@ def torsion(full: bool) -> Iterator[Row]:
         Foundation(space, inner, "end", "axial", 1.0),
     ]
     solver = Solver(
-        space, [PlasticSolid(inner, STEEL), ElasticSolid(outer, STEEL), fit, torque, *holds], 0.01
+        space,
+        [PlasticSolid(space, inner, STEEL), ElasticSolid(space, outer, STEEL), fit, torque, *holds],
+        0.01,
     )
     # The parts are shrunk together free of shear.
     solver.settle("shrink", 5)
@@ -170,15 +188,14 @@ def torsion(full: bool) -> Iterator[Row]:
 
         list(solver.follow("twist", load, np.linspace(0, 1, 9 if full else 5)))
         turned.append(np.arctan2(fit.positions[:, 1], fit.positions[:, 0]))
-    middle = slice(len(fit.areas) // 3, 2 * len(fit.areas) // 3)
-    amplitude = 1000 * radius * np.abs(turned[2] - turned[1])[middle] / 2
-    slipping = (np.linalg.norm(fit.shears, axis=1) > 0.9999 * 0.25 * fit.pressures)[middle]
-    depth = fit.positions[middle, 2][slipping.argmin()]
+    amplitude = 1000 * radius * np.abs(turned[2] - turned[1]) / 2
+    slipping = np.linalg.norm(fit.shears, axis=1) > 0.9999 * 0.25 * fit.pressures
+    depth = fit.positions[:, 2][slipping.argmin()]
     # A published finite-element solution, and the length of the fretted zone on its specimens.
-    yield Row.within("slip amplitude at the edge, µm", 13, amplitude[0], 0.15)
-    yield Row("slip depth over length", 0.55, depth / length, 0.1, known_miss=True)
+    yield Row.within(f"{model}: slip amplitude at the edge, µm", 13, amplitude[0], 0.15)
+    yield Row(f"{model}: slip depth over length", 0.55, depth / length, 0.1, known_miss=True)
     # The published depth takes the pressure from finite elements and lets the slip zone carry all the
     # torque. In an elastic solution the stick zone behind it carries some, so the slip ends sooner.
-    carried = np.cumsum((fit.areas * fit.pressures).reshape(3, -1).sum(axis=0)) * 0.25 * radius / space.share
-    depth = np.interp(100 * np.pi * radius**3 / 2, carried, fit.positions[middle, 2])
-    yield Row("depth at which friction carries the torque", 0.55, depth / length, 0.1)
+    carried = np.cumsum(fit.areas * fit.pressures) * 0.25 * radius
+    depth = np.interp(100 * np.pi * radius**3 / 2, carried, fit.positions[:, 2])
+    yield Row(f"{model}: depth that carries the torque", 0.55, depth / length, 0.1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.verification_rows import FACES, RIGID, Row, sector_of
+from benchmarks.verification_rows import FACES, MODELS, ORDERS, RIGID, Row, deformed, space_of
 from hubshape.fem.mechanics.contact import Contact, ContactLaw
 from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.fem.mechanics.obstacles import Floor
@@ -13,7 +13,6 @@ from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import von_mises
 from hubshape.fem.solver.newton import Solver
-from hubshape.fem.solver.space import Space
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks
 from hubshape.runs.case.case import load_case
 
@@ -24,9 +23,9 @@ def upsetting(full: bool) -> Iterator[Row]:
     assert steel.flow_curve is not None
     radius, height, cells = 10.0, 15.0, 8 if full else 2
     section = mesh_blocks((0, 0), [Span(radius, cells, 0.5)], [Span(height, cells, 2.0)], FACES)
-    for model, sectors in (("axisymmetric", 0), ("sector", cells)):
-        space = Space([sector_of(section, sectors)])
-        solid = PlasticSolid(space.parts[0], steel)
+    for model in MODELS:
+        space = space_of(model, section)
+        solid = PlasticSolid(space, space.parts[0], steel)
         punch = Foundation(space, solid.part, "top", "axial", RIGID)
         anvil = Contact(space, solid.part, "bottom", Floor(0.0), ContactLaw(1e7, 1e6, 0.0))
         solver = Solver(space, [solid, punch, anvil], 1e-3)
@@ -40,8 +39,8 @@ def upsetting(full: bool) -> Iterator[Row]:
             )
         yield Row(f"{model}: stress over flow stress, worst", 1, max(ratios, key=lambda r: abs(r - 1)), 1e-3)
         list(solver.follow("release", solver.release([punch]), [0, 0.999]))
-        pressed = space.points + solver.displacement
-        volume = np.linalg.norm(pressed[:, :-1], axis=1).max() ** 2 * np.ptp(pressed[:, -1])
+        pressed = deformed(space, solver.unknowns)
+        volume = pressed[..., 0].max() ** 2 * np.ptp(pressed[..., 1])
         yield Row(f"{model}: volume after over before", 1, volume / (radius**2 * height), 1e-4)
 
 
@@ -52,12 +51,12 @@ class _Tube(NamedTuple):
     """The pressure after the bore has grown by 5 %, over the limit pressure of the tube as it is then."""
 
 
-def _tube(cells: int, sectors: int) -> _Tube:
+def _tube(model: str, cells: int) -> _Tube:
     inner, outer, strength = 100.0, 200.0, 240.0
     steel = Material(210_000, 0.3, strength, FlowCurve(np.zeros(1), np.full(1, strength)))
-    space = Space([sector_of(mesh_blocks((inner, 0), [Span(outer, cells)], [Span(5.0, 1)], FACES), sectors)])
+    space = space_of(model, mesh_blocks((inner, 0), [Span(outer, cells)], [Span(5.0, 1)], FACES))
     part = space.parts[0]
-    solid, plug = PlasticSolid(part, steel), Foundation(space, part, "inside", "radial", RIGID)
+    solid, plug = PlasticSolid(space, part, steel), Foundation(space, part, "inside", "radial", RIGID)
     ends = [Foundation(space, part, face, "axial", RIGID) for face in ("bottom", "top")]
     solver = Solver(space, [solid, plug, *ends], 1e-3)
     area, pressures = plug.springs.sum() / RIGID, []
@@ -66,7 +65,7 @@ def _tube(cells: int, sectors: int) -> _Tube:
         pressures.append(-plug.reactions.sum() / (area * (1 + growth / inner)))
         if len(pressures) == 1:
             first_yield = pressures[0] * strength / von_mises(part.at_nodes(solid.stress())).max()
-    radii = np.linalg.norm((space.points + solver.displacement)[:, :-1], axis=1)
+    radii = deformed(space, solver.unknowns)[..., 0]
     limit_now = 2 / np.sqrt(3) * strength * np.log(radii.max() / radii.min())
     return _Tube(first_yield, max(pressures), pressures[-1] / limit_now)
 
@@ -76,13 +75,16 @@ def hill(full: bool) -> Iterator[Row]:
     # Lamé's stresses at the bore, over the pressure: radial -1, hoop 5/3, axial 0.3 (5/3 - 1).
     first_yield = 240 / float(von_mises(np.diag([-1, 5 / 3, 0.2])))
     limit = 2 / np.sqrt(3) * 240 * np.log(2)
-    rings = [_tube(cells, 0) for cells in ((64, 128, 256) if full else (16, 32, 64))]
-    for model, tube in {"axisymmetric": rings[-1], "sector": _tube(*(128, 12) if full else (64, 4))}.items():
+    for model, order in MODELS.items():
+        finest = (256 if full else 64) // order**2
+        tubes = [_tube(model, finest // times) for times in ((4, 2, 1) if model in ORDERS else (1,))]
+        tube = tubes[-1]
         yield Row.within(f"{model}: pressure at first yield, MPa", first_yield, tube.first_yield, 0.01)
         yield Row.within(f"{model}: limit pressure, MPa", limit, tube.limit, 0.01)
         yield Row(f"{model}: pressure over limit at 5 % growth", 1, tube.flowing, 0.01)
-    # A linear element's stress at a surface is of first order.
-    yield Row.rate("first yield", 1, [ring.first_yield for ring in rings])
+        if model in ORDERS:
+            # The stress at a surface converges with the order of the cells.
+            yield Row.rate(f"first yield, {model}", order, [tube.first_yield for tube in tubes])
 
 
 NECK_RADII = (6.3, 6.1, 5.9, 5.3, 4.6, 3.7)
@@ -94,19 +96,22 @@ def necking(full: bool) -> Iterator[Row]:
     radius, length = 6.413, 53.334 / 2
     strain = np.concatenate([[0], np.geomspace(1e-3, 3, 200)])
     curve = FlowCurve(strain, 450 + 265 * (1 - np.exp(-16.93 * strain)) + 129.24 * strain)
-    for model, cells, sectors in [("axisymmetric", 12, 0), ("sector", 6, 4)] if full else [("coarse", 6, 0)]:
+    for model, order in (MODELS if full else ORDERS).items():
+        cells = (12 if full else 6) // order
         straight = mesh_blocks((0, 0), [Span(radius, cells)], [Span(length, 4 * cells, 6.0)], FACES)
         z = straight.points[:, 1]
         section = straight.moved(straight.radius * (0.982 + 0.018 * z / length), z)
-        space = Space([sector_of(section, sectors)])
+        space = space_of(model, section)
         part = space.parts[0]
         grip, middle = (Foundation(space, part, face, "axial", RIGID) for face in ("top", "bottom"))
-        solver = Solver(space, [PlasticSolid(part, Material(206_900, 0.29, 450, curve)), grip, middle], 0.05)
-        neck, radii, peak = part.surface("outside")[0, 0], [], 0.0
+        solver = Solver(
+            space, [PlasticSolid(space, part, Material(206_900, 0.29, 450, curve)), grip, middle], 0.05
+        )
+        neck, radii, peak = part.surface("outside")[0], [], 0.0
         path = np.linspace(0, 6, 121 if full else 61)
         for _ in solver.follow("pull", lambda s, tool=grip: setattr(tool, "travel", s), path):  # type: ignore[misc]
-            radii.append((space.points + solver.displacement)[neck, 0])
-            peak = max(peak, -grip.reactions.sum() / space.share / 1000)
+            radii.append(deformed(space, solver.unknowns)[0, neck, 0])
+            peak = max(peak, -grip.reactions.sum() / 1000)
         necks = np.interp(np.arange(1, 7), path[1:], radii)
         for pull, (published, result) in enumerate(zip(NECK_RADII, necks, strict=True), 1):
             yield Row(f"{model}: neck radius at {pull} mm, mm", published, result, 0.15, known_miss=pull == 6)

@@ -1,11 +1,15 @@
-"""What the verification problems share: a result beside its reference, and a rate of convergence."""
+"""What the verification problems share: their models, and a result beside its reference."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from hubshape.geometry.meshing.mesh import Mesh
+from hubshape.fem.solver.harmonics import Harmonics
+from hubshape.fem.solver.space import Body, Space
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.meshing.mesh import Mesh, with_midsides
 
 FACES = {
     "bottom": ((0, 0), (1, 0)),
@@ -14,6 +18,11 @@ FACES = {
     "outside": ((1, 0), (1, 1)),
 }
 """The edges of a mesh of one block."""
+
+ORDERS = {"linear": 1, "quadratic": 2}
+"""Of the cells of the axisymmetric models, by their names."""
+MODELS = ORDERS | {"3D": 2}
+"""The last has harmonics, and a mesh whose inner nodes wave round the axis."""
 
 RIGID = 1e10
 """A foundation of this many MPa/mm prescribes the displacement."""
@@ -51,6 +60,24 @@ class Row:
         return bool(abs(self.result - self.reference) <= self.tolerance)
 
 
-def sector_of(section: Mesh, cells: int) -> Mesh:
-    """The half lobe of 30° in so many cells; with none, the axisymmetric section itself."""
-    return section.swept(np.linspace(0, np.pi / 6, cells + 1)) if cells else section
+def of_order(section: Mesh, order: int) -> Mesh:
+    return with_midsides(section) if order == 2 else section
+
+
+def space_of(model: str, *sections: Mesh) -> Space:
+    """One of the `MODELS`, from sections in linear cells."""
+    meshes = [of_order(section, MODELS[model]) for section in sections]
+    if model in ORDERS:
+        return Space(meshes)
+    return Space([Body(mesh, partial(_waving, mesh.radius)) for mesh in meshes], Harmonics(6, 4))
+
+
+def _waving(radius: Floats, angles: Floats) -> Floats:
+    """The body stays one of revolution: its inside and its outermost tenth do not move."""
+    inward = (radius - radius.min()) * (0.9 - (radius - radius.min()) / np.ptp(radius)).clip(min=0)
+    return radius + 0.1 * inward * np.cos(6 * angles[:, None])
+
+
+def deformed(space: Space, unknowns: Floats) -> Floats:
+    """(lines, nodes, 2): r and z in mm."""
+    return np.hstack([part.lines for part in space.parts]) + space.displacement(unknowns)[..., ::2]

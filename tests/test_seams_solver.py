@@ -1,6 +1,6 @@
 """A material law and a section from outside the package, each one small class."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from hubshape.fem.mechanics.law import MaterialLaw
 from hubshape.fem.mechanics.materials import LAWS
 from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.geometry.section import Section
+from tests.fem.joints import LOBED, ROUND, TOOL
 
 
 class SimoPlasticity(MaterialLaw):
@@ -51,15 +52,14 @@ class Wave(Section):
 def coarse(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("hubshape.runs.jobs.joining.write_report", lambda folder: [])
-    mesh = replace(presets.LOBED["draft"], spacing=0.05, skin=0.05, core=0.15, sectors=3, press_steps=30)
-    for kind in (presets.ROUND, presets.LOBED):
-        monkeypatch.setitem(kind, "draft", mesh)
+    monkeypatch.setitem(presets.ROUND, "draft", ROUND)
+    monkeypatch.setitem(presets.LOBED, "draft", LOBED)
 
 
 def test_a_law_of_ones_own_joins_like_the_bundled_one_with_that_flow_stress(monkeypatch, tmp_path):
     monkeypatch.setitem(LAWS, "simo", SimoPlasticity)
     (tmp_path / "flat.csv").write_text("plastic_strain,stress\n0,600\n5,600\n")
-    steel = {"shaft.yield_strength": 600}
+    steel = TOOL | {"shaft.yield_strength": 600}
     bundled = hubshape.simulate("A-cylinder", overrides=steel | {"shaft.flow_curve": "flat.csv"}).summary
     own = hubshape.simulate("A-cylinder", overrides=steel | {"shaft.law": "simo"}).summary
     assert bundled["mean_pressure"] > 100
@@ -75,7 +75,7 @@ def test_an_unknown_law_is_refused_by_name():
 def test_a_section_of_ones_own_is_joined_and_comes_back_from_the_run_folder(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(NAMED_PROFILES, "wave", Wave(lobes=4, eccentricity=0.05))
-        overrides = {"bore.profile": "wave", "bore.lobes": 5}
+        overrides = TOOL | {"bore.profile": "wave", "bore.lobes": 5}
         result = hubshape.simulate("U-2", overrides=overrides)
         assert result.state.bore.profile == Wave(lobes=5, eccentricity=0.05)
         assert result.state.bore.radius(0.1, 3.0) == pytest.approx(12.5 * (1 + 0.05 * np.cos(0.5)))

@@ -1,4 +1,4 @@
-"""Whole joinings, on the draft mesh."""
+"""Whole joinings, on a coarse mesh."""
 
 from dataclasses import replace
 
@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 from hubshape.fem.errors import SolverError
-from hubshape.fem.forming import presets
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.setup import stroke_from_volume
+from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import load_case
+from tests.fem.joints import TOOL, joining_of, pinned
 
 
-def joined(name, overrides=None, **options):
-    case = load_case(name, overrides)
-    return Joining(case.setup, case.bore, **options).run(case.bore)
+def joined(name, overrides=(), harmonics=None):
+    case = pinned(name, overrides)
+    return joining_of(case, harmonics).run(case.bore)
 
 
 @pytest.fixture(scope="module")
@@ -24,9 +25,9 @@ def cylinder():
 
 
 def test_a_round_bore_gives_the_same_pressure_in_3d(cylinder):
-    sector = joined("A-cylinder", resolution=replace(presets.LOBED["draft"], sectors=3), sector=np.pi / 12)
-    assert sector.mean_pressure == pytest.approx(cylinder.mean_pressure, rel=0.05)
-    assert sector.punch_force[-1] == pytest.approx(cylinder.punch_force[-1], rel=0.03)
+    sector = joined("A-cylinder", harmonics=Harmonics(12, 3))
+    assert sector.mean_pressure == pytest.approx(cylinder.mean_pressure, rel=0.005)
+    assert sector.punch_force[-1] == pytest.approx(cylinder.punch_force[-1], rel=0.005)
     assert np.ptp(sector.contact.pressure, axis=0).max() < 1
 
 
@@ -36,35 +37,54 @@ def test_the_joint_is_in_balance(cylinder):
     assert cylinder.penetration < 0.002
     # The pressure that is reported is the one that holds the hub's hoop stress in balance.
     hub = cylinder.hub
-    section = np.ptp(hub.points[hub.cells], axis=1).prod(axis=1)
+    corners = hub.points[hub.cells] @ [1, 1j]
+    section = np.abs((corners.conj() * np.roll(corners, -1, axis=1)).imag.sum(axis=1)) / 2
     hoop_force = section @ hub.stress[hub.cells, 2, 2].mean(axis=1)
     assert hoop_force == pytest.approx(cylinder.mean_pressure * 12.5 * 17.6, rel=0.01)
 
 
-def test_the_bulge_does_not_pass_through_the_shoulder(cylinder):
-    shaft = cylinder.shaft
-    (r, z), moved = shaft.points.T, shaft.points + shaft.displacement
-    level = z[r == r.max()].max()
-    ledge, side = moved[np.isclose(z, level) & (r > 11.001)], moved[np.isclose(r, 11) & (z > level + 0.001)]
-    ledge = ledge[ledge[:, 0].argsort()]
-    clearance = side[:, 1] - np.interp(side[:, 0], *ledge.T)
-    assert abs(clearance.min()) < 0.1
+def test_a_bulge_that_folds_onto_the_shoulder_is_an_error():
+    with pytest.raises(SolverError, match="folds over onto its shoulder"):
+        joined("A-cylinder", {"shaft.fillet_radius": 0.3, "joining.stroke": 9})
 
 
-def test_a_joint_twice_the_size_has_the_same_pressure(cylinder):
-    large = joined(
-        "A-cylinder",
-        {
-            "bore.diameter": 50,
-            "joining.stroke": 14.4,
-            "joining.wedge_travel": 0.2,
-            "hub.length": 35.2,
-            "hub.outer_diameter": 100,
-            "shaft.blank_diameter": 44,
-        },
-    )
-    np.testing.assert_allclose(large.contact.pressure, cylinder.contact.pressure, atol=0.5)
-    assert large.punch_force[-1] == pytest.approx(4 * cylinder.punch_force[-1], rel=1e-3)
+def test_a_joint_twice_the_size_has_the_same_pressure():
+    doubled = {
+        "bore.diameter": 50,
+        "joining.stroke": 14.4,
+        "joining.wedge_travel": 0.2,
+        "hub.length": 35.2,
+        "hub.outer_diameter": 100,
+        "shaft.blank_diameter": 44,
+    }
+    # The default tool, which grows with the joint.
+    cases = load_case("A-cylinder"), load_case("A-cylinder", doubled)
+    usual, large = (joining_of(case).run(case.bore) for case in cases)
+    np.testing.assert_allclose(large.contact.pressure, usual.contact.pressure, atol=0.5)
+    assert large.punch_force[-1] == pytest.approx(4 * usual.punch_force[-1], rel=1e-3)
+
+
+def test_the_sleeve_moves_with_the_wedge_travel(cylinder):
+    # Six times the travel on a flatter wedge drives the segments as far. Only the sleeve ends elsewhere.
+    angle = np.degrees(np.arctan(np.tan(np.radians(TOOL["tool.wedge_angle"])) / 6))
+    keys = {"joining.wedge_travel": 0.6, "tool.wedge_angle": angle}
+    lifted = joined("A-cylinder", keys | {"tool.free_length_above": TOOL["tool.free_length_above"] + 0.5})
+    np.testing.assert_allclose(lifted.contact.pressure, cylinder.contact.pressure, atol=0.5)
+    assert joined("A-cylinder", keys).punch_force[-1] > 1.01 * cylinder.punch_force[-1]
+
+
+def test_a_hub_with_a_flow_curve_yields_and_leaves_less_pressure(cylinder, tmp_path):
+    def with_hub_of(stress):
+        curve = tmp_path / f"{stress}.csv"
+        curve.write_text(f"plastic_strain,stress\n0,{stress}\n1,{stress + 100}\n")
+        return joined("A-cylinder", {"hub.flow_curve": str(curve), "hub.yield_strength": stress})
+
+    strong, weak = with_hub_of(3000), with_hub_of(600)
+    assert cylinder.hub.plastic_strain.max() == strong.hub.plastic_strain.max() == 0
+    assert strong.mean_pressure == pytest.approx(cylinder.mean_pressure, rel=0.02)
+    assert weak.hub.plastic_strain.max() > 0.002
+    assert weak.hub_von_mises < 1.15 * 600 < cylinder.hub_von_mises
+    assert 0 < weak.mean_pressure < 0.9 * cylinder.mean_pressure
 
 
 def test_more_preload_leaves_less_pressure(cylinder):
@@ -84,9 +104,13 @@ def test_a_bore_narrower_than_the_blank_is_refused():
         Joining(case.setup, case.bore).run(case.bore.with_radii(case.bore.radii - 1.6))
 
 
-def test_a_shaft_that_flows_into_the_hubs_face_is_an_error():
-    with pytest.raises(SolverError, match="shoulder"):
-        joined("A-cylinder", {"tool.free_length_below": 0.05})
+def test_a_shaft_that_flows_into_the_hubs_face_bears_on_it():
+    case = pinned("A-cylinder", {"tool.free_length_below": 0.6, "shaft.fillet_radius": 0.6})
+    press = next(press for step, press in joining_of(case).steps(case.bore) if step == "release")
+    joint = press.joint
+    (x, y, z), on_face = joint.positions.T, joint.probe.normals[:, 2] < -0.999
+    assert joint.forces()[on_face, 2].sum() < -1000
+    assert z[(np.hypot(x, y) > 13) & (z < 8)].max() < 0.01
 
 
 def test_a_mesh_too_large_for_the_memory_is_refused_before_it_is_built():
@@ -96,8 +120,8 @@ def test_a_mesh_too_large_for_the_memory_is_refused_before_it_is_built():
 
 
 def test_a_result_does_not_depend_on_the_joinings_before_it(cylinder):
-    case = load_case("A-cylinder")
-    joining = Joining(case.setup, case.bore)
+    case = pinned("A-cylinder")
+    joining = joining_of(case)
     joining.run(case.bore.with_radii(case.bore.radii + 0.3))
     np.testing.assert_array_equal(joining.run(case.bore).contact.pressure, cylinder.contact.pressure)
     *_, (_, press) = joining.steps(case.bore)

@@ -5,36 +5,35 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hubshape.fem.forming import presets
-from hubshape.fem.forming.joining import Joining
-from hubshape.fem.mechanics.pair import cyclic_pair
+from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.fem.service.rig import Accuracy, Service
 from hubshape.fem.service.torsion import torque_cycles, twist_once
-from hubshape.runs.case.case import load_case
-
-COARSE = replace(presets.LOBED["draft"], spacing=0.07, skin=0.06, core=0.2, hub_spacing=0.1, sectors=3)
-
-
-def joined(case, resolution=COARSE):
-    return Joining(case.setup, case.bore, resolution).join(case.bore).pair
+from hubshape.fem.solver.harmonics import Harmonics
+from tests.fem.joints import LOBED, joining_of, pinned
 
 
-def joined_whole(case):
-    press = Joining(case.setup, case.bore, COARSE, cyclic=True).join(case.bore)
-    return press.pair
+def joined(case, harmonics=None):
+    return joining_of(case, harmonics).join(case.bore).pair
+
+
+def normal_force(pair):
+    return pair.joint.pressures @ pair.joint.areas
 
 
 @pytest.fixture(scope="module")
 def cylinder():
-    case = load_case("A-cylinder")
-    return joined(case, replace(COARSE, spacing=0.035, hub_spacing=0.035)), case.service()
+    case = pinned("A-cylinder")
+    return joined(case), case.service()
 
 
 def test_a_mirrored_half_lobe_is_the_joined_whole_lobe():
-    case = load_case("U-2", {"load.steps": 4, "load.torque": [0, 500]})
-    half, whole, setup = joined(case), joined_whole(case), case.service()
-    mirrored = cyclic_pair(half, half.joint.law)
-    np.testing.assert_allclose(mirrored.displacement, whole.displacement, atol=2e-3)
+    case = pinned("U-2", {"load.steps": 4, "load.torque": [0, 500]})
+    whole = joined(case, Harmonics(case.bore.lobes, LOBED.harmonics, cyclic=True))
+    half, setup = joined(case), case.service()
+    mirrored = half.copy(half.joint.law, cyclic=True)
+    np.testing.assert_allclose(
+        mirrored.unknowns, mirrored.space.carried(whole.space, whole.unknowns), atol=2e-3
+    )
     np.testing.assert_allclose(mirrored.shaft.plastic_strain, whole.shaft.plastic_strain, atol=2e-3)
     np.testing.assert_allclose(mirrored.shaft.stress(), whole.shaft.stress(), atol=10)
     one, other = (torque_cycles(Service(pair, setup, 0.35, Accuracy()), setup) for pair in (half, whole))
@@ -45,26 +44,42 @@ def test_a_mirrored_half_lobe_is_the_joined_whole_lobe():
     list(service.ramp(500, 2))
     joint = service.pair.joint
     forces = joint.pressures * joint.areas
-    lines = forces.reshape(len(joint.grid), -1).sum(axis=1)
-    assert lines[4:6].sum() > 1.1 * lines[1:3].sum()
+    lines = forces.reshape(joint.points.shape).sum(axis=1)
+    assert lines[3:].sum() > 1.1 * lines[:3].sum()
 
 
-def test_a_swept_ring_keeps_its_state(cylinder):
+def test_a_ring_that_can_be_twisted_keeps_its_state(cylinder):
     ring, setup = cylinder
     service = Service(ring, replace(setup, cooling=0.0), 0.2, Accuracy())
-    np.testing.assert_allclose(service.solver.displacement, service.pair.displacement, atol=1e-4)
-    joint = service.pair.joint
-    force = joint.pressures @ joint.areas / service.pair.space.share
-    assert force == pytest.approx(ring.joint.pressures @ ring.joint.areas, rel=2e-3)
+    np.testing.assert_allclose(service.solver.unknowns, service.pair.unknowns, atol=1e-4)
+    assert normal_force(service.pair) == pytest.approx(normal_force(ring), rel=2e-3)
+
+
+def test_cooling_shrinks_a_formed_shaft_alone(cylinder):
+    ring, setup = cylinder
+    steel = setup.shaft_material
+    cooled = Service(ring, setup, 0.15, Accuracy()).pair
+    assert (cooled.shaft.warming, cooled.hub.warming) == (-40, 0)
+    # Lamé, for rings of equal length that touch throughout: E α ΔT (1 − Q²)/2. This joint gapes at its ends.
+    lame = steel.youngs_modulus * steel.thermal_expansion * 40 * (1 - 0.5**2) / 2
+    lost = (normal_force(ring) - normal_force(cooled)) / (np.pi * 25 * 17.6)
+    assert lost == pytest.approx(lame, rel=0.12)
+
+
+def test_a_cylinder_is_pulled_off_by_its_friction(cylinder):
+    ring, setup = cylinder
+    # The pull thins the shaft and widens the hub, so the force falls short of μ p A, the more the larger μ is.
+    for friction, least in {0.06: 0.97, 0.12: 0.95, 0.24: 0.92}.items():
+        force = pull_off_force(ring, replace(setup, axial_friction=friction), Accuracy())
+        assert least < force / (friction * normal_force(ring)) < 1.01
+    assert force == pull_off_force(ring, replace(setup, axial_friction=friction, cooling=0.0), Accuracy())
 
 
 def test_a_round_joint_slips_at_its_friction_torque(cylinder):
     ring, setup = cylinder
-    history = twist_once(Service(ring, setup, 0.1, Accuracy()), 1e5)
+    history = twist_once(Service(ring, replace(setup, cooling=0.0), 0.1, Accuracy()), 1e5)
     assert history.slides
-    assert history.torque.max() == pytest.approx(
-        0.1 * ring.joint.pressures @ ring.joint.areas * 0.0125, rel=0.03
-    )
+    assert history.torque.max() == pytest.approx(0.1 * normal_force(ring) * 0.0125, rel=0.03)
 
 
 def test_friction_work_is_the_area_of_an_elastic_loop(cylinder):
@@ -77,4 +92,4 @@ def test_friction_work_is_the_area_of_an_elastic_loop(cylinder):
     mapped = 2 * np.pi * 12.5 * np.trapezoid(history.friction_work[0], history.z) / 1000
     assert mapped == pytest.approx(area, rel=0.05)
     # Far from the edge where the torque leaves, the joint sticks, and the penalty's give is no slip.
-    assert np.abs(history.slip[0, -6]).max() < 1e-3 * np.abs(history.slip).max()
+    assert np.abs(history.slip[0, np.searchsorted(history.z, 12)]).max() < 1e-3 * np.abs(history.slip).max()

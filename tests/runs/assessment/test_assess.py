@@ -1,7 +1,6 @@
 """`assess`, `rank` and the fatigue search, from end to end on a coarse round joint."""
 
 import json
-from dataclasses import replace
 
 import pytest
 
@@ -10,18 +9,17 @@ from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming import presets
 from hubshape.postprocess.fatigue.assessment import MEASURES
+from hubshape.runs.report.service import assessment_section
 from hubshape.runs.store.assessment import read_assessment
+from tests.fem.joints import ROUND, TOOL
 
-QUICK = {"load.steps": 4, "load.torque": [0, 300], "load.friction": 0.1}
+QUICK = TOOL | {"load.steps": 4, "load.torque": [0, 300], "load.friction": 0.1}
 
 
 @pytest.fixture(autouse=True)
 def coarse(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    mesh = replace(
-        presets.ROUND["draft"], spacing=0.05, skin=0.05, core=0.2, hub_spacing=0.05, press_steps=40
-    )
-    monkeypatch.setitem(presets.ROUND, "draft", mesh)
+    monkeypatch.setitem(presets.ROUND, "draft", ROUND)
     for job in ("assessment.job", "jobs.joining"):
         monkeypatch.setattr(f"hubshape.runs.{job}.write_report", lambda folder: [])
 
@@ -52,6 +50,15 @@ def test_a_changed_load_is_never_answered_from_the_old_one(capsys):
 def test_a_loose_joint_slips_at_no_torque():
     summary = hubshape.assess("A-cylinder", overrides=QUICK | {"joining.stroke": 3}).summary
     assert (summary["status"], summary["limit_torque"]) == ("slips", pytest.approx(0, abs=0.5))
+    assert summary["capacity"]["pull_off_force"] == 0
+
+
+def test_the_pull_off_force_follows_the_axial_friction_and_is_reported():
+    low = hubshape.assess("A-cylinder", out="run", overrides=QUICK | {"load.axial_friction": 0.05})
+    high = hubshape.assess("run", overrides={"load.axial_friction": 0.1})
+    force = high.summary["capacity"]["pull_off_force"]
+    assert force == pytest.approx(2 * low.summary["capacity"]["pull_off_force"], rel=0.03)
+    assert f"pull-off force of {force / 1000:.1f} kN" in assessment_section(high.record, {}, False).blocks[2]
 
 
 def test_a_run_with_no_finished_simulation_says_what_to_run(stand_in):

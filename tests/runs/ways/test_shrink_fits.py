@@ -1,9 +1,13 @@
 """Shrink fits, from the case file to the results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hubshape
+from hubshape.fem.service.pull_off import pull_off_force
+from hubshape.fem.service.rig import Service
 from hubshape.fem.shrink.condensed import CondensedFit
 from hubshape.fem.shrink.fit import Shrinking
 from hubshape.postprocess.tracks import read_tracks
@@ -77,6 +81,39 @@ def test_assess_agrees_with_friction_and_with_the_condensed_fit():
     assert wear["label"] in summary["warnings"]
 
 
+def test_a_fit_is_pulled_off_by_the_friction_that_the_pull_leaves():
+    case = load_case("shrink-40", {"load.axial_friction": 0.2})
+    fit = Shrinking(case.setup, case.bore.length).join(case.bore)
+    # Lamé's rings, slice by slice: an axial force F takes ν F (1/A_shaft + 1/A_hub) (1 − Q²)/2 off the pressure.
+    loss, grip = 0.3 * (1 + 1 / 3) / (np.pi * 20**2) * 0.375, 0.2 * np.pi * 40 * 44
+    expected = fit.result(0).mean_pressure * (1 - np.exp(-loss * grip)) / loss
+    assert pull_off_force(fit.pair, case.service(), case.way.accuracy()) == pytest.approx(expected, rel=0.02)
+
+
+def test_cooling_leaves_a_fit_of_like_steels_as_it_is():
+    case = load_case("shrink-40", {"load.cooling": 40})
+    pair, setup = Shrinking(case.setup, case.bore.length).join(case.bore).pair, case.service()
+    cooled, warm = (Service(pair, s, 0.2, case.way.accuracy()) for s in (setup, replace(setup, cooling=0.0)))
+    assert cooled.friction_torque == pytest.approx(warm.friction_torque, rel=0.01)
+
+
+def test_an_edge_radius_is_an_arc_within_the_hub():
+    assert load_case("shrink-40").setup.hub_edge_radius == 0
+    case = load_case("shrink-40", {"hub.edge_radius": 3})
+    state, summary = shrunk({"hub.edge_radius": 3})
+    z, pressure, gap = state.contact.z, state.contact.pressure[0], state.contact.gap[0]
+    assert state.contact.edge_radius == z[pressure.argmax()] == 3
+    assert not pressure[(z < 2.4) | (z > 41.6)].any()
+    # The arc's sagitta, 1.5 mm from where it begins.
+    assert gap[z == 1.5] == pytest.approx(3 - np.sqrt(3**2 - 1.5**2), rel=0.05)
+    r, height = state.hub.points.T
+    assert (height.min(), height.max(), r[height == 0].min()) == pytest.approx((0, 44, 23))
+    assert "arc begins" in summary["warnings"][0]
+    condensed = CondensedFit(case.setup, case.bore)
+    torque = condensed.capacity(condensed.pressure(np.zeros_like(condensed.z)))
+    assert torque == pytest.approx(state.mean_pressure * np.pi * 40 * 44 * 0.02, rel=0.01)
+
+
 def test_the_published_edge_slip():
     case = load_case("shrink-40", CASE_A)
     fit = CondensedFit(case.setup, case.bore)
@@ -112,6 +149,7 @@ def test_the_published_integral_stresses():
         ({"bore.profile": "U-2"}, "round bore"),
         ({"shaft.inner_diameter": 40}, "shaft.inner_diameter"),
         ({"hub.outer_diameter": 40}, "hub.outer_diameter"),
+        ({"hub.edge_radius": 10}, "hub.edge_radius .* must be below half"),
         ({"shaft.fillet_radius": 2}, "shaft.fillet_radius needs"),
         ({"shaft.shoulder_diameter": 50, "shaft.shoulder_distance": 0}, "hub's face"),
         ({"optimizer.objective": "fatigue"}, "formed joint"),
