@@ -43,11 +43,12 @@ def lame(full: bool) -> Iterator[Row]:
     pressure = STEEL.youngs_modulus * 0.001 * (1 - 0.5**2) / 2
     for model, order in MODELS.items():
         finest = (32 if full else 16) // order**2
-        fits = [_shrink_fit(model, finest // times) for times in ((4, 2, 1) if model in ORDERS else (1,))]
+        fits = [_shrink_fit(model, finest // times) for times in ((4, 2, 1) if order == 1 else (1,))]
         yield Row.within(f"{model}: pressure, worst point, MPa", pressure, fits[-1][0], 0.01)
         yield Row.within(f"{model}: contact force, kN", pressure * np.pi * 40 * 12 / 1000, fits[-1][1], 0.01)
-        if model in ORDERS:
-            yield Row.rate(f"contact force, {model}", 2 * order, [force for _, force in fits])
+        # Even a few quadratic cells leave too little error to give a rate.
+        if order == 1:
+            yield Row.rate(f"contact force, {model}", 2, [force for _, force in fits])
 
 
 def _rounded(block: Mesh, radius: float) -> Mesh:

@@ -76,7 +76,7 @@ def hill(full: bool) -> Iterator[Row]:
     first_yield = 240 / float(von_mises(np.diag([-1, 5 / 3, 0.2])))
     limit = 2 / np.sqrt(3) * 240 * np.log(2)
     for model, order in MODELS.items():
-        finest = (256 if full else 64) // order**2
+        finest = 256 // order**2 if full else 64 // order
         tubes = [_tube(model, finest // times) for times in ((4, 2, 1) if model in ORDERS else (1,))]
         tube = tubes[-1]
         yield Row.within(f"{model}: pressure at first yield, MPa", first_yield, tube.first_yield, 0.01)

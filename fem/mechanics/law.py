@@ -50,9 +50,9 @@ class MaterialLaw(ABC):
 
         ``mirrors`` (points, 3) is -1 along a direction that the image reverses, else 1.
         """
+        signs = np.ones(1), mirrors, mirrors[:, None] * mirrors[..., None]
         for name, values in other.state.items():
-            signs = [1.0, mirrors, mirrors[:, None] * mirrors[..., None]][values.ndim - 1]
-            self.state[name][:] = values[origins] * signs
+            self.state[name][:] = values[origins] * signs[values.ndim - 1]
 
     def plastic_dilatation(self) -> Floats:
         """The relative change of volume that the flow has left at each point; in a metal, an error."""

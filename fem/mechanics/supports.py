@@ -37,7 +37,7 @@ class SurfacePoints(Sampler):
         self._edges, self._lengths = self.chain[local], np.resize(weights / 2, len(self.places))
         angles = space.harmonics.angles
         self.shape = len(angles), len(self.places)
-        nodes, shapes = (np.tile(rows, (len(angles), 1)) for rows in (self._edges, self._shapes))
+        nodes, shapes = np.tile(self._edges, (len(angles), 1)), np.tile(self._shapes, (len(angles), 1))
         super().__init__(space, nodes, shapes, np.repeat(angles, len(self.places)))
         self.frames = turns(self.angles)
         """(points, 3, 3): the columns are each point's (r, φ, z)."""

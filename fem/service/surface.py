@@ -38,12 +38,8 @@ class Surface:
         to_nodes = _linear(np.arange(float(len(points.chain))), points.places)
         self._between_nodes = np.array([_linear(self.z, to_nodes @ line) for line in ordered])
 
-        hats = np.array([_linear(line, self.z).T for line in heights])
-        depth = np.minimum(heights - self.z[0], self.z[-1] - heights)
-        inside = (0.5 + depth / np.abs(np.gradient(heights, axis=1)).clip(min=1e-9)).clip(0, 1)
-        # The hub's places may lie closer than the contact's points; a hat then reaches on to the next.
-        hats = hats + self._between_points
-        areas = np.einsum("lzn,ln->lz", hats, inside * points.geometry(unknowns)[1].reshape(inside.shape))
+        hats, inside = np.array([_hats(line, self.z) for line in ordered]).swapaxes(0, 1)
+        areas = np.einsum("lzn,ln->lz", inside, points.geometry(unknowns)[1].reshape(points.shape))
         self._densities = hats * joint.areas.reshape(self._lines, 1, -1) / areas[:, :, None]
 
     def hub_stress(self, stress: Floats) -> Floats:
@@ -69,7 +65,7 @@ class Surface:
     def density(self, values: Floats) -> Floats:
         """(angles, places) per area of the bore, from ``values`` per undeformed area at the contact's points.
 
-        As with the pressure, what lies on a rounded edge counts toward the bore's end.
+        What lies past the first or the last place, on an edge's arc or on a face, counts toward that place.
         """
         return _read(self._around, self._densities, values.reshape(self._lines, -1))
 
@@ -84,6 +80,22 @@ class Surface:
 def _read(around: Floats, along: Floats, values: Floats) -> Floats:
     """``values`` (lines, points, ...) weighted ``along`` each line, and then ``around`` the axis."""
     return np.einsum("zpl,lz...->pz...", around, np.einsum("lzn,ln...->lz...", along, values))
+
+
+def _hats(heights: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """The mean (z, heights) of each place's hat over the piece of surface that each point stands for.
+
+    In the first the hats at the ends run on, and in the second they stop. Whether points or places lie
+    closer, nothing is lost and no hat is empty.
+    """
+    bounds = np.concatenate([heights[:1], (heights[1:] + heights[:-1]) / 2, heights[-1:]])
+    bounds += 1e-9 * np.arange(len(bounds))
+    cuts = np.union1d(bounds, z.clip(bounds[0], bounds[-1]))
+    middles, firsts = (cuts[1:] + cuts[:-1]) / 2, np.searchsorted(cuts, bounds[:-1])
+    hats = _linear(middles, z).T * np.diff(cuts)
+    inside = hats * ((z[0] < middles) & (middles < z[-1]))
+    whole, cut = np.add.reduceat([hats, inside], firsts, axis=2) / np.diff(bounds)
+    return whole, cut
 
 
 def _linear(places: Floats, knots: Floats) -> Floats:

@@ -15,6 +15,8 @@ from hubshape.geometry.meshing.mesh import Mesh
 
 _GAUSS, _WEIGHTS = skfem.quadrature.get_quadrature(skfem.ElementQuad1(), 3)
 _AXISYMMETRIC = Harmonics()
+_KEPT = 0.2
+"""The share of a quadratic cell's bilinear dilatation that counts. With none, it hourglasses in tension."""
 
 
 def sums(places: Ints, values: Floats, size: int = 0) -> Floats:
@@ -93,7 +95,7 @@ class Part:
     @cached_property
     def inverses(self) -> Floats:
         """(lines, cells, 4, 3, 3): the derivatives of (ξ, η, φ) by the position, in 1/mm."""
-        return np.linalg.inv(self._jacobians)
+        return np.asarray(np.linalg.inv(self._jacobians), dtype=float)
 
     @cached_property
     def volumes(self) -> Floats:
@@ -102,10 +104,11 @@ class Part:
 
     @cached_property
     def projections(self) -> Floats:
-        """(lines, cells, 4, 4) onto a constant in a linear cell, and a linear field in a quadratic one."""
+        """(lines, cells, 4, 4) onto a constant in a linear cell; else a linear field, but for `_KEPT`."""
         basis = np.vstack([np.ones(4), _GAUSS])[: 2 * self.mesh.order - 1]
         weighted = basis * self.volumes[:, :, None]
-        return basis.T @ np.linalg.solve(weighted @ basis.T, weighted)
+        projections = basis.T @ np.linalg.solve(weighted @ basis.T, weighted)
+        return projections + _KEPT * (self.mesh.order - 1) * (np.eye(4) - projections)
 
     @cached_property
     def _extrapolation(self) -> sparse.csr_array:

@@ -40,7 +40,8 @@ def test_the_joint_is_in_balance(cylinder):
     corners = hub.points[hub.cells] @ [1, 1j]
     section = np.abs((corners.conj() * np.roll(corners, -1, axis=1)).imag.sum(axis=1)) / 2
     hoop_force = section @ hub.stress[hub.cells, 2, 2].mean(axis=1)
-    assert hoop_force == pytest.approx(cylinder.mean_pressure * 12.5 * 17.6, rel=0.01)
+    radius = 12.5 + hub.displacement[np.isclose(hub.points[:, 0], 12.5), 0].mean()
+    assert hoop_force == pytest.approx(cylinder.mean_pressure * radius * 17.6, rel=0.01)
 
 
 def test_a_bulge_that_folds_onto_the_shoulder_is_an_error():
@@ -105,12 +106,12 @@ def test_a_bore_narrower_than_the_blank_is_refused():
 
 
 def test_a_shaft_that_flows_into_the_hubs_face_bears_on_it():
-    case = pinned("A-cylinder", {"tool.free_length_below": 0.6, "shaft.fillet_radius": 0.6})
-    press = next(press for step, press in joining_of(case).steps(case.bore) if step == "release")
-    joint = press.joint
-    (x, y, z), on_face = joint.positions.T, joint.probe.normals[:, 2] < -0.999
-    assert joint.forces()[on_face, 2].sum() < -1000
-    assert z[(np.hypot(x, y) > 13) & (z < 8)].max() < 0.01
+    case = pinned("A-cylinder", {"tool.free_length_above": 5, "joining.stroke": 12})
+    steps = joining_of(case).steps(case.bore)
+    joint = next(press for _, press in steps if len(press.punch_forces) == len(press.path)).joint
+    (x, y, z), on_face = joint.positions.T, joint.probe.normals[:, 2] > 0.999
+    assert joint.forces()[on_face, 2].sum() > 10_000
+    assert z[(np.hypot(x, y) > 13) & (z > 8)].min() > 17.6 - 0.05
 
 
 def test_a_mesh_too_large_for_the_memory_is_refused_before_it_is_built():

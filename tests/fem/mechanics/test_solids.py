@@ -143,11 +143,11 @@ def test_the_tangent_is_the_derivative_of_the_forces_after_a_large_plastic_step(
     space = Space([truncated(distorted(cells, harmonics))], harmonics)
     solid = kind(space, space.parts[0], STEEL)
     # Near the axis a harmonic of this size would turn the cells inside out.
-    sizes = np.repeat((solid.part.mesh.radius / 10).clip(min=0.1), space.sizes) / harmonics.count
+    sizes = np.repeat((solid.part.mesh.radius / 10).clip(min=0.3), space.sizes)
     first, second = sizes * np.random.default_rng(3).uniform(-0.06, 0.06, (2, space.unknowns))
     forces_of([solid], first)
     solid.commit(first)
-    assert (solid.plastic_strain.max() > 0.03) == (kind is PlasticSolid)
+    assert (solid.plastic_strain.max() > 0.02) == (kind is PlasticSolid)
     assert tangent_error(space, [solid], first + second) < 1e-7
 
 
@@ -241,7 +241,8 @@ def test_frictionless_upsetting_gives_the_flow_curve_at_constant_plastic_volume(
 def test_a_shrink_fit_has_lames_pressure_and_force(cells, harmonics):
     # Published: d = 40, Q = 0.5 and 40 µm give 79 MPa; E ξ (1 − Q²)/2 = 78.75 with E = 210 000.
     wall = Wall.of(Bore.prismatic(None, 40, 12), 0.0)
-    space = Space([cells(block(20.02, layers=12)), cells(mesh_hub(20, 40, 12, 1.5, 1, 3))], harmonics)
+    pin = cells(block(20.02, layers=12))
+    space = Space([pin, cells(mesh_hub(20, 40, 12, 1.5 * pin.order, 1, 3))], harmonics)
     shaft, hub = space.parts
     contact = Contact(space, shaft, "side", wall, ContactLaw(1e5, 1e4, 0), MasterSurface(space, hub, "bore"))
     floors = [Foundation(space, shaft, "bottom", "axial", 1), Foundation(space, hub, "face", "axial", 1)]

@@ -68,7 +68,7 @@ def test_cooling_shrinks_a_formed_shaft_alone(cylinder):
 
 def test_a_cylinder_is_pulled_off_by_its_friction(cylinder):
     ring, setup = cylinder
-    # The pull thins the shaft and widens the hub, so the force falls short of μ p A, the more the larger μ is.
+    # The pull thins the shaft and widens the hub, so the force falls short of μ p A, more so as μ grows.
     for friction, least in {0.06: 0.97, 0.12: 0.95, 0.24: 0.92}.items():
         force = pull_off_force(ring, replace(setup, axial_friction=friction), Accuracy())
         assert least < force / (friction * normal_force(ring)) < 1.01

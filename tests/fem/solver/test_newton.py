@@ -67,7 +67,8 @@ def test_newton_converges_quadratically(monkeypatch, backend, order):
     list(solver.follow("load", load, [0, 400, 420]))
     monkeypatch.setattr(LinearSolver, "solve", exactly)
     list(solver.follow("load", load, [420, 700], fresh=False))
-    first, second, third = np.log(errors[-3:])
+    # Below 10⁻⁶ N there is only rounding.
+    first, second, third = np.log([error for error in errors if error > 1e-6][-3:])
     assert (third - second) / (second - first) > 1.7
 
 
@@ -120,6 +121,7 @@ def test_a_zero_pivot_is_left_to_a_solver_that_pivots(backend):
     )
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_a_singular_matrix_is_not_passed_off_as_solved(backend):
     matrix = chain(2.0)
     matrix[0, 0] = matrix[-1, -1] = 1.0

@@ -84,7 +84,7 @@ def test_assess_agrees_with_friction_and_with_the_condensed_fit():
 def test_a_fit_is_pulled_off_by_the_friction_that_the_pull_leaves():
     case = load_case("shrink-40", {"load.axial_friction": 0.2})
     fit = Shrinking(case.setup, case.bore.length).join(case.bore)
-    # Lamé's rings, slice by slice: an axial force F takes ν F (1/A_shaft + 1/A_hub) (1 − Q²)/2 off the pressure.
+    # Lamé, slice by slice: an axial force F takes ν F (1/A_shaft + 1/A_hub) (1 − Q²)/2 off the pressure.
     loss, grip = 0.3 * (1 + 1 / 3) / (np.pi * 20**2) * 0.375, 0.2 * np.pi * 40 * 44
     expected = fit.result(0).mean_pressure * (1 - np.exp(-loss * grip)) / loss
     assert pull_off_force(fit.pair, case.service(), case.way.accuracy()) == pytest.approx(expected, rel=0.02)
@@ -104,8 +104,8 @@ def test_an_edge_radius_is_an_arc_within_the_hub():
     z, pressure, gap = state.contact.z, state.contact.pressure[0], state.contact.gap[0]
     assert state.contact.edge_radius == z[pressure.argmax()] == 3
     assert not pressure[(z < 2.4) | (z > 41.6)].any()
-    # The arc's sagitta, 1.5 mm from where it begins.
-    assert gap[z == 1.5] == pytest.approx(3 - np.sqrt(3**2 - 1.5**2), rel=0.05)
+    # The distance to the arc, 1.5 mm from where that begins.
+    assert gap[z == 1.5] == pytest.approx(np.hypot(3, 1.5) - 3, rel=0.05)
     r, height = state.hub.points.T
     assert (height.min(), height.max(), r[height == 0].min()) == pytest.approx((0, 44, 23))
     assert "arc begins" in summary["warnings"][0]
