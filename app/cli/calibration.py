@@ -28,11 +28,16 @@ def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield key, f"{setting['value']:.5g} ± {float(format(setting['uncertainty'], '.2g')):g}"
     yield "chi-square", f"{summary['chi_square']:.2f} over {len(summary['measurements'])} measurements"
     for datum in summary["measurements"]:
-        place = f"z = {datum['z']:g}" if "z" in datum else datum.get("track", "")
+        spread = f"± {datum['uncertainty']:g} {datum['unit']}"
+        if isinstance(datum["value"], list):
+            place, off = datum.get("track", ""), datum["residual"] * datum["uncertainty"]
+            told = f"model {off:.3g} RMS from {len(datum['value'])} points given {spread}"
+        else:
+            place = f"z = {datum['z']:g}" if "z" in datum else datum.get("track", "")
+            told = f"model {float(format(datum['model'], '.4g')):g}, given {datum['value']:g} {spread}"
         yield (
             f"  {datum['joint']} {datum['quantity']} {place}",
-            f"model {float(format(datum['model'], '.4g')):g}, given {datum['value']:g} ± "
-            f"{datum['uncertainty']:g} {datum['unit']}: {datum['residual']:+.1f} uncertainties",
+            f"{told}: {datum['residual']:+.1f} uncertainties",
         )
     yield "results", summary["folder"]
 

@@ -4,42 +4,34 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
 from hubshape.geometry.errors import InputError
-from hubshape.postprocess.tracks import track_names
+from hubshape.runs.calibration.measurement import Measurement, Uncertainty, Value
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.files import user_path
-from hubshape.runs.keys.file import DATA, read_toml, suggestion
-from hubshape.runs.keys.schema import TABLE_KEYS, FileSection, NonNegative, Pair, ToolSection, flatten
+from hubshape.runs.keys.file import DATA, read_toml, suggestion, validate
+from hubshape.runs.keys.limits import check_limits
+from hubshape.runs.keys.schema import TABLE_KEYS, FileSection, Pair, ToolSection, flatten
 
-SETTINGS = (*(f"tool.{key}" for key in ToolSection.model_fields), "hub.edge_radius", "joining.friction")
+SETTINGS = (
+    *(f"tool.{key}" for key in ToolSection.model_fields),
+    "hub.edge_radius",
+    "shaft.fillet_radius",
+    "joining.friction",
+)
 """The keys that can be fitted: what all joints made in one tool share."""
 
-UNITS = {
-    "mean_pressure": "MPa",
-    "track_mean": "MPa",
-    "track_scatter": "MPa",
-    "hub_growth": "mm",
-    "slip_torque": "N·m",
-    "punch_force": "N",
-}
-_OWNERS = {"track": ("track_mean", "track_scatter"), "z": ("hub_growth",), "friction": ("slip_torque",)}
-"""The quantities that each optional key of a measurement goes with."""
 _PREFIX = "calibration_"
-
-# Wide enough for mm and for N, and still the squares of the residuals stay finite.
-_Value = Annotated[float, Field(ge=-1e10, le=1e10)]
-_Uncertainty = Annotated[float, Field(ge=1e-6, le=1e10)]
 
 
 class Prior(FileSection):
     """What is known of a setting beforehand, with its standard uncertainty."""
 
-    value: _Value
-    uncertainty: _Uncertainty
+    value: Value
+    uncertainty: Uncertainty
 
 
 class Setting(FileSection):
@@ -48,20 +40,6 @@ class Setting(FileSection):
     bounds: Annotated[list[float], Pair]
     start: float | None = None
     prior: Prior | None = None
-
-
-class Measurement(FileSection):
-    """A value and its standard uncertainty, in the quantity's unit of `UNITS`."""
-
-    quantity: Literal[
-        "mean_pressure", "track_mean", "track_scatter", "hub_growth", "slip_torque", "punch_force"
-    ]
-    value: _Value
-    uncertainty: _Uncertainty
-    track: str | None = None
-    z: NonNegative | None = None
-    friction: Annotated[float, Field(gt=0, le=1)] | None = None
-    note: str = ""
 
 
 class _JointSection(FileSection):
@@ -150,8 +128,11 @@ def _read(path: Path) -> _File:
     try:
         return _File.model_validate(content)
     except ValidationError as error:
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])[1:]
+        # Of a number or list, the longer path leads to the point at fault.
+        faults = error.errors()
+        fault = min(faults, key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"])))
+    steps = [part for part in fault["loc"] if "constrained-float" not in str(part)]
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in steps)[1:]
     words = {"missing": "is missing", "extra_forbidden": "is no key of a calibration file"}
     cause = f"{fault['msg'].replace('Input should', 'must')}, not {fault['input']!r}"
     raise InputError(f"{path}: {place} {words.get(fault['type'], cause)}")
@@ -167,7 +148,8 @@ def _joint(
     file = folder / user_path(section.case)
     source = file if file.is_file() or file.suffix == ".toml" else section.case
     name = section.name or Path(section.case).name.removesuffix(".toml")
-    return MeasuredJoint(name, source, {**values, **given}, section.measurement)
+    measurements = [measurement.with_table(folder) for measurement in section.measurement]
+    return MeasuredJoint(name, source, {**values, **given}, measurements)
 
 
 def _check_setting(key: str, setting: Setting) -> None:
@@ -182,21 +164,15 @@ def _check_setting(key: str, setting: Setting) -> None:
 
 
 def _check_joint(joint: MeasuredJoint, settings: dict[str, Setting], start: dict[str, float]) -> None:
-    bore = joint.case(start).bore
+    case = joint.case(start)
+    # Bounds may hold parts that do not fit together, such as a sleeve in the hub: the fit steps back there.
     for end in (0, 1):
-        joint.case({key: setting.bounds[end] for key, setting in settings.items()})
+        content = case.settings.model_dump(exclude_none=True)
+        for key, setting in settings.items():
+            section, name = key.split(".")
+            content[section][name] = setting.bounds[end]
+        check_limits(validate(content))
+    fitted = settings["hub.edge_radius"].bounds if "hub.edge_radius" in settings else []
+    edge_radius = max([case.forming("a calibration of the tool").edge_radius, *fitted])
     for measurement in joint.measurements:
-        quantity = measurement.quantity
-        if measurement.value < 0 and quantity != "hub_growth":
-            raise InputError(f"{quantity} cannot be negative, but is {measurement.value:g}")
-        for key, owners in _OWNERS.items():
-            if getattr(measurement, key) is not None and quantity not in owners:
-                raise InputError(f"{key} goes with {' or '.join(owners)}, not with {quantity}")
-        if quantity in _OWNERS["track"] and measurement.track not in track_names(bore):
-            raise InputError(f"{quantity} needs a track, one of: {', '.join(track_names(bore))}")
-        if quantity == "slip_torque" and bore.lobes:
-            raise InputError("a lobed bore holds by form, so it has no slip_torque")
-        if quantity == "slip_torque" and measurement.friction is None:
-            raise InputError("slip_torque needs the friction of the slip test")
-        if measurement.z is not None and measurement.z > bore.length:
-            raise InputError(f"z = {measurement.z:g} mm lies beyond the hub's length of {bore.length:g} mm")
+        measurement.check(case.bore, edge_radius)

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import tomlkit
 
+from hubshape.fem.errors import SolverError
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
-from hubshape.runs.calibration.file import UNITS, Calibration
+from hubshape.runs.calibration.file import Calibration, MeasuredJoint
 from hubshape.runs.calibration.fit import BestFit, covariance, fit, indistinguishable, without_effect
-from hubshape.runs.calibration.readings import Store, predict
+from hubshape.runs.calibration.measurement import CURVES, UNITS, Measurement
+from hubshape.runs.calibration.readings import Readings, Store, overhang, predict, residuals
 from hubshape.runs.files import plain, write_json, write_text
 from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import MANIFEST, READINGS, STUDY_MANIFEST, SUMMARY, locked, versions
@@ -39,6 +41,8 @@ class _Misfit:
         self.bounds = np.array([setting.bounds for setting in calibration.settings.values()]).T
         self.start, self.span = np.array(list(calibration.start.values())), self.bounds[1] - self.bounds[0]
         self.measured = [(joint, datum) for joint in calibration.joints for datum in joint.measurements]
+        self.refused: set[str] = set()
+        """Why parts did not fit together at some position."""
         self._known: dict[bytes, Floats] = {}
 
     def settings(self, position: Floats) -> dict[str, float]:
@@ -46,18 +50,30 @@ class _Misfit:
         values = [float(f"{value:.6g}") for value in self.start + self.span * position]
         return dict(zip(self.calibration.settings, np.clip(values, *self.bounds).tolist(), strict=True))
 
+    def readings(self, settings: dict[str, float]) -> dict[MeasuredJoint, Readings]:
+        try:
+            cases = {joint: joint.case(settings) for joint in self.calibration.joints}
+        except InputError as error:
+            self.refused.add(str(error))
+            raise SolverError(str(error)) from None
+        return {joint: self.store.readings(case, joint.measurements) for joint, case in cases.items()}
+
     def __call__(self, position: Floats) -> Floats:
         if (known := self._known.get(position.tobytes())) is not None:
             return known
         settings = self.settings(position)
-        readings = {joint: self.store.readings(joint.case(settings)) for joint in self.calibration.joints}
-        pairs: list[tuple[float, Any]] = [(predict(m, readings[joint]), m) for joint, m in self.measured]
-        pairs += [(settings[key], s.prior) for key, s in self.calibration.settings.items() if s.prior]
-        residuals = np.array([(model - datum.value) / datum.uncertainty for model, datum in pairs])
+        readings = self.readings(settings)
+        priors = {key: setting.prior for key, setting in self.calibration.settings.items() if setting.prior}
+        misses = np.concatenate(
+            [
+                *(residuals(datum, readings[joint]) for joint, datum in self.measured),
+                [(settings[key] - prior.value) / prior.uncertainty for key, prior in priors.items()],
+            ]
+        )
         told = ", ".join(f"{key} {value:.4g}" for key, value in settings.items())
-        self._observer.note(f"chi-square {residuals @ residuals:.2f} at {told}")
-        self._known[position.tobytes()] = residuals
-        return residuals
+        self._observer.note(f"chi-square {misses @ misses:.2f} at {told}")
+        self._known[position.tobytes()] = misses
+        return misses
 
 
 def run_calibration(calibration: Calibration, out: Path | None, observer: Observer) -> CalibrationResult:
@@ -84,9 +100,9 @@ def run_calibration(calibration: Calibration, out: Path | None, observer: Observ
 
 
 def _summary(misfit: _Misfit, best: BestFit) -> dict[str, Any]:
-    calibration, count = misfit.calibration, len(misfit.measured)
+    calibration, count = misfit.calibration, sum(np.size(datum.value or 0) for _, datum in misfit.measured)
     values, keys = misfit.settings(best.position), list(calibration.settings)
-    readings = {joint: misfit.store.readings(joint.case(values)) for joint in calibration.joints}
+    readings = misfit.readings(values)
     spread = covariance(best.jacobian)
     deviations = np.sqrt(spread.diagonal())
     summary: dict[str, Any] = {
@@ -109,9 +125,7 @@ def _summary(misfit: _Misfit, best: BestFit) -> dict[str, Any]:
             )
         },
         "measurements": [
-            {"joint": joint.name, **datum.model_dump(exclude_none=True), "unit": UNITS[datum.quantity]}
-            | {"model": predict(datum, readings[joint]), "residual": residual}
-            for (joint, datum), residual in zip(misfit.measured, best.residuals[:count], strict=True)
+            {"joint": joint.name} | _compared(datum, readings[joint]) for joint, datum in misfit.measured
         ],
         # The priors stay out of these two: they say what the measurements alone can do.
         "indistinguishable": [[keys[k] for k in group] for group in indistinguishable(best.jacobian[:count])],
@@ -120,9 +134,26 @@ def _summary(misfit: _Misfit, best: BestFit) -> dict[str, Any]:
     }
     summary["warnings"] = [
         *_warnings(summary, sum("failure" in used for used in misfit.store.used.values())),
+        *(f"the fit stepped back from settings at which {cause}" for cause in sorted(misfit.refused)[:1]),
+        *(
+            f"{joint.name}: shaft_outline runs {beyond:.3g} mm past the simulated shaft, "
+            "whose last radius stands in there"
+            for joint, datum in misfit.measured
+            if (beyond := overhang(datum, readings[joint]))
+        ),
         *(f"{joint.name}: {text}" for joint in readings for text in readings[joint]["warnings"]),
     ]
     return summary
+
+
+def _compared(datum: Measurement, readings: Readings) -> dict[str, Any]:
+    """A measurement beside the model. The residual of a curve is the root mean square over its points."""
+    misses = residuals(datum, readings)
+    return datum.model_dump(exclude_none=True) | {
+        "unit": UNITS[datum.quantity],
+        "model": predict(datum, readings),
+        "residual": np.linalg.norm(misses) if datum.quantity in CURVES else misses.item(),
+    }
 
 
 def _warnings(summary: dict[str, Any], failures: int) -> Iterator[str]:

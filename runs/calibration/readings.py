@@ -2,16 +2,19 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hubshape.fem.errors import SolverError
-from hubshape.fem.results import BodyFields, JoinedState
+from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.tracks import axial_mean, read_tracks
-from hubshape.runs.calibration.file import Measurement
+from hubshape.runs.calibration.gauges import outer_growth, outline, shortening
+from hubshape.runs.calibration.measurement import Measurement
 from hubshape.runs.case.case import Case
 from hubshape.runs.files import plain, read_json, write_json
 from hubshape.runs.observer import Observer
@@ -21,50 +24,75 @@ from hubshape.runs.store.summary import state_warnings
 
 Readings = dict[str, Any]
 
+MODEL = 2
+"""Raise it whenever the same case gives other readings, so that stored ones are not used again."""
+
 
 class Store:
-    """Readings by case. A file's name is a digest of the whole case and the versions, so none goes stale."""
+    """Readings by case. A file's name is a digest of the whole case, the model and the versions."""
 
     def __init__(self, folder: Path, observer: Observer) -> None:
         self._folder, self._observer = folder, observer
         self.used: dict[str, Readings] = {}
         """By digest; a failed simulation has only a ``failure``."""
 
-    def readings(self, case: Case) -> Readings:
-        """Simulate the case, unless that has been done. Raises `SolverError` if the joining fails."""
-        content = identity(case)
-        digest = hashlib.sha256(json.dumps([content, versions()], sort_keys=True).encode()).hexdigest()[:20]
+    def readings(self, case: Case, measurements: Sequence[Measurement]) -> Readings:
+        """Simulate what the measurements need, unless that has been done. Raises `SolverError` on failure."""
+        usual = case.settings.load.axial_friction
+        frictions = sorted({m.friction or usual for m in measurements if m.quantity == "pull_off_force"})
+        source = {"case": identity(case), "pull_offs": frictions, "model": MODEL, "versions": versions()}
+        digest = hashlib.sha256(json.dumps(source, sort_keys=True).encode()).hexdigest()[:20]
         if digest not in self.used:
             path = self._folder / f"{digest}.json"
             if not (stored := path.exists()):
-                write_json(path, {"case": content, "versions": versions(), "readings": self._simulate(case)})
+                write_json(path, source | {"readings": self._simulate(case, frictions)})
             self.used[digest] = read_json(path, ["readings"])["readings"]
             self._observer.simulated(stored, self.used[digest].get("failure"))
         if "failure" in self.used[digest]:
             raise SolverError(f"{case.name}: {self.used[digest]['failure']}")
         return self.used[digest]
 
-    def _simulate(self, case: Case) -> Readings:
+    def _simulate(self, case: Case, frictions: Sequence[float]) -> Readings:
+        """The joining, and a pull-off with each of ``frictions``."""
         try:
-            state = simulations.make_solver(case.setup, case.bore).run(case.bore, self._observer.load_step)
-            return read_state(state, case)
+            solver = simulations.make_solver(case.setup, case.bore)
+            if not frictions:
+                return read_state(solver.run(case.bore, self._observer.load_step), case)
+            # Slow to load, and not needed to read a finished fit.
+            from hubshape.fem.service.pull_off import pull_off_force
+
+            model = solver.join(case.bore, self._observer.load_step)
+            readings, service = read_state(model.result(0.0), case), case.service()
+            self._observer.load_step("pull-off", 0, 1)
+            forces = {
+                repr(mu): pull_off_force(model.pair, replace(service, axial_friction=mu), case.way.accuracy())
+                for mu in frictions
+            }
+            return readings | {"pull_off_force": forces, "axial_friction": service.axial_friction}
         except SolverError as error:
             return {"failure": str(error)}
 
 
 def read_state(state: JoinedState, case: Case) -> Readings:
-    """All that any measurement needs, so that a stored simulation also serves measurements added later."""
+    """All but the pull-off, so that a stored simulation also serves measurements added later."""
     tracks = read_tracks(state.bore, state.contact)
     readings: Readings = {
         "mean_pressure": state.mean_pressure,
         "punch_force": state.punch_force.max(),
+        "shaft_shortening": shortening(state.shaft),
+        "straight": [state.contact.edge_radius, state.bore.length - state.contact.edge_radius],
         "warnings": list(state_warnings(state, case)),
     }
     readings["track_mean"] = {name: track.mean for name, track in tracks.items()}
     readings["track_scatter"] = {
-        name: axial_mean(np.abs(track.pressure - track.mean), track.z) for name, track in tracks.items()
+        name: track.average(np.abs(track.pressure - track.mean)) for name, track in tracks.items()
     }
-    readings["hub_z"], readings["hub_growth"] = _outer_growth(state.hub)
+    readings["track_pressure"] = {
+        name: [track.z[track.straight], track.pressure[track.straight]] for name, track in tracks.items()
+    }
+    angles = {"high": 0.0, "low": np.pi / state.bore.lobes} if state.bore.lobes else {"round": 0.0}
+    readings["shaft_outline"] = {name: list(outline(state, angle)) for name, angle in angles.items()}
+    readings["hub_z"], readings["hub_growth"] = outer_growth(state.hub)
     if "round" in tracks:
         z, radius, pressure = tracks["round"].z, tracks["round"].radius, tracks["round"].pressure
         moment = 2 * np.pi * radius**2 * pressure * np.hypot(1, np.gradient(radius, z))
@@ -72,13 +100,18 @@ def read_state(state: JoinedState, case: Case) -> Readings:
     return plain(readings)
 
 
-def predict(measurement: Measurement, readings: Readings) -> float:
-    """The model's value of a measurement, in its unit."""
+def predict(measurement: Measurement, readings: Readings) -> Any:
+    """The model's value of a measurement, in its unit; for a curve, an array with one for each point."""
     match measurement.quantity:
         case "track_mean" | "track_scatter":
             return readings[measurement.quantity][measurement.track]
+        case "track_pressure" | "shaft_outline":
+            places, values = _curve(measurement, readings)
+            return np.interp(np.array(measurement.z), places, values)
         case "slip_torque":
             return measurement.friction * readings["torque_per_friction"]
+        case "pull_off_force":
+            return readings["pull_off_force"][repr(measurement.friction or readings["axial_friction"])]
         case "hub_growth":
             z, growth = np.array(readings["hub_z"]), np.array(readings["hub_growth"])
             whole_length = measurement.z is None
@@ -86,16 +119,26 @@ def predict(measurement: Measurement, readings: Readings) -> float:
     return readings[measurement.quantity]
 
 
-def _outer_growth(hub: BodyFields) -> tuple[Floats, Floats]:
-    """z and the growth of the hub's outer radius, averaged around it; in mm."""
-    across = hub.points[:, :-1]
-    radius = np.linalg.norm(across, axis=1)
-    outside = np.isclose(radius, radius.max(), rtol=1e-9)
-    growth = np.einsum("ni,ni->n", hub.displacement[outside, :-1], across[outside]) / radius.max()
-    z, ring = np.unique(hub.points[outside, -1].round(6), return_inverse=True)
-    if across.shape[1] == 1:
-        return z, growth[ring.argsort()]
-    # A node on a mirror plane stands for half as much of the circumference as the others.
-    phi = np.arctan2(across[outside, 1], across[outside, 0])
-    weights = np.where(np.isclose(phi, phi.min()) | np.isclose(phi, phi.max()), 0.5, 1.0)
-    return z, np.bincount(ring, weights * growth) / np.bincount(ring, weights)
+def residuals(measurement: Measurement, readings: Readings) -> Floats:
+    """(model - value) / uncertainty at each point, so scaled that the squares add up to their mean.
+
+    A curve thus counts like one measurement, however many points it has. Points on an edge's arc give 0.
+    """
+    misses = np.atleast_1d(predict(measurement, readings) - np.array(measurement.value))
+    counted = np.ones(len(misses), dtype=bool)
+    if measurement.quantity == "track_pressure":
+        z, (first, last) = np.array(measurement.z), readings["straight"]
+        counted = (first - 1e-9 <= z) & (z <= last + 1e-9)
+    return counted * misses / measurement.uncertainty / np.sqrt(counted.sum())
+
+
+def overhang(measurement: Measurement, readings: Readings) -> float:
+    """How far a measured outline runs on past an end of the simulated shaft, in mm."""
+    if measurement.quantity != "shaft_outline":
+        return 0.0
+    z, simulated = np.array(measurement.z), _curve(measurement, readings)[0]
+    return float(max(0.0, simulated[0] - z.min(), z.max() - simulated[-1]))
+
+
+def _curve(measurement: Measurement, readings: Readings) -> list[list[float]]:
+    return readings[measurement.quantity][measurement.track or "round"]

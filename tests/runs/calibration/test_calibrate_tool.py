@@ -13,10 +13,14 @@ import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.joining import Joining
-from hubshape.runs.calibration.file import Measurement, load_calibration
+from hubshape.fem.forming.meshes import blank_of
+from hubshape.fem.service.pull_off import pull_off_force
+from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.fit import fit, indistinguishable
-from hubshape.runs.calibration.readings import predict, read_state
+from hubshape.runs.calibration.measurement import Measurement
+from hubshape.runs.calibration.readings import Store, predict, read_state, residuals
 from hubshape.runs.case.case import load_case
+from hubshape.runs.observer import Observer
 
 FILE = """
 [fit."tool.free_length_below"]
@@ -94,6 +98,33 @@ def test_an_interrupted_fit_goes_on_and_a_changed_case_is_solved_anew(model):
     assert model.runs == 2 * simulations + 1
 
 
+def test_readings_of_an_earlier_model_are_not_used(model, monkeypatch):
+    simulations = hubshape.calibrate(written()).summary["simulations"]
+    monkeypatch.setattr("hubshape.runs.calibration.readings.MODEL", 0)
+    hubshape.calibrate("tool.toml")
+    assert model.runs == 2 * simulations
+
+
+def test_bounds_may_hold_parts_that_do_not_fit_together(model):
+    result = hubshape.calibrate(written(FILE), overrides={"joining.wedge_travel": 3.2})
+    assert result.settings["tool.free_length_above"] > 3.2
+    assert any("the sleeve would strike the hub" in text for text in result.summary["warnings"])
+
+
+def test_a_curve_counts_like_one_measurement_inline_or_from_a_table(model, capsys):
+    # The stand-in's shaft has a radius of 12.1 mm.
+    Path("outline.csv").write_text("z;Radius in µm\n" + "".join(f"{z};12000\n" for z in range(21)))
+    curves = """2 },
+        { quantity = "shaft_outline", z = [1, 2], value = [12.0, 12.2], uncertainty = 0.1 },
+        { quantity = "shaft_outline", table = "outline.csv", uncertainty = 0.1 }]"""
+    assert main(["calibrate", written(FILE.replace("2 }]", curves, 1))]) == 0
+    out = capsys.readouterr().out
+    assert "model 0.1 RMS from 21 points" in out and "runs 2.4 mm past the simulated shaft" in out
+    summary = json.loads(Path("results/tool/summary.json").read_text("utf-8"))
+    assert [datum["residual"] for datum in summary["measurements"][1:3]] == pytest.approx([1, 1])
+    assert summary["chi_square"] == pytest.approx(2, abs=0.05)
+
+
 def test_a_failure_at_the_start_is_an_error_and_a_later_one_is_stepped_around(model):
     model.faults = {1: SolverError("no equilibrium"), 4: SolverError("ahead"), 9: SolverError("step")}
     assert main(["calibrate", written(), "--out", "first"]) == 3
@@ -110,12 +141,12 @@ def test_a_run_folder_is_not_overwritten(model):
 
 
 def test_a_fit_that_runs_out_of_steps_says_so():
-    def residuals(position):
+    def misses(position):
         return 100 * (np.exp(6 * position) - 0.1)
 
     bounds = np.array([-0.9]), np.array([0.1])
-    assert fit(residuals, *bounds, max_steps=1).status == "budget"
-    assert fit(residuals, *bounds, max_steps=12).position == pytest.approx(np.log(0.1) / 6, abs=0.005)
+    assert fit(misses, *bounds, max_steps=1).status == "budget"
+    assert fit(misses, *bounds, max_steps=12).position == pytest.approx(np.log(0.1) / 6, abs=0.005)
 
 
 def test_three_settings_can_be_confounded_though_no_two_are():
@@ -134,6 +165,15 @@ def test_three_settings_can_be_confounded_though_no_two_are():
         ('"mean_pressure"', '"track_mean", track = "high"', "one of: round"),
         ('"mean_pressure"', '"hub_growth", z = 20', "beyond the hub"),
         ('"mean_pressure"', '"mean_pressure", z = 2', "z goes with hub_growth"),
+        ("value = 300,", "", "needs a value"),
+        ("value = 300", "value = [300]", "is one number"),
+        ("value = 300", 'value = "300"', r"measurement\[1\].value must be a valid number"),
+        ("value = 300", 'value = [1, "a"]', r"measurement\[1\].value\[2\] must be a valid number"),
+        ('"mean_pressure"', '"shaft_outline", z = [1, 2]', "lists of equal length"),
+        ('"mean_pressure"', '"shaft_outline", table = "a.csv"', "either a table"),
+        ('"mean_pressure", value = 300', '"shaft_outline", z = [1], value = [25]', "takes radii"),
+        ('"mean_pressure", value = 300', '"track_pressure", z = [0], value = [9]', "no point between"),
+        ('"mean_pressure", value = 300', '"track_pressure", z = [-1], value = [9]', "beyond the hub"),
         ("joining.stroke", "tool.free_length_above", "both fitted and set"),
     ],
 )
@@ -157,14 +197,45 @@ def test_torque_and_growth_agree_with_the_formulas_for_a_cylinder():
     torque = 0.15 * 2 * np.pi * 12.5**2 * 17.6 * pressure / 1000
     assert value("slip_torque", friction=0.15) == pytest.approx(torque, rel=1e-6)
     growth = pressure * 2 * 25 * 12.5**2 / (203_000 * (25**2 - 12.5**2))
-    along = state.contact.pressure[0]
-    assert value("track_scatter", track="round") == pytest.approx(np.abs(along - pressure).mean(), rel=0.03)
+    straight = np.abs(state.contact.z - 8.8) <= 8.8 - case.setup.edge_radius
+    along = state.contact.pressure[0, straight]
+    scatter = np.abs(along - along.mean()).mean()
+    assert value("track_scatter", track="round") == pytest.approx(scatter, rel=0.03)
+    # Of 89 points, those on the arcs are far off and the others by one uncertainty.
+    given = state.contact.pressure[0] + np.where(straight, 1, 500)
+    curve = Measurement(quantity="track_pressure", z=list(state.contact.z), value=list(given), uncertainty=1)
+    assert np.linalg.norm(residuals(curve, read_state(state, case))) == pytest.approx(1)
     assert value("hub_growth") == pytest.approx(growth, rel=0.03)
     outside = np.isclose(state.hub.points, [25, 0]).all(axis=1)
     assert value("hub_growth", z=0) == pytest.approx(state.hub.displacement[outside, 0].item())
 
 
+@pytest.mark.parametrize(("name", "tracks"), [("A-250", ["round"]), ("A-4", ["high", "low"])])
+def test_pull_off_outline_and_shortening_of_a_real_joining(name, tracks, tmp_path):
+    case = load_case(name, {"mesh.preset": "draft", "load.axial_friction": 0.2})
+    setup, bore = case.setup, case.bore
+    pulls = [Measurement(quantity="pull_off_force", value=1, uncertainty=1, friction=f) for f in (None, 0.1)]
+    readings = Store(tmp_path, Observer()).readings(case, pulls[: 1 if bore.lobes else 2])
+    if not bore.lobes:
+        pair = Joining(setup, bore).join(bore).pair
+        assert predict(pulls[0], readings) == pytest.approx(
+            pull_off_force(pair, case.service(), case.way.accuracy())
+        )
+        assert predict(pulls[1], readings) < 0.8 * predict(pulls[0], readings)
+    assert predict(pulls[0], readings) > 0
+    # The stroke, less the give of the punch, and at most that of die and blank under the punch's pressure.
+    pressure, blank = readings["punch_force"] / (np.pi * 11**2), blank_of(setup, bore.length)
+    lost = setup.stroke - readings["shaft_shortening"] - pressure / setup.tool.punch_stiffness
+    assert 0 < lost < pressure * (1 / setup.tool.die_stiffness + (blank.top - blank.bottom) / 211_000)
+    z = [-setup.tool.free_length_below - 3, 8.8, setup.mouth(bore.length) + 2]
+    for track, middle in zip(tracks, bore.contours(np.array([8.8]))[:, 0], strict=True):
+        outline = Measurement(quantity="shaft_outline", track=track, z=z, uncertainty=1)
+        # Die, bore and sleeve.
+        assert predict(outline, readings) == pytest.approx([15, middle, 11], abs=0.1)
+
+
 def test_the_bundled_file_fits_keys_of_the_defaults_within_their_bounds():
     defaults = tomllib.loads((Path(__file__).parents[3] / "runs/data/tool.toml").read_text("utf-8"))
     for key, setting in load_calibration("series-A", {}).settings.items():
-        assert setting.bounds[0] < defaults["tool"][key.removeprefix("tool.")] < setting.bounds[1]
+        section, name = key.split(".")
+        assert setting.bounds[0] < defaults[section][name] < setting.bounds[1]
