@@ -7,6 +7,10 @@ import numpy as np
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
 
+EDGE_ZONE = 0.05
+"""Round each edge of the bore, as a share of its diameter. The stress there depends on how the mesh resolves
+the steel that flows past the edge; outside it, the stress has converged."""
+
 
 @dataclass(frozen=True, eq=False)
 class BodyFields:
@@ -57,6 +61,8 @@ class Pressing:
     """Largest out-of-balance of the axial forces on the shaft, relative to the punch force."""
     volume_error: float
     """Relative change of the shaft's volume that its elastic strain does not explain."""
+    hub_bulk_stress: float = np.nan
+    """The hub's largest von Mises stress at the end of the press, in MPa, but for its `EDGE_ZONE`."""
 
 
 NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)
@@ -117,3 +123,14 @@ def von_mises(stress: Floats) -> Floats:
     """Of stress tensors (..., 3, 3), in their unit."""
     deviator = stress - np.trace(stress, axis1=-2, axis2=-1)[..., None, None] * np.eye(3) / 3
     return np.sqrt(1.5 * (deviator**2).sum(axis=(-2, -1)))
+
+
+def largest_stresses(body: BodyFields, bore: Bore) -> tuple[float, float]:
+    """The largest von Mises stress (MPa), and the largest outside the `EDGE_ZONE` round the bore's edges."""
+    r, z = np.linalg.norm(body.points[:, :-1], axis=1), body.points[:, -1]
+    phi = np.arctan2(body.points[:, 1], body.points[:, 0]) if bore.lobes else np.zeros_like(z)
+    distance = np.hypot(
+        r - bore.radius(phi, z.clip(0, bore.length)), np.minimum(abs(z), abs(z - bore.length))
+    )
+    stress = von_mises(body.stress)
+    return stress.max(), stress[distance >= min(2 * EDGE_ZONE * bore.radii.mean(), bore.length / 4)].max()

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from hubshape.geometry.bore import Bore
+from hubshape.optimizer.barrel import barrel
 from hubshape.optimizer.fitting import fitted_bore
 from hubshape.optimizer.loop import Iterate, Status
 from hubshape.optimizer.refining import misfit, refined_bore
@@ -12,42 +15,54 @@ from hubshape.optimizer.update import keep_makeable
 
 _FITTINGS = 7
 """The most simulations before the refining begins."""
-_NEAR = 0.25
+_NEAR = 0.2
 """An RMSE at which it begins at once, as a share of the tracks' summed means."""
 _GOOD_ENOUGH = 0.025
 """Likewise: the search ends here, for the finest mesh is no better."""
 _PATIENCE, _LEAST_PROGRESS = 10, 0.04
 """Short of the target, the search ends when so many simulations have gained less than this share."""
-_PATIENCE_IF_MET, _LEAST_PROGRESS_IF_MET = 3, 0.08
+_PATIENCE_IF_MET, _LEAST_PROGRESS_IF_MET = 4, 0.06
 _SHORTFALL = 0.1
+_CLEARANCE = 0.1
+"""The blank must still go in: this share of its first clearance is kept."""
 
 
 class Auto:
-    """Fits the bore to the shaft that would lie under the wanted pressure, and then refines it.
+    """Starts from a `barrel`, fits it to the shaft that would lie under the wanted pressure, and refines it.
 
-    ``stiffness`` is the `joint_stiffness` (MPa/mm), and ``least_radius`` (mm) the narrowest that the bore
-    may become. It also learns from the ``earlier`` iterates, whatever their target was.
+    ``stiffness`` is the `joint_stiffness` (MPa/mm). Every bore stays wider than the blank of ``blank_radius``
+    (mm). It also learns from the ``earlier`` iterates, whatever their target was.
     """
 
     def __init__(
-        self, target: Target, stiffness: float, least_radius: float = 0.0, earlier: Sequence[Iterate] = ()
+        self, target: Target, stiffness: float, blank_radius: float, earlier: Sequence[Iterate] = ()
     ) -> None:
-        self._target, self._stiffness, self._least_radius = target, stiffness, least_radius
-        self._earlier = earlier
+        self._target, self._stiffness, self._blank, self._earlier = target, stiffness, blank_radius, earlier
 
     def propose(self, history: Sequence[Iterate]) -> Bore | Status:
-        target, known = self._target, [*self._earlier, *history]
-        misfits = [misfit(target, iterate.tracks, self._stiffness) for iterate in history]
+        target, first = self._target, [*self._earlier, *history][0]
+        track = next(iter(first.tracks.values()))
+        basis = spline_basis(track.z, 2 * float(first.bore.radii[:2].mean()), track.edge_radius)
+        least_radius = self._blank + _CLEARANCE * (first.bore.radii.min() - self._blank)
+        if not self._earlier and not _is_near(first):
+            if len(history) == 1:
+                guess = barrel(first.bore, track.z, self._blank)
+                return keep_makeable(
+                    guess.with_radii(guess.radii @ basis @ np.linalg.pinv(basis)), least_radius
+                )
+            history = history[1:]
+        known, misfits = (
+            [*self._earlier, *history],
+            [misfit(target, each.tracks, self._stiffness) for each in history],
+        )
         best = history[misfits.index(min(misfits))]
         if status := self._verdict(best, misfits):
             return status
-        track = next(iter(known[0].tracks.values()))
-        basis = spline_basis(track.z, 2 * float(known[0].bore.radii.mean()), track.edge_radius)
-        if len(known) <= _FITTINGS and best.rmse > _NEAR * sum(each.mean for each in best.tracks.values()):
+        if len(known) <= _FITTINGS and not _is_near(best):
             bore = fitted_bore(known, target, self._stiffness, basis)
         else:
-            bore = refined_bore(history, known, target, self._stiffness, basis, self._least_radius)
-        return keep_makeable(bore, self._least_radius)
+            bore = refined_bore(history, known, target, self._stiffness, basis, least_radius)
+        return keep_makeable(bore, least_radius)
 
     def _verdict(self, best: Iterate, misfits: list[float]) -> Status | None:
         met = self._target.is_met(best.tracks)
@@ -61,3 +76,7 @@ class Auto:
         if met:
             return "converged"
         return "unreachable" if self._target.mean_miss(best.tracks) < -_SHORTFALL else "stalled"
+
+
+def _is_near(iterate: Iterate) -> bool:
+    return iterate.rmse <= _NEAR * sum(track.mean for track in iterate.tracks.values())

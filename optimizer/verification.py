@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.loop import Iterate, Status, Strategy
 from hubshape.optimizer.targets import Target
@@ -30,6 +31,17 @@ class Check:
     """In MPa."""
 
 
+def checked_once(
+    iterate: Iterate, target: Target, mesh: Callable[[Bore], Tracks], level: int = 0
+) -> tuple[Check | None, str]:
+    """The check on that ``mesh``; or None, and why it gave no result."""
+    try:
+        tracks = mesh(iterate.bore)
+    except SolverError as error:
+        return None, str(error)
+    return Check(iterate, level, tracks, target.rmse(tracks)), ""
+
+
 class Verification:
     """The strategy that follows ``make([])``, and believes it only as far as finer meshes do.
 
@@ -48,20 +60,21 @@ class Verification:
         self._make, self._target, self._meshes, self._corrects = make, target, meshes, corrects
         self._strategy = make([])
         self.checks: list[Check] = []
+        self.failure = ""
+        """Why a check gave no result, which ends the search."""
         self._seen: dict[Iterate, Iterate] = {}
         """The iterates of the present round, each as its strategy sees it."""
 
     def propose(self, history: Sequence[Iterate]) -> Bore | Status:
-        self._seen[history[-1]] = self._corrected(history[-1])
+        self._seen[history[-1]] = self.corrected(history[-1])
         proposal = self._strategy.propose(list(self._seen.values()))
-        while not isinstance(proposal, Bore):
-            expected = self._seen[self.leader]
-            check = self._check(self.leader)
-            if not self._goes_on(expected, check):
+        while not isinstance(proposal, Bore) and self._meshes:
+            check = self._check(leader := self.leader, climb=True)
+            if check is None or not self._goes_on(self._seen[leader], check):
                 return self._status(proposal)
-            self._seen = {check.iterate: self._corrected(check.iterate)}
+            self._seen = {check.iterate: self.corrected(check.iterate)}
             self._strategy = self._make(
-                [self._corrected(each) for each in history if each is not check.iterate]
+                [self.corrected(each) for each in history if each is not check.iterate]
             )
             proposal = self._strategy.propose(list(self._seen.values()))
         return proposal
@@ -71,21 +84,25 @@ class Verification:
         """The best iterate of the present round."""
         return min(self._seen, key=lambda iterate: self._rank(self._seen[iterate].tracks))
 
-    def result(self) -> Check:
-        """The best check on the finest mesh so far. A search that was cut short has its leader checked."""
-        if all(check.iterate is not self.leader for check in self.checks):
+    def result(self) -> Check | None:
+        """The best check on the finest mesh so far, if any. A search that was cut short is checked first."""
+        if (
+            self._meshes
+            and not self.failure
+            and all(check.iterate is not self.leader for check in self.checks)
+        ):
             self._check(self.leader, climb=False)
         finest = [check for check in self.checks if check.level == self.checks[-1].level]
-        return min(finest, key=lambda check: self._rank(check.tracks))
+        return min(finest, key=lambda check: self._rank(check.tracks), default=None)
 
     def _rank(self, tracks: Tracks) -> tuple[bool, float]:
         return not self._target.is_met(tracks), self._target.rmse(tracks)
 
-    def _check(self, iterate: Iterate, climb: bool = True) -> Check:
+    def _check(self, iterate: Iterate, climb: bool) -> Check | None:
         level = min(self.checks[-1].level + climb, len(self._meshes) - 1) if self.checks else 0
-        tracks = self._meshes[level](iterate.bore)
-        self.checks.append(Check(iterate, level, tracks, self._target.rmse(tracks)))
-        return self.checks[-1]
+        check, self.failure = checked_once(iterate, self._target, self._meshes[level], level)
+        self.checks += [check] if check else []
+        return check
 
     def _goes_on(self, expected: Iterate, check: Check) -> bool:
         target, finest = self._target, [each for each in self.checks if each.level == len(self._meshes) - 1]
@@ -99,11 +116,12 @@ class Verification:
         return not target.is_met(check.tracks) or (gains and len(finest) == 1)
 
     def _status(self, own: Status) -> Status:
-        if self._target.is_met(self.result().tracks):
+        if (best := self.result()) and self._target.is_met(best.tracks):
             return "converged"
         return "stalled" if own == "converged" else own
 
-    def _corrected(self, iterate: Iterate) -> Iterate:
+    def corrected(self, iterate: Iterate) -> Iterate:
+        """With what the last check found to differ between the meshes."""
         if not self.checks:
             return iterate
         coarse, fine, tracks = self.checks[-1].iterate.tracks, self.checks[-1].tracks, {}

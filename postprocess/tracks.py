@@ -76,6 +76,17 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
     return tracks
 
 
+def pressure_scatter(contact: BoreFields) -> float:
+    """The RMS of the pressure about its mean, over φ and the length between the arcs, in MPa."""
+    straight = ~on_rounding(contact.z, contact.edge_radius)
+    pressure, z, weights = (
+        contact.pressure[:, straight],
+        contact.z[straight],
+        _strip_weights(contact.phi, 0, 1),
+    )
+    return axial_mean(weights @ (pressure - axial_mean(weights @ pressure, z)) ** 2, z) ** 0.5
+
+
 def axial_mean(values: Floats, z: Floats) -> float:
     """The mean over the length of values that are linear between the points ``z``."""
     return float(np.trapezoid(values, z) / np.trapezoid(np.ones_like(z), z))

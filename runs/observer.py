@@ -16,5 +16,8 @@ class Observer:
     def simulated(self, stored: bool, failure: str | None) -> None:
         """A simulation has ended; a ``stored`` one was read from the run folder."""
 
+    def checked(self) -> None:
+        """A simulation that only checks a bore has ended. It is none of those planned."""
+
     def scored(self, rmse: float) -> None:
         """The last simulation has this RMSE, in MPa."""

@@ -81,6 +81,9 @@ class Display(Observer):
         self._planned = max(self._planned, self._done)
         self._bars.update(self._run, completed=self._done, total=self._planned)
 
+    def checked(self) -> None:
+        self._started = time.monotonic()
+
     def scored(self, rmse: float) -> None:
         self._rmse, self._best = rmse, min(self._best, rmse)
         self._bars.update(self._run, facts=self._errors())

@@ -1,9 +1,14 @@
 """The commands that run the solver."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import hubshape
 from hubshape.cli.common import AsJson, Assignments, CaseArgument, Out, column_rows, overrides, show
+
+if TYPE_CHECKING:
+    from hubshape.runs.store.records import JointSummary
 
 _STATUS = {
     "converged": "the search has converged",
@@ -22,9 +27,20 @@ def optimize(
     rows = [
         ("status", f"{search.status}: {_STATUS[search.status]}"),
         ("simulations", f"{search.simulations}; the best is number {search.best_simulation}"),
-        ("RMSE", f"{search.rmse:.1f} MPa, from {search.initial_rmse:.1f}"),
     ]
-    show(result.summary, [*rows, *_joining_rows(result)], as_json)
+    if verified := search.verified:
+        verdict = "the target is met" if verified.met else "the target is not met"
+        rows.append(
+            (
+                "RMSE",
+                f"{verified.rmse:.1f} MPa on the {verified.preset} mesh; {verdict}",
+            )
+        )
+        joint = replace(result.joint, figures=verified.figures, tracks=verified.tracks)
+    else:
+        rows.append(("RMSE", f"{search.rmse:.1f} MPa, from {search.initial_rmse:.1f}; not verified"))
+        joint = result.joint
+    show(result.summary, [*rows, *_joining_rows(joint, result)], as_json)
 
 
 def simulate(
@@ -32,11 +48,11 @@ def simulate(
 ) -> None:
     """Simulate one joining of the bore as given."""
     result = hubshape.simulate(case, out=out, overrides=overrides(assignments), progress=True)
-    show(result.summary, _joining_rows(result), as_json)
+    show(result.summary, _joining_rows(result.joint, result), as_json)
 
 
-def _joining_rows(result: "hubshape.SimulationResult") -> Iterator[tuple[str, str]]:
-    joint, figures = result.joint, result.joint.figures
+def _joining_rows(joint: "JointSummary", result: "hubshape.SimulationResult") -> Iterator[tuple[str, str]]:
+    figures = joint.figures
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa, {figures.contact_fraction:.0%} in contact"
     for name, track in joint.tracks.items():
         if name != "round":

@@ -51,6 +51,11 @@ class Joining:
         self.shaft = shaft_body(setup, self._length, self.harmonics.lobes, mesh)
         self.ring = hub_ring(setup, self._length, mesh)
 
+    def hub(self, bore: Bore) -> Body:
+        """The ring, morphed to this bore."""
+        orders = hub_orders(self.ring, self.harmonics.lobes, self.resolution)
+        return Body(self.ring, partial(hub_radii, self.ring, bore), orders)
+
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
         """Join the blank into ``bore``. ``progress`` gets the step's name, the load step and their number."""
         started = time.perf_counter()
@@ -70,9 +75,7 @@ class Joining:
     def steps(self, bore: Bore, shortcut: FreeStroke | None = None) -> Iterator[tuple[str, Press]]:
         """The name of the step and the model, after every load step."""
         check_fit(self.setup, bore)
-        orders = hub_orders(self.ring, self.harmonics.lobes, self.resolution)
-        hub = Body(self.ring, partial(hub_radii, self.ring, bore), orders)
-        space = Space([self.shaft, hub], self.harmonics, tools=1)
+        space = Space([self.shaft, self.hub(bore)], self.harmonics, tools=1)
         press = Press(space, self.setup, self.resolution, bore, self.diameter)
         steps = {
             "preload": press.preload(),

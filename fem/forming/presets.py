@@ -36,7 +36,7 @@ class Resolution:
     """As a share of the contact stiffness."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
-    leeway: float = 50.0
+    leeway: float = 25.0
     """Times the tolerance, up to the last tenth of the stroke."""
 
     def travels(self, stroke: float) -> Floats:
@@ -51,7 +51,7 @@ ROUND = {
         edge=0.02,
         skin=0.025,
         core=0.25,
-        hub_spacing=0.1,
+        hub_spacing=0.045,
         hub_corner=0.02,
         hub_rim=0.35,
         harmonics=1,
@@ -63,7 +63,7 @@ ROUND = {
         edge=0.011,
         skin=0.014,
         core=0.16,
-        hub_spacing=0.06,
+        hub_spacing=0.028,
         hub_corner=0.014,
         hub_rim=0.25,
         harmonics=1,
@@ -74,12 +74,24 @@ ROUND = {
         edge=0.007,
         skin=0.009,
         core=0.11,
-        hub_spacing=0.04,
+        hub_spacing=0.018,
         hub_corner=0.01,
         hub_rim=0.18,
         harmonics=1,
         press_steps=90,
         release_steps=6,
+    ),
+    "finer": Resolution(
+        spacing=0.014,
+        edge=0.0045,
+        skin=0.006,
+        core=0.075,
+        hub_spacing=0.012,
+        hub_corner=0.007,
+        hub_rim=0.13,
+        harmonics=1,
+        press_steps=135,
+        release_steps=8,
     ),
 }
 LOBED = {
@@ -88,7 +100,7 @@ LOBED = {
         edge=0.03,
         skin=0.035,
         core=0.3,
-        hub_spacing=0.14,
+        hub_spacing=0.07,
         hub_corner=0.03,
         hub_rim=0.4,
         harmonics=6,
@@ -101,7 +113,7 @@ LOBED = {
         edge=0.016,
         skin=0.018,
         core=0.25,
-        hub_spacing=0.09,
+        hub_spacing=0.045,
         hub_corner=0.02,
         hub_rim=0.35,
         harmonics=8,
@@ -113,11 +125,25 @@ LOBED = {
         edge=0.011,
         skin=0.012,
         core=0.18,
-        hub_spacing=0.07,
+        hub_spacing=0.032,
         hub_corner=0.016,
         hub_rim=0.3,
         harmonics=12,
         press_steps=65,
         reach=4.5,
     ),
+    "finer": Resolution(
+        spacing=0.026,
+        edge=0.008,
+        skin=0.0085,
+        core=0.14,
+        hub_spacing=0.024,
+        hub_corner=0.012,
+        hub_rim=0.25,
+        harmonics=16,
+        press_steps=90,
+        release_steps=5,
+        reach=5.0,
+    ),
 }
+"""No case can name "finer": it only checks a bore that was shaped on "fine"."""

@@ -14,7 +14,7 @@ from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import body_fields, bore_fields, bore_mean, largest_stress
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
-from hubshape.fem.results import JoinedState, Pressing
+from hubshape.fem.results import JoinedState, Pressing, largest_stresses
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import crosses_itself
@@ -67,7 +67,9 @@ class Press(Upsetting):
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()
         self._check_fold()
-        self._hub_stress = largest_stress(self.hub)
+        self._hub_stress, self._hub_bulk_stress = largest_stresses(
+            body_fields(self.hub, self.solver.unknowns), self.bore
+        )
 
     def _check_fold(self) -> None:
         """The shaft's surface cannot touch itself, so one that has folded over voids the result."""
@@ -76,8 +78,8 @@ class Press(Upsetting):
         for line in part.lines[:, side] + self.solver.displacement[:, part.surface("side"), ::2]:
             if crosses_itself(line):
                 raise SolverError(
-                    "the shaft folds over onto its shoulder; give it a larger shaft.fillet_radius, "
-                    "more tool.free_length_below or a shorter stroke"
+                    "the shaft's surface folds over, at its shoulder or in the flash below the sleeve; try a "
+                    "larger shaft.fillet_radius, longer free lengths or a shorter stroke"
                 )
 
     def release(self) -> Iterator[float]:
@@ -121,6 +123,7 @@ class Press(Upsetting):
                 hub_von_mises_pressing=self._hub_stress,
                 force_balance=float(self.imbalance),
                 volume_error=self.shaft.volume_error(),
+                hub_bulk_stress=self._hub_bulk_stress,
             ),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),
             unknowns=self.space.unknowns,

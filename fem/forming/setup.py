@@ -49,7 +49,9 @@ class JoiningSetup:
     """Coulomb coefficient between shaft and hub."""
     tool: Tool
     preset: str
-    """Mesh and load steps: "draft", "standard" or "fine"."""
+    """Mesh and load steps: "draft", "standard" or "fine"; or "finer", which only checks "fine"."""
+    overtravel: float = 0.0
+    """How far the punch goes past the stroke that the mesh is made for."""
 
     @property
     def edge_radius(self) -> float:

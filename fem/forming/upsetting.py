@@ -66,7 +66,7 @@ class Upsetting:
         terms = [self.shaft, self.ram, self.punch, self.die, *self.contacts]
         self.solver = Solver(space, terms, resolution.tolerance * setup.shaft_material.youngs_modulus)
         self.hold_against_spinning(shaft, "bottom")
-        self.path = resolution.travels(setup.stroke)
+        self.path = resolution.travels(setup.stroke + setup.overtravel)
         """The punch's travel at each load step, in mm."""
         self.punch_forces = [0.0]
         """At each load step so far, in N."""

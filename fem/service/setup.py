@@ -11,9 +11,6 @@ AXIAL_SET = 0.002
 """The permanent slip up to which the pull-off force is read, as a share of the hub's length."""
 LARGEST_TWIST = 10.0
 """In degrees: a joint that must turn further to carry a torque has failed."""
-EDGE_ZONE = 0.05
-"""At each end of the hub, as a share of the bore's diameter. Where the shaft bears on an edge, the stress is
-a local peak: on a sharp one it grows as the mesh is refined."""
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hubshape.fem.errors import SolverError
-from hubshape.fem.results import von_mises
+from hubshape.fem.results import EDGE_ZONE, von_mises
 from hubshape.fem.service.rig import Service
-from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, ServiceSetup, TwistHistory
+from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, ServiceSetup, TwistHistory
 from hubshape.fem.service.surface import Surface
 from hubshape.fem.solver.harmonics import turns
 from hubshape.geometry.arrays import Floats

@@ -34,6 +34,7 @@ _PRESETS = {
     "draft": _FitMesh(refinement=1, growth=0.3),
     "standard": _FitMesh(refinement=2, growth=0.25),
     "fine": _FitMesh(refinement=4, growth=0.2),
+    "finer": _FitMesh(refinement=6, growth=0.16),
 }
 
 

@@ -10,7 +10,7 @@ from hubshape.geometry.arrays import Floats, Ints
 
 _LEAF, _LARGEST, _WASTE = 40, 100, 0.15
 """For `gather_fronts`, in unknowns: small fronts cost more in copying than they save in arithmetic."""
-_COPYING, _READING, _ASSEMBLY = 40, 25, 10
+_COPYING, _READING, _ASSEMBLY = 40, 25, 4
 """In multiplications: handing one entry of a front up, and reading one of the factors in an iteration.
 In iterations: assembling the matrix."""
 

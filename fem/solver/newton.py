@@ -16,7 +16,7 @@ _MAX_ITERATIONS = 30
 _MAX_CUTS = 7
 _MAX_SEARCHES = 6
 _PEAK_OVER_MEAN = 150
-_FORCING = 0.02
+_FORCING = 0.06
 """By how much a linear solve cuts the residual. More is wasted while points still start to yield or touch."""
 
 

@@ -85,9 +85,11 @@ def mesh_rounded_hub(
     middle = corner + (rim - corner) * (seat - inner) / (outer - inner)
     radial = _spans([(inner, corner), (inner + edge_radius, corner)])
     radial += _spans([(inner + edge_radius, 1.5 * corner), (seat, middle), (outer, rim)])
-    near = min(edge_radius + 2 * along, (edge_radius + length / 2) / 2)
-    half = [(0.0, corner), (edge_radius, corner), (near, along)]
-    axial = _spans([*half, *((length - z, size) for z, size in reversed(half))])
+    # The pressure has short waves beside both edges, and furthest in from the upper one.
+    free = length - 2 * edge_radius
+    stations = [(0.0, corner), (edge_radius, corner), (edge_radius + 0.35 * free, 2.2 * along)]
+    stations += [(edge_radius + 0.75 * free, along), (length - edge_radius, min(along, 2 * corner))]
+    axial = [*_spans(stations), *_spans([(length - edge_radius, corner), (length, corner)])]
     edges = {
         "below": ((3, 0), (0, 0)),
         "bore": ((0, 0), (0, 5)),

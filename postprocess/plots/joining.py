@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from hubshape.fem.results import BoreFields
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.postprocess.tracks import Tracks, read_tracks
 
 WIDTH = 7.2
 """Of a wide figure in inches: two columns of a journal."""
@@ -20,7 +20,7 @@ NO_CONTACT = "#d9d9d9"
 PRESSURE_COLOURS = colormaps["viridis"].with_extremes(under=NO_CONTACT)
 
 # From Okabe and Ito's colour-blind-safe set.
-BLUE, ORANGE, VERMILION = "#0072B2", "#E69F00", "#D55E00"
+BLUE, ORANGE, VERMILION, GREEN = "#0072B2", "#E69F00", "#D55E00", "#009E73"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,11 @@ def pressure_limit(bores: Bores) -> float:
     return max(colour_limit(each.contact.pressure) for each in bores.values())
 
 
-def tracks_plot(bores: Bores, wanted: Mapping[str, Floats]) -> Figure:
-    """Contour above pressure, one column for each track; ``wanted`` holds the result's targets, if any."""
+def tracks_plot(bores: Bores, wanted: Mapping[str, Floats], verified: Mapping[str, Tracks]) -> Figure:
+    """Contour above pressure, one column for each track.
+
+    ``wanted`` holds the result's targets, and ``verified`` its tracks on a finer mesh by their label, if any.
+    """
     tracks = {label: read_tracks(each.bore, each.contact) for label, each in bores.items()}
     *_, result = tracks.values()
     figure = Figure(figsize=(WIDTH, 5), layout="constrained")
@@ -54,16 +57,30 @@ def tracks_plot(bores: Bores, wanted: Mapping[str, Floats]) -> Figure:
     for name, (contour, pressure) in zip(result, grid.T, strict=True):
         for (label, each), colour in zip(tracks.items(), [ORANGE, BLUE][-len(tracks) :], strict=True):
             contour.plot(each[name].z, each[name].radius, color=colour)
-            pressure.plot(each[name].z, each[name].pressure, color=colour, label=label, clip_on=False)
+            pressure.plot(
+                each[name].z,
+                each[name].pressure,
+                color=colour,
+                label=label,
+                clip_on=False,
+                linewidth=0.8 if verified else 1.5,
+            )
+        for label, each in verified.items():
+            pressure.plot(each[name].z, each[name].pressure, color=GREEN, label=label, clip_on=False)
+        track = result[name]
+        for start in (0, track.z[-1] - track.edge_radius) if track.edge_radius else ():
+            pressure.axvspan(start, start + track.edge_radius, color=NO_CONTACT, linewidth=0)
         if name in wanted:
-            pressure.plot(result[name].z, wanted[name], "k--", linewidth=1, label="target")
+            pressure.plot(
+                track.z[track.straight], wanted[name][track.straight], "k--", linewidth=1, label="target"
+            )
         contour.set_title(TRACK_TITLES[name], fontsize="medium")
         contour.ticklabel_format(useOffset=False)
         pressure.set(xlabel="z in mm", xlim=(0, result[name].z[-1]), ylim=(0, max(pressure.get_ylim()[1], 1)))
     grid[0, 0].set_ylabel("bore radius in mm")
     grid[1, 0].set_ylabel("contact pressure in MPa")
     if wanted:
-        figure.legend(handles=grid[1, 0].lines, loc="outside lower center", ncols=3, frameon=False)
+        figure.legend(handles=grid[1, 0].lines, loc="outside lower center", ncols=4, frameon=False)
     return ruled(figure)
 
 
@@ -98,15 +115,22 @@ def pressure_map(bores: Bores) -> Figure:
     return figure
 
 
-def convergence_plot(errors: Sequence[tuple[int, float]], best: int) -> Figure:
-    """The RMSE in MPa by the number of the simulation; that of ``best`` is marked."""
+def convergence_plot(
+    errors: Sequence[tuple[int, float]], best: int, checks: Sequence[tuple[int, float, str]]
+) -> Figure:
+    """The RMSE in MPa by simulation; that of ``best`` is marked. Each of ``checks`` also names its mesh."""
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     axes = figure.add_subplot(xlabel="simulation", ylabel="RMSE in MPa")
     simulations, rmse = np.transpose(errors)
     axes.plot(simulations, rmse, ".-", color="0.4", linewidth=1, clip_on=False)
     axes.plot(best, dict(errors)[best], "o", color=BLUE, clip_on=False)
     axes.annotate("best", (best, dict(errors)[best]), (0, 8), textcoords="offset points", ha="center")
-    axes.set_ylim(0, 1.1 * rmse.max() or 1)
+    for preset, marker in zip(dict.fromkeys(check[2] for check in checks), "s^", strict=False):
+        on_mesh = np.transpose([check[:2] for check in checks if check[2] == preset])
+        axes.plot(*on_mesh, marker, color=GREEN, label=f"checked on {preset}", clip_on=False)
+    if checks:
+        axes.legend(frameon=False)
+    axes.set_ylim(0, 1.1 * max([rmse.max(), *(check[1] for check in checks)]) or 1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ruled(figure)
 

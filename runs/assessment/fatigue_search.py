@@ -9,6 +9,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
 from hubshape.optimizer.loop import Iterate, optimize
 from hubshape.optimizer.targets import Target
+from hubshape.optimizer.verification import checked_once
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench, BenchSimulations
@@ -17,6 +18,7 @@ from hubshape.runs.files import plain
 from hubshape.runs.jobs.joining import DRAFT, finish_search, search_on_draft
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.jobs.search import Search, warned
+from hubshape.runs.jobs.verifying import Verifier
 from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
@@ -48,6 +50,12 @@ def run_fatigue_search(
         best = best_trial(trials)
         chosen, state = _case_of(best, case), simulations.state(attempts.records[best.iterate.bore])
         summary = search.summary(chosen, status, attempts.history, best.iterate, state)
+        verifier = Verifier(folder, chosen, observer)
+        check, failure = checked_once(best.iterate, best.target, verifier.meshes[0])
+        summary = warned(
+            verifier.verified(summary, check, [check] if check else [], failure, explain=False),
+            search.warnings(),
+        )
         summary = replace(summary, fatigue=_choice(best, trials, search.before))
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])

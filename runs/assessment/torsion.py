@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 
 from hubshape.fem.mechanics.pair import Pair
+from hubshape.fem.results import EDGE_ZONE
 from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.fem.service.rig import Service
-from hubshape.fem.service.setup import EDGE_ZONE, LARGEST_TWIST, SET, CycleHistory, TwistHistory
+from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, TwistHistory
 from hubshape.fem.service.torsion import torque_cycles, twist_once
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle

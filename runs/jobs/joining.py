@@ -1,16 +1,19 @@
 """The two jobs that fill a run folder: one joining, and the optimisation."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hubshape.fem.results import JoinedState
-from hubshape.optimizer.loop import Iterate, Outcome, best_of, optimize
+from hubshape.optimizer.loop import Iterate, Outcome, Strategy, optimize
 from hubshape.optimizer.strategies import planned_updates
+from hubshape.optimizer.verification import Verification
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.jobs.search import Search, warned
+from hubshape.runs.jobs.verifying import Verifier
 from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store.folder import default_folder, open_folder, published, write_best_case
@@ -42,14 +45,29 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
 
 
 def run_optimization(
-    case: Case, out: Path | None, observer: Observer, report: bool = True
+    case: Case, out: Path | None, observer: Observer, report: bool = True, verify: bool = True
 ) -> OptimizationResult:
-    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them."""
+    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them.
+
+    Only the draft stage of a finer run does not ``verify``.
+    """
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
         search = Search(folder, Simulations(folder, case, observer), search_on_draft(case, folder, observer))
-        outcome, best_record = _shape(case, search, observer)
-        state = search.simulations.state(best_record)
-        summary = search.summary(case, outcome.status, outcome.history, outcome.best, state)
+        verifier = Verifier(folder, case, observer) if verify else None
+        outcome, verification, records = _shape(case, search, verifier, observer)
+        check = verification.result()
+        best = check.iterate if check else verification.leader
+        state = search.simulations.state(records[best])
+        summary = search.summary(case, outcome.status, outcome.history, best, state)
+        if verifier:
+            summary = verifier.verified(summary, check, verification.checks, verification.failure)
+        summary = warned(summary, search.warnings())
+        for number in set(records.values()) - {
+            1,
+            records[best],
+            *(records[each.iterate] for each in verification.checks),
+        }:
+            search.simulations.drop_state(number)
         write_results(folder, summary, state)
         write_best_case(folder, case)
         return finish_search(folder, summary, state, outcome.history, report)
@@ -67,7 +85,7 @@ def search_on_draft(case: Case, folder: Path, observer: Observer) -> Optimizatio
     settings.optimizer.objective = "pressure"
     coarse = replace(case, settings=settings, setup=case.way.setup(settings, case.tables))
     observer.note(f"searching on the {DRAFT} mesh first")
-    result = run_optimization(coarse, folder / DRAFT, observer, report=False)
+    result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)
     observer.note(f"going on with the {case.settings.mesh.preset} mesh")
     return result
 
@@ -85,21 +103,36 @@ def finish_search(
     )
 
 
-def _shape(case: Case, search: Search, observer: Observer) -> tuple[Outcome, int]:
-    """The outcome, and the number of its best bore's record."""
-    simulations, strategy, limit = search.simulations, case.strategy(), search.budget(case, observer)
-    updates = planned_updates(strategy)
+def _shape(
+    case: Case, search: Search, verifier: Verifier | None, observer: Observer
+) -> tuple[Outcome, Verification, dict[Iterate, int]]:
+    """The outcome, its checks, and the number of each iterate's record."""
+    simulations, limit, updates = (
+        search.simulations,
+        search.budget(case, observer),
+        planned_updates(case.strategy()),
+    )
     observer.planned(limit if updates is None else min(limit, 1 + updates))
+
+    def make(earlier: Sequence[Iterate]) -> Strategy:
+        return case.strategy(earlier) if earlier else search.head_start(case.strategy())
+
+    verification = Verification(
+        make, case.target, verifier.meshes if verifier else [], corrects=updates is None
+    )
     records: dict[Iterate, int] = {}
 
     def on_iterate(iterate: Iterate) -> None:
-        observer.scored(iterate.rmse)
-        records[iterate] = len(simulations.used)
-        # Only the first and the best state stay on the disk.
-        best = best_of(list(records))
+        observer.scored(verification.corrected(iterate).rmse)
+        # Only the states that may yet be the result stay on the disk, and the first.
+        kept = [verification.leader, *(check.iterate for check in verification.checks)] if records else []
         for other, number in records.items():
-            if other is not best and number > 1:
+            if other not in kept and number > 1:
                 simulations.drop_state(number)
+        records[iterate] = len(simulations.used)
 
-    outcome = optimize(simulations, case.start(), case.target, search.head_start(strategy), limit, on_iterate)
-    return outcome, records[outcome.best]
+    return (
+        optimize(simulations, case.start(), case.target, verification, limit, on_iterate),
+        verification,
+        records,
+    )

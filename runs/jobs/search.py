@@ -1,7 +1,7 @@
 """What every optimisation shares, whatever its objective: the budget, the head start and the summary."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,9 +44,8 @@ class Search:
     def summary(
         self, case: Case, status: Status, history: Sequence[Iterate], best: Iterate, state: JoinedState
     ) -> SearchSummary:
-        """Against the target of ``case``. ``state`` is that of the ``best`` iterate."""
+        """On the run's own mesh, against the target of ``case``. ``state`` is that of ``best``."""
         tracks, before = read_tracks(state.bore, state.contact), self.before
-        joint = state_summary(state, tracks, case, case.target.pressures(tracks))
         seconds = sum(each.figures.seconds for each in self.simulations.used if isinstance(each, Solved))
         return SearchSummary(
             status=status,
@@ -56,11 +55,12 @@ class Search:
             initial_rmse=case.target.rmse(history[0].tracks),
             rmse=case.target.rmse(tracks),
             total_seconds=(self.draft.search.total_seconds if self.draft else 0) + seconds,
-            joint=replace(joint, warnings=[*joint.warnings, *self._warnings()]),
+            joint=state_summary(state, tracks, case, case.target.pressures(tracks)),
             history=[HistoryStep(simulations=before + step.simulations, rmse=step.rmse) for step in history],
         )
 
-    def _warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
+        """Of the search as a whole."""
         used = self.simulations.used
         if faults := [record.message for record in used if isinstance(record, Unsolved)]:
             yield f"the optimiser stepped back from {len(faults)} trial bores; the last: {faults[-1]}"
@@ -73,6 +73,6 @@ class Search:
             )
 
 
-def warned(summary: SearchSummary, warnings: Sequence[str]) -> SearchSummary:
+def warned(summary: SearchSummary, warnings: Iterable[str]) -> SearchSummary:
     """The summary with further warnings."""
     return replace(summary, joint=replace(summary.joint, warnings=[*summary.joint.warnings, *warnings]))

@@ -17,7 +17,7 @@ from hubshape.runs.keys.limits import check_limits
 from hubshape.runs.keys.schema import BoreSection, CaseFile, FileSection
 
 PUBLISHED_DIAMETER = 25.0
-SEARCH_SIMULATIONS = 40
+SEARCH_SIMULATIONS = 100
 """The budget of a strategy that does not know its number of updates beforehand."""
 FATIGUE_SIMULATIONS = 150
 STATIC_FRICTION = 0.15

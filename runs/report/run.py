@@ -107,6 +107,7 @@ def _result_sections(
     view = view_data(best.bores, run.case.setup.hub_outer_diameter)
     yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
+    yield Chapter("What the workshop must hold", list(report_text.workshop_table(run)))
     yield Chapter("Pressure map", plot("pressure_map"))
     yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
     for name, own in run.case.way.plots.items():

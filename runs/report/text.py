@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from hubshape.optimizer.targets import TOLERANCE
+from hubshape.optimizer.targets import MEAN_TOLERANCE, RMSE_TOLERANCE
 from hubshape.postprocess.plots.joining import TRACK_TITLES
 from hubshape.postprocess.report.page import TextTable, Tone
-from hubshape.postprocess.tracks import axial_mean, rmse
 from hubshape.runs.store.records import Unsolved
 from hubshape.runs.store.snapshot import Best, Snapshot
 
@@ -46,7 +45,13 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
             f"with {100 * figures.contact_fraction:.0f} % of the bore in contact.",
             "neutral" if figures.contact_fraction > 0 else "caution",
         )
-    best, met = run.best.iterate, run.case.target.is_met(run.best.iterate.tracks)
+    best, verified = run.best.iterate, run.verified
+    met = bool(verified and verified.met)
+    checked = (
+        f"an RMSE of {verified.rmse:.1f} MPa, verified on the {verified.preset} mesh"
+        if verified
+        else f"an RMSE of {best.rmse:.1f} MPa, which no finer mesh has verified"
+    )
     count = len(run.records) + (run.search.draft_simulations if run.search else 0)
     spent = f"{count} simulation{'s' * (count > 1)}"
     if run.case.settings.optimizer.objective == "fatigue":
@@ -59,25 +64,27 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
         return (
             f"{_ENDINGS[run.search.status]} after {spent}. By the fatigue parameter, it chose the "
             f"target of bore number {best.simulations} among {len(run.search.fatigue.trials)}. This bore "
-            f"{'meets' if met else 'misses'} its target, with an RMSE of {best.rmse:.1f} MPa.",
+            f"{'meets' if met else 'is not shown to meet'} its target, with {checked}.",
             "caution" if run.search.fatigue.ruled_out else "neutral",
         )
     if run.search is None:
         lead, ending = unfinished, f"It has done {spent}. So far, the"
     else:
-        lead = "The target is met." if met else "The target is not met."
+        lead = f"The target is {'met' if met else 'not met' if verified else 'not shown to be met'}."
         ending = f"{_ENDINGS[run.search.status]} after {spent}. The"
     return (
-        f"{lead} {ending} best bore is number {best.simulations}, with an RMSE of {best.rmse:.1f} MPa "
-        f"against {run.history[0].rmse:.1f} MPa for the bore as given.",
+        f"{lead} {ending} best bore is number {best.simulations}, with {checked}. "
+        f"The bore as given has {run.history[0].rmse:.1f} MPa.",
         "good" if met and run.search else "caution",
     )
 
 
 def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
     """The main results."""
-    figures = best.record.figures
-    if run.optimizes:
+    figures = run.verified.figures if run.verified else best.record.figures
+    if run.verified:
+        yield f"RMSE on {run.verified.preset}", f"{run.verified.rmse:.1f} MPa"
+    elif run.optimizes:
         yield "RMSE", f"{best.iterate.rmse:.1f} MPa"
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa"
     yield "in contact", f"{100 * figures.contact_fraction:.0f} %"
@@ -86,7 +93,7 @@ def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
 
 def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
     """The numbers of the result's tracks, and what they are judged by."""
-    tracks = best.iterate.tracks
+    tracks = run.judged_tracks(best)
     wanted = run.case.target.pressures(tracks) if run.optimizes else {}
     header = ["track", "radius in mm", "in contact", "peak in MPa", "mean in MPa"]
     rows = []
@@ -94,13 +101,43 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
         row = [TRACK_TITLES[name], f"{track.radius.min():.4f} to {track.radius.max():.4f}"]
         row += [f"{100 * track.contact_fraction:.0f} %", f"{track.pressure.max():.0f}", f"{track.mean:.1f}"]
         if wanted:
-            mean, error = axial_mean(wanted[name], track.z), rmse(tracks, {name: wanted[name]})
+            mean, error = track.average(wanted[name]), track.error(wanted[name])
             row.append(f"{mean:.1f}" if name in ("round", "high") else "shape only")
             row.append(f"{error:.1f} ({100 * error / mean:.1f} %)")
         rows.append(row)
-    yield TextTable(header + ["target in MPa", "RMS error in MPa"] * bool(wanted), rows)
+    mesh = run.verified.preset if run.verified else run.case.setup.preset
+    yield TextTable(
+        header + ["target in MPa", "RMS error in MPa"] * bool(wanted), rows, f"On the {mesh} mesh"
+    )
     if wanted:
-        yield f"The target is met if each track's RMS error is within {100 * TOLERANCE:g} % of its mean."
+        yield (
+            f"The target is met if, on the finer mesh, the errors add up to at most {RMSE_TOLERANCE:.0%} of "
+            f"the tracks' summed means, and the mean that was asked for is within {MEAN_TOLERANCE:.0%}. "
+            "The arcs of the edges, shaded above, are left out."
+        )
+
+
+def workshop_table(run: Snapshot) -> Iterator[TextTable | str]:
+    """How far the errors of manufacture move the pressure, and how large they may be."""
+    if run.search and run.search.sensitivities:
+        header = ["error", "size in mm", "change of the mean in MPa", "RMS change in MPa", "allowed in mm"]
+        rows = [
+            [
+                each.error,
+                f"{each.size:+.3g}",
+                _number(each.mean_change, "+.1f"),
+                _number(each.rms_change, ".1f"),
+                _number(each.allowed, "+.2g"),
+            ]
+            for each in run.search.sensitivities
+        ]
+        yield TextTable(header, rows)
+        yield (
+            f"Each row is a simulation on the {run.case.setup.preset} mesh with that error alone. The "
+            "waviness is the amplitude of a sine along the bore, 0.16 diameters long; a shorter wave acts "
+            "more strongly. The allowed size is an estimate: the change, taken in proportion, is added to "
+            "the verified tracks until the target is missed. Errors that come together share that allowance."
+        )
 
 
 def trials_table(run: Snapshot) -> Iterator[TextTable]:

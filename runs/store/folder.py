@@ -33,9 +33,9 @@ MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs",
 SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
-TRIALS, READINGS = "trials", "readings"
+TRIALS, READINGS, CHECKS = "trials", "readings", "checks"
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
-_CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+_CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CHECKS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
 _FREE_KEYS = ("title", "load.", "optimizer.max_simulations")

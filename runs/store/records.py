@@ -40,6 +40,7 @@ class Figures:
 
     mean_pressure: float
     contact_fraction: float
+    pressure_scatter: float | None = field(default=None, metadata=OPTIONAL)
     hub_von_mises: float
     process: ProcessFigures = field(metadata=INLINE)
     penetration: float
@@ -137,6 +138,41 @@ class FatigueChoice:
     trials: list[TrialSummary]
 
 
+@dataclass(frozen=True, kw_only=True)
+class CheckStep:
+    """The bore of a ``simulation`` on a finer mesh."""
+
+    simulation: int
+    preset: str
+    rmse: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verified:
+    """The best bore on a finer mesh than it was shaped on."""
+
+    preset: str
+    met: bool
+    rmse: float
+    figures: Figures = field(metadata=INLINE)
+    tracks: dict[str, TrackSummary]
+    history: list[CheckStep]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity:
+    """What an error of manufacture of this ``size`` (mm) does to the tracks."""
+
+    error: str
+    size: float
+    mean_change: float
+    """Of the first track."""
+    rms_change: float
+    """Summed over the tracks."""
+    allowed: float
+    """The size, of the same sign, up to which the target stays met; in proportion to this one's effect."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SearchSummary:
     """``summary.json`` of `optimize`. Simulations are counted and numbered over both meshes."""
@@ -147,6 +183,8 @@ class SearchSummary:
     best_simulation: int
     initial_rmse: float
     rmse: float
+    verified: Verified | None = field(default=None, metadata=OPTIONAL)
+    sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
     total_seconds: float
     joint: JointSummary = field(metadata=INLINE)

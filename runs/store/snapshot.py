@@ -1,6 +1,6 @@
 """A run as its folder holds it at this moment. Reading takes no lock, so the run may still be going."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from hubshape.postprocess.plots.joining import (
     pressure_map,
     tracks_plot,
 )
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.case.sources import flow_readings
 from hubshape.runs.record_files import as_dict, read_record
@@ -32,7 +32,14 @@ from hubshape.runs.store.folder import (
     read_manifest,
     require_same,
 )
-from hubshape.runs.store.records import JointSummary, Manifest, SearchSummary, SimulationRecord, Solved
+from hubshape.runs.store.records import (
+    JointSummary,
+    Manifest,
+    SearchSummary,
+    SimulationRecord,
+    Solved,
+    Verified,
+)
 from hubshape.runs.store.states import load_state
 
 
@@ -69,15 +76,35 @@ class Snapshot:
     def optimizes(self) -> bool:
         return self.manifest.command == "optimize"
 
+    @property
+    def verified(self) -> Verified | None:
+        return self.search.verified if self.search else None
+
+    def judged_tracks(self, best: Best) -> Tracks:
+        """Those that the verdict goes by: the verified ones, if there are any."""
+        finer = self.verified.tracks if self.verified else best.iterate.tracks
+        return {
+            name: replace(track, pressure=finer[name].pressure, gap=finer[name].gap)
+            for name, track in best.iterate.tracks.items()
+        }
+
     def figures(self) -> dict[str, Figure]:
         """Every figure that there is data for, by name."""
         if (best := self.best) is None:
             return {}
-        wanted = self.case.target.pressures(best.iterate.tracks) if self.optimizes else {}
-        figures = {"tracks": tracks_plot(best.bores, wanted), "pressure_map": pressure_map(best.bores)}
+        wanted = self.case.target.pressures(self.judged_tracks(best)) if self.optimizes else {}
+        finer = (
+            {f"best, verified on {self.verified.preset}": self.judged_tracks(best)} if self.verified else {}
+        )
+        figures = {"tracks": tracks_plot(best.bores, wanted, finer), "pressure_map": pressure_map(best.bores)}
         if self.optimizes:
             errors = [(step.simulations, step.rmse) for step in self.history]
-            figures["convergence"] = convergence_plot(errors, best.iterate.simulations)
+            checks = (
+                [(step.simulation, step.rmse, step.preset) for step in self.verified.history]
+                if self.verified
+                else []
+            )
+            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, checks)
         if best.state is not None:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
         for key, read in flow_readings(self.case).items():

@@ -6,7 +6,7 @@ from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.properties import FLANK_LIMIT, largest_flank_angle
-from hubshape.postprocess.tracks import Tracks
+from hubshape.postprocess.tracks import Tracks, pressure_scatter
 from hubshape.runs.case.case import Case
 from hubshape.runs.case.sources import table_warnings, taken_columns
 from hubshape.runs.store.records import Figures, JointSummary, TrackSummary
@@ -20,6 +20,7 @@ def state_figures(state: JoinedState, case: Case) -> Figures:
     return Figures(
         mean_pressure=state.mean_pressure,
         contact_fraction=state.contact_fraction,
+        pressure_scatter=pressure_scatter(state.contact),
         hub_von_mises=state.hub_von_mises,
         process=case.way.figures(state),
         penetration=state.penetration,
@@ -39,20 +40,25 @@ def state_summary(
         setting=case.way.setting(case.setup),
         flank_angle=largest_flank_angle(state.bore),
         max_eccentricity=state.bore.eccentricity.max(),
-        tracks={
-            name: TrackSummary(
-                mean=track.mean,
-                contact_fraction=track.contact_fraction,
-                z=track.z,
-                radius=track.radius,
-                pressure=track.pressure,
-                gap=track.gap,
-                target=wanted[name] if wanted else None,
-            )
-            for name, track in tracks.items()
-        },
+        tracks=track_summaries(tracks, wanted),
         columns=taken_columns(case),
     )
+
+
+def track_summaries(tracks: Tracks, wanted: Mapping[str, Floats] | None) -> dict[str, TrackSummary]:
+    """With the pressure (MPa) that is ``wanted`` along each, if any."""
+    return {
+        name: TrackSummary(
+            mean=track.mean,
+            contact_fraction=track.contact_fraction,
+            z=track.z,
+            radius=track.radius,
+            pressure=track.pressure,
+            gap=track.gap,
+            target=wanted[name] if wanted else None,
+        )
+        for name, track in tracks.items()
+    }
 
 
 def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:

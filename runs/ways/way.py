@@ -76,6 +76,15 @@ class StatePlot(NamedTuple):
     draw: Callable[[JoinedState], Figure]
 
 
+class Deviation(NamedTuple):
+    """An error of manufacture of this ``size`` (mm), and the joint that has it."""
+
+    error: str
+    size: float
+    setup: Setup
+    bore: Bore
+
+
 S = TypeVar("S", bound=Setup)
 
 
@@ -113,6 +122,12 @@ class Way(Protocol[S]):
 
     def warnings(self, setup: S, state: JoinedState) -> Iterable[str]:
         """Where a joining has left what the model covers."""
+
+    def advice(self, setup: S) -> str:
+        """What to change for more pressure."""
+
+    def deviations(self, setup: S, bore: Bore) -> Iterable[Deviation]:
+        """The usual errors of a workshop, each with both signs."""
 
     def accuracy(self) -> Accuracy:
         """That which the torque tests need."""

@@ -1,7 +1,8 @@
 """The results that only a formed joint has, and their words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from hubshape.runs.record_files import OPTIONAL
 from hubshape.runs.ways.records import ProcessFigures, ProcessSetting, Rows
 
 
@@ -24,6 +25,7 @@ class PressFigures(ProcessFigures):
     plastic_strain: float
     force_balance: float
     volume_error: float
+    peak_pressure: float | None = field(default=None, metadata=OPTIONAL)
 
     def headlines(self, hub_stress: float) -> Rows:
         yield "punch force", f"{self.punch_force / 1000:.0f} kN"
@@ -45,7 +47,7 @@ class PressFigures(ProcessFigures):
             f"to the punch's.{strips}",
             "force_stroke": f"Pressing{of_best}: the force reaches {self.punch_force / 1000:.0f} kN, "
             f"with {setting}.",
-            "section": f"The joint{of_best} after all tools are gone, on the deformed mesh; the hub is "
-            "elastic. The scales leave out spikes: in the whole model the plastic strain reaches "
+            "section": f"The joint{of_best} after all tools are gone, on the deformed mesh. "
+            "The scales leave out spikes: in the whole model the plastic strain reaches "
             f"{self.plastic_strain:.2f}, and the hub's stress {hub_stress:.0f} MPa.",
         }

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.fem.results import JoinedState
+from hubshape.fem.results import JoinedState, largest_stresses
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.strategies import Problem
 from hubshape.postprocess.fatigue.assessment import Peak
-from hubshape.postprocess.stresses import largest_stresses
+from hubshape.runs.keys.defaults import PUBLISHED_DIAMETER
 from hubshape.runs.keys.schema import CaseFile, LoadSection
 from hubshape.runs.observer import Observer
 from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.deviations import bore_deviations
 from hubshape.runs.ways.form.case import joining_setup, resolve_joint
 from hubshape.runs.ways.form.records import PressFigures, Stroke
 from hubshape.runs.ways.records import ServiceExtras
-from hubshape.runs.ways.way import StatePlot, Way
+from hubshape.runs.ways.way import Deviation, StatePlot, Way
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,11 +72,7 @@ class FormWay(Way[JoiningSetup]):
         return joining_setup(settings, tables)
 
     def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
-        # The blank must still go in: keep a part of the clearance that it has at the start. A low point keeps
-        # most of it, or it would shave the steel that comes out of the sleeve.
-        blank = setup.blank_diameter / 2
-        least_radius = blank + (0.75 if bore.lobes else 0.1) * (bore.radii.min() - blank)
-        return Auto(problem.target, problem.stiffness, least_radius, problem.earlier)
+        return Auto(problem.target, problem.stiffness, setup.blank_diameter / 2, problem.earlier)
 
     def figures(self, state: JoinedState) -> PressFigures:
         pressing = state.pressing
@@ -85,19 +83,26 @@ class FormWay(Way[JoiningSetup]):
             plastic_strain=state.shaft.plastic_strain.max(),
             force_balance=pressing.force_balance,
             volume_error=pressing.volume_error,
+            peak_pressure=state.contact.pressure.max(),
         )
 
     def setting(self, setup: JoiningSetup) -> Stroke:
         return Stroke(setup.stroke)
 
     def warnings(self, setup: JoiningSetup, state: JoinedState) -> Iterator[str]:
-        strength = setup.hub_material.yield_strength
-        stresses = {"after joining": state.hub_von_mises, "while pressing": state.hub_von_mises_pressing}
-        if past := [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]:
+        assert state.pressing is not None
+        strength, pressed = setup.hub_material.yield_strength, state.pressing.hub_bulk_stress
+        stresses = {"after joining": largest_stresses(state.hub, state.bore)[1], "while pressing": pressed}
+        past = [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]
+        if past and setup.hub_material.flow_curve is None:
             yield (
-                f"the hub is stressed past its yield strength of {strength:g} MPa ({', '.join(past)}), "
-                "but the model keeps it elastic. Away from the bore's edges it has "
-                f"{largest_stresses(state.hub, state.bore)[1]:.0f} MPa after joining"
+                f"away from its edges the hub is stressed past its yield strength of {strength:g} MPa "
+                f"({', '.join(past)}), but the model keeps it elastic; give it a hub.flow_curve"
+            )
+        if setup.edge_radius > setup.hub_edge_radius:
+            yield (
+                f"hub.edge_radius is {setup.hub_edge_radius:g} mm, but steel cannot be simulated round an "
+                f"edge of less than {setup.edge_radius:.2g} mm; exports have the sharper one"
             )
         curve, strain = setup.shaft_material.flow_curve, state.shaft.plastic_strain.max()
         if curve is not None and strain > curve.plastic_strain[-1]:
@@ -105,6 +110,19 @@ class FormWay(Way[JoiningSetup]):
                 f"the plastic strain reaches {strain:.2f}, past the end of the flow curve at "
                 f"{curve.plastic_strain[-1]:g}; the flow stress was held constant from there"
             )
+
+    def advice(self, setup: JoiningSetup) -> str:
+        return (
+            f"lengthen joining.stroke (now {setup.stroke:.3g} mm), lower the preload by joining.wedge_travel "
+            f"(now {setup.wedge_travel:.3g} mm), or take a blank of a stronger steel or a stiffer hub"
+        )
+
+    def deviations(self, setup: JoiningSetup, bore: Bore) -> Iterator[Deviation]:
+        # Ulrich 2024 measured these on bores of 25 mm, and its press is set in steps of 0.1 mm.
+        scale = float(f"{2 * bore.radii.mean():.2g}") / PUBLISHED_DIAMETER
+        yield from bore_deviations(setup, bore, (-0.12 * scale, 0.01 * scale))
+        for size in (-0.05 * scale, 0.05 * scale):
+            yield Deviation("stroke", size, replace(setup, overtravel=size), bore)
 
     def accuracy(self) -> Accuracy:
         from hubshape.fem.service.rig import Accuracy

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubshape.fem.results import JoinedState
+from hubshape.fem.results import JoinedState, largest_stresses
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.crowning import Crowning
 from hubshape.optimizer.strategies import Problem
 from hubshape.postprocess.fatigue.assessment import Peak
-from hubshape.postprocess.stresses import largest_stresses
 from hubshape.runs.keys.schema import CaseFile, LoadSection
 from hubshape.runs.observer import Observer
 from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.deviations import bore_deviations
 from hubshape.runs.ways.shrink.case import check_fit_keys, lame_pressure, resolve_fit, shrink_setup
 from hubshape.runs.ways.shrink.records import FitExtras, FitFigures, Interference
-from hubshape.runs.ways.way import StatePlot, Way
+from hubshape.runs.ways.way import Deviation, StatePlot, Way
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,6 +101,12 @@ class ShrinkWay(Way[ShrinkSetup]):
                 f"the last {z[1]:.2g} mm, and the hub's von Mises stress there grows with a "
                 "finer mesh"
             )
+
+    def advice(self, setup: ShrinkSetup) -> str:
+        return f"raise joining.interference (now {setup.interference:.3g} mm)"
+
+    def deviations(self, setup: ShrinkSetup, bore: Bore) -> Iterator[Deviation]:
+        return bore_deviations(setup, bore, (-0.1 * setup.interference, 0.1 * setup.interference))
 
     def accuracy(self) -> Accuracy:
         from hubshape.runs.ways.shrink.service import FIT_ACCURACY

@@ -1,0 +1,138 @@
+"""What an optimisation checks before it hands a bore over: finer meshes, and the workshop's errors."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hubshape.fem.errors import SolverError
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
+from hubshape.optimizer.loop import Iterate
+from hubshape.optimizer.verification import Check
+from hubshape.postprocess.tracks import Tracks
+from hubshape.runs.case.case import Case
+from hubshape.runs.observer import Observer
+from hubshape.runs.store.checks import Checks
+from hubshape.runs.store.records import CheckStep, SearchSummary, Sensitivity, Verified
+from hubshape.runs.store.summary import track_summaries
+
+_FINER = {"draft": ("standard", "fine"), "standard": ("fine",), "fine": ("finer",)}
+_SHARES = np.geomspace(1e-3, 10, 200)
+"""Of an error's size, at which the target is tried."""
+
+
+class Verifier:
+    """The finer meshes of a case, and what they say of its run in ``folder``."""
+
+    def __init__(self, folder: Path, case: Case, observer: Observer) -> None:
+        self._case, self._observer = case, observer
+        self._checks, self._presets = Checks(folder, case, observer), _FINER[case.setup.preset]
+
+    @property
+    def meshes(self) -> list[Callable[[Bore], Tracks]]:
+        """Each finer than the last."""
+        return [partial(self._on_mesh, preset) for preset in self._presets]
+
+    def _on_mesh(self, preset: str, bore: Bore) -> Tracks:
+        setup: Any = self._case.setup
+        self._observer.note(f"checking the best bore on the {preset} mesh")
+        try:
+            tracks = self._checks.tracks(preset, replace(setup, preset=preset), bore)
+        except (InputError, SolverError) as error:
+            # A mesh too large for the memory is no fault of the case, and is tried again on resuming.
+            raise SolverError(f"on the {preset} mesh, {error}") from None
+        self._observer.note(f"on the {preset} mesh: RMSE {self._case.target.rmse(tracks):.1f} MPa")
+        return tracks
+
+    def verified(
+        self,
+        summary: SearchSummary,
+        best: Check | None,
+        checks: list[Check],
+        failure: str,
+        explain: bool = True,
+    ) -> SearchSummary:
+        """The summary with the ``best`` of the ``checks``, whose warnings replace the coarser mesh's.
+
+        Where the status is about the target, a warning can ``explain`` it.
+        """
+        if best is None:
+            warning = f"the best bore is not verified, so the target does not count as met: {failure}"
+            return replace(summary, joint=replace(summary.joint, warnings=[warning, *summary.joint.warnings]))
+        target, preset = self._case.target, self._presets[best.level]
+        record, met = self._checks.record(preset, best.iterate.bore), target.is_met(best.tracks)
+        assert record.figures is not None
+        history = [
+            CheckStep(
+                simulation=summary.draft_simulations + check.iterate.simulations,
+                preset=self._presets[check.level],
+                rmse=check.rmse,
+            )
+            for check in checks
+        ]
+        tracks = track_summaries(best.tracks, target.pressures(best.tracks))
+        warnings = [*record.warnings, *(self._why(summary, best.tracks) if explain else ())]
+        warnings += [f"a later check gave no result: {failure}"] * bool(failure)
+        return replace(
+            summary,
+            verified=Verified(
+                preset=preset, met=met, rmse=best.rmse, figures=record.figures, tracks=tracks, history=history
+            ),
+            sensitivities=list(self._sensitivities(best.iterate, best.tracks)) if met else None,
+            total_seconds=summary.total_seconds + self._checks.seconds,
+            joint=replace(summary.joint, warnings=warnings),
+        )
+
+    def _why(self, summary: SearchSummary, tracks: Tracks) -> Iterator[str]:
+        """The cause of a search that ended short of its target."""
+        case, wanted = self._case, self._case.target.pressures(tracks)
+        if summary.status == "unreachable":
+            yield (
+                f"the target cannot be had: the best bore leaves {next(iter(tracks.values())).mean:.0f} MPa "
+                f"of {case.target.pressure:.4g}, and a narrower one gains no more. For more pressure, "
+                + case.way.advice(case.setup)
+            )
+        elif summary.status == "stalled":
+            name, track = max(tracks.items(), key=lambda item: item[1].error(wanted[item[0]]))
+            miss = (track.pressure - wanted[name]) * track.straight
+            worst = np.abs(miss).argmax()
+            yield (
+                f"the target is not met: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
+                f"{miss[worst]:+.0f} MPa"
+                + f". For more pressure, {case.way.advice(case.setup)}"
+                * bool(miss[worst] < 0)
+            )
+
+    def _sensitivities(self, best: Iterate, verified: Tracks) -> Iterator[Sensitivity]:
+        """Each error is simulated on the run's own mesh, and its effect added to the ``verified`` tracks."""
+        case = self._case
+        self._observer.note("trying the errors of the workshop")
+        for error, size, setup, bore in case.way.deviations(case.setup, best.bore):
+            try:
+                tracks = self._checks.tracks(f"{error}{size:+.3g}".replace(".", "_"), setup, bore)
+            except SolverError:
+                yield Sensitivity(
+                    error=error, size=size, mean_change=np.nan, rms_change=np.nan, allowed=np.nan
+                )
+                continue
+            changes = {name: tracks[name].pressure - own.pressure for name, own in best.tracks.items()}
+            met = [
+                case.target.is_met(
+                    {
+                        name: replace(track, pressure=(track.pressure + share * changes[name]).clip(min=0))
+                        for name, track in verified.items()
+                    }
+                )
+                for share in _SHARES
+            ]
+            yield Sensitivity(
+                error=error,
+                size=size,
+                mean_change=next(iter(tracks.values())).mean - next(iter(best.tracks.values())).mean,
+                rms_change=sum(tracks[name].error(own.pressure) for name, own in best.tracks.items()),
+                allowed=size * np.append(0, _SHARES)[np.argmin([*met, False])],
+            )

@@ -1,0 +1,21 @@
+"""The errors that a turned bore has, however the joint is made."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubshape.geometry.bore import Bore
+from hubshape.runs.ways.way import Deviation, Setup
+
+_WAVELENGTH, _AMPLITUDE = 0.16, 4e-5
+"""As shares of the diameter: 4 mm and 1 µm on the published joint. Every preset resolves that wave."""
+
+
+def bore_deviations(setup: Setup, bore: Bore, diameters: tuple[float, float]) -> Iterator[Deviation]:
+    """The bore too narrow and too wide by ``diameters`` (mm), and with a wave along it."""
+    for size in diameters:
+        yield Deviation("diameter", size, setup, bore.with_radii(bore.radii + size / 2))
+    diameter = float(f"{2 * bore.radii.mean():.2g}")
+    wave = np.sin(2 * np.pi * bore.z / (_WAVELENGTH * diameter))
+    for size in (-_AMPLITUDE * diameter, _AMPLITUDE * diameter):
+        yield Deviation("waviness", size, setup, bore.with_radii(bore.radii + size * wave))
