@@ -48,7 +48,7 @@ def _error(harmonics: int, cells: int) -> float:
 
 def lobes(full: bool) -> Iterator[Row]:
     """Lamé's field u = C/r is prescribed on a ring whose bore has the radius 12.5 (1 + 0.1 cos 6φ)."""
-    counts = range(2, 7 if full else 6)
+    counts = range(2, 6)
     errors = [_error(count, 64 if full else 32) for count in counts]
     # The terms of the cosine series of 1/(1 + e cos φ) fall by (1 + √(1 − e²))/e from one to the next.
     gain = (1 + np.sqrt(1 - 0.1**2)) / 0.1

@@ -89,9 +89,7 @@ class ToolBody(PointTerm):
 class Foundation(PointTerm):
     """Springs of ``stiffness`` (MPa/mm) between a surface and a tool that moves by ``travel`` (mm).
 
-    With ``side`` 1 the tool lies ahead of the surface in the springs' direction, with -1 behind it, and can
-    only push; with 0 it pulls too. A very stiff foundation prescribes the displacement.
-    The tool may be a ``body``.
+    They push and pull. A very stiff foundation prescribes the displacement. The tool may be a ``body``.
     """
 
     def __init__(
@@ -101,7 +99,6 @@ class Foundation(PointTerm):
         surface: str,
         direction: Direction,
         stiffness: float,
-        side: Literal[-1, 0, 1] = 0,
         body: ToolBody | None = None,
     ) -> None:
         self.points = SurfacePoints(space, part, surface)
@@ -111,7 +108,6 @@ class Foundation(PointTerm):
         self.directions = self.points.directions(direction)
         self.springs = stiffness * self.points.areas
         """In N/mm at each point."""
-        self.side = side
         self.reactions = np.zeros_like(self.springs)
         """The force (N) of each point on the tool, along the springs' direction."""
         self._dyads = self.directions[:, :, None] * self.directions[:, None]
@@ -121,9 +117,8 @@ class Foundation(PointTerm):
         return np.einsum("ni,ni->n", self.read(unknowns), self.directions)
 
     def add_forces(self, unknowns: Floats, forces: Floats) -> None:
-        squeeze = self.moved(unknowns) - self.travel
-        engaged = self.springs * (self.side * squeeze >= 0)
-        self.reactions, self.stiffness = engaged * squeeze, engaged[:, None, None] * self._dyads
+        self.reactions = self.springs * (self.moved(unknowns) - self.travel)
+        self.stiffness = self.springs[:, None, None] * self._dyads
         self.spread(self.reactions[:, None] * self.directions, forces)
 
 

@@ -1,7 +1,7 @@
 """A joint in service: cooled, and then held at the hub and turned at the shaft."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Rig:
     def __init__(
         self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy, cyclic: bool
     ) -> None:
-        stiffness = pair.joint.law.stiffness
+        self._made_with, stiffness = pair.joint.law, pair.joint.law.stiffness
         # Augmenting once in each load step would act as a damper and widen the torque-twist loop.
         law = ContactLaw(
             accuracy.normal_stiffness * stiffness, accuracy.shear_stiffness * stiffness, friction, False
@@ -68,7 +68,13 @@ class Rig:
         shape = pair.space.amplitudes(pair.unknowns)
         shape[:, :2] += np.concatenate([part.lines.mean(axis=0) for part in pair.space.parts])[:, ::-1]
         solver.rate = pair.space.unknowns_of(-pair.hub.material.thermal_expansion * drops[pair.hub] * shape)
+        # Cooling reverses much slip, and under a stiff law Newton's steps would leap over the sticking.
+        law = pair.joint.law
+        pair.joint.law = replace(
+            law, shear_stiffness=min(law.shear_stiffness, self._made_with.shear_stiffness)
+        )
         list(solver.follow("cool", load, [0.0, 1.0], fresh=False))
+        pair.joint.law = law
 
 
 class Service(Rig):

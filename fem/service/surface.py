@@ -6,7 +6,7 @@ from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import rising
 from hubshape.fem.mechanics.solids import Solid
 from hubshape.fem.solver.harmonics import turns
-from hubshape.geometry.arrays import Floats
+from hubshape.geometry.arrays import Bools, Floats
 
 
 class Surface:
@@ -28,8 +28,9 @@ class Surface:
         harmonics = points.space.harmonics
         x, y, heights = joint.positions.T.reshape(3, self._lines, -1)
         ordered = rising(heights)
-        self._between_points = np.array([_linear(self.z, line) for line in ordered])
-        angles = np.einsum("lzn,ln->lz", self._between_points, np.arctan2(y, x))
+        self._distances = np.abs(ordered[:, None] - self.z[:, None])
+        between_points = np.array([_linear(self.z, line) for line in ordered])
+        angles = np.einsum("lzn,ln->lz", between_points, np.arctan2(y, x))
         self._around = self._across(angles)
         # Stress is read from the series, since a chord between two lines would cut its peaks off.
         moved = np.einsum("zpl,lz->zp", self._around, angles - harmonics.angles[:, None])
@@ -58,9 +59,17 @@ class Surface:
         frames = turns(np.arctan2(moved[..., 1], part.lines[..., 0] + moved[..., 0]))
         return frames.swapaxes(2, 3) @ part.at_nodes(solid.stress()) @ frames
 
-    def values(self, values: Floats) -> Floats:
-        """(angles, places, ...) from a smooth field (points, ...) at the contact's points."""
-        return _read(self._around, self._between_points, values.reshape(self._lines, -1, *values.shape[1:]))
+    def where_touching(self, values: Floats, touching: Bools) -> Floats:
+        """(angles, places, ...) from ``values`` (points, ...) at the nearest points that are ``touching``.
+
+        It is 0 at a place with no such point under its hat, so nothing is read from within a gap.
+        """
+        near = (self._densities > 0) & touching.reshape(self._lines, 1, -1)
+        nearest = np.where(near, self._distances, np.inf).argmin(axis=2, keepdims=True)
+        around = self._around * near.any(axis=2).T[:, None]
+        around /= around.sum(axis=2, keepdims=True).clip(min=1e-12)
+        along = 1.0 * (nearest == np.arange(near.shape[2]))
+        return _read(around, along, values.reshape(self._lines, -1, *values.shape[1:]))
 
     def density(self, values: Floats) -> Floats:
         """(angles, places) per area of the bore, from ``values`` per undeformed area at the contact's points.

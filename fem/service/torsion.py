@@ -128,7 +128,6 @@ class _Recorder:
         slip = moved - np.einsum("tni,ni->tn", moved, normals)[..., None] * normals
         work = np.abs((np.diff(slip, axis=0) * (shears[1:] + shears[:-1]) / 2).sum(axis=-1)).sum(axis=0)
         frames = turns(np.arctan2(places[0, :, 1], places[0, :, 0]))
-        touched = surface.density(pressures.max(axis=0)) > 0
         return CycleHistory(
             phi=surface.phi,
             z=surface.z,
@@ -136,7 +135,7 @@ class _Recorder:
             twist=loads[:, 1],
             shaft_stress=np.moveaxis(shaft, 0, 2),
             hub_stress=np.moveaxis(hub, 0, 2),
-            slip=surface.values(np.einsum("tni,nij->ntj", slip, frames)) * touched[..., None, None],
+            slip=surface.where_touching(np.einsum("tni,nij->ntj", slip, frames), pressures.max(axis=0) > 0),
             friction_work=surface.density(work),
             total_friction_work=float(work @ joint.areas / 1000),
             hub_von_mises=self._hub_von_mises,

@@ -91,5 +91,7 @@ def test_friction_work_is_the_area_of_an_elastic_loop(cylinder):
     assert history.total_friction_work == pytest.approx(area, rel=0.05)
     mapped = 2 * np.pi * 12.5 * np.trapezoid(history.friction_work[0], history.z) / 1000
     assert mapped == pytest.approx(area, rel=0.05)
+    # The joint gapes next to z = 0. The parts move more there than anywhere, but that is no slip.
+    assert not history.slip[0, history.z < 1.5].any()
     # Far from the edge where the torque leaves, the joint sticks, and the penalty's give is no slip.
     assert np.abs(history.slip[0, np.searchsorted(history.z, 12)]).max() < 1e-3 * np.abs(history.slip).max()
