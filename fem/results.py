@@ -81,9 +81,9 @@ class JoinedState:
     shaft: BodyFields
     hub: BodyFields
     mean_pressure: float
-    """Over the bore's area, in MPa."""
+    """Over the bore's area between the arcs of its edges, in MPa."""
     contact_fraction: float
-    """Share of the bore's area in contact."""
+    """Share of that area in contact."""
     hub_von_mises: float
     """Largest in the residual state, in MPa."""
     penetration: float

@@ -1,8 +1,9 @@
 """The first bore of a search: the barrel that a blank takes on when it is pressed against an even pressure.
 
-Even pressure can be had with more or less tilt, so a search keeps about the tilt that it starts with. With too
-little, a low point shaves the steel that comes out of the sleeve, and its pressure there cannot be raised. The
-shapes are those of optimised bores, without their dimensions; an error in them costs simulations, not accuracy.
+Even pressure can be had with more or less tilt, so a search keeps about the tilt that it starts with. With
+too little, a low point shaves the steel that comes out of the sleeve, and its pressure there cannot be
+raised. The shapes are those of optimised bores, without their dimensions; an error in them costs
+simulations, not accuracy.
 """
 
 import numpy as np

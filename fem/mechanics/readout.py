@@ -128,10 +128,13 @@ def _round_the_lobe(harmonics: Harmonics, phi: Floats, pressure: Floats, angles:
 
 
 def bore_mean(bore: Bore, fields: BoreFields, values: Floats) -> float:
-    """The mean of ``values`` (lines, samples) over the bore's area."""
+    """The mean of ``values`` (lines, samples) over the bore's area between the arcs of its edges."""
     radius = bore.radius(fields.phi[:, None], fields.z)
     squared = radius**2 * (1 + np.gradient(radius, fields.z, axis=1) ** 2)
     if len(fields.phi) > 1:
         squared += np.gradient(radius, fields.phi, axis=0) ** 2
-    weighted, area = trapezoid([values * np.sqrt(squared), np.sqrt(squared)], axis=-1)
+    straight = ~on_rounding(fields.z, fields.edge_radius)
+    weighted, area = trapezoid(
+        np.array([values * np.sqrt(squared), np.sqrt(squared)])[..., straight], axis=-1
+    )
     return float(weighted[0] / area[0] if len(area) == 1 else trapezoid(weighted) / trapezoid(area))

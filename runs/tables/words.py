@@ -111,8 +111,8 @@ def meaning(name: str) -> Meaning:
             temperature = int(match[1])
         elif (found := _word_tags(word)) is not None:
             tags |= found
-        # A letter is the quantity's symbol, and a single digit the number of a gauge.
-        elif len(word) > 1:
+        # A letter is the quantity's symbol, and a single digit the number of a gauge or a contour.
+        elif len(word) > 1 and not re.fullmatch(r"[rp][123]", word):
             unknown.append(word)
     return Meaning(tags, tuple(unknown), temperature)
 
