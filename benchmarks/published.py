@@ -60,7 +60,7 @@ def joints(overrides: dict[str, Any]) -> int:
         )
         print(
             f"{name}: mean pressure {state.mean_pressure:.1f} MPa; hub {state.hub_von_mises:.0f} MPa, "
-            f"{state.pressing.hub_bulk_stress:.0f} away from its edges while pressing; "
+            f"{state.pressing.hub_bulk_pressing:.0f} in 1 % of it while pressing; "
             f"plastic strain {state.shaft.plastic_strain.max():.3f}"
         )
         rows = [(f"{name} pull-off, kN ({force / measured - 1:+.1%})", force, 0.9 * measured, 1.1 * measured)]

@@ -10,6 +10,8 @@ from hubshape.geometry.bore import Bore
 EDGE_ZONE = 0.05
 """Round each edge of the bore, as a share of its diameter. The stress there depends on how the mesh resolves
 the steel that flows past the edge; outside it, the stress has converged."""
+BULK_SHARE = 0.01
+"""The stress that this share of a part's volume exceeds converges far sooner than the largest does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +63,10 @@ class Pressing:
     """Largest out-of-balance of the axial forces on the shaft, relative to the punch force."""
     volume_error: float
     """Relative change of the shaft's volume that its elastic strain does not explain."""
-    hub_bulk_stress: float = np.nan
-    """The hub's largest von Mises stress at the end of the press, in MPa, but for its `EDGE_ZONE`."""
+    hub_bulk_pressing: float = np.nan
+    """The von Mises stress that `BULK_SHARE` of the hub's volume exceeds at the end of the press, in MPa."""
+    hub_bulk_joined: float = np.nan
+    """The same in the residual state."""
 
 
 NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)

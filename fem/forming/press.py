@@ -11,10 +11,10 @@ from hubshape.fem.forming.upsetting import FreeStroke, Upsetting, tool_law
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.obstacles import Floor, Wall
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.mechanics.readout import body_fields, bore_fields, bore_mean, largest_stress
+from hubshape.fem.mechanics.readout import body_fields, bore_fields, bore_mean, bulk_stress, largest_stress
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
-from hubshape.fem.results import JoinedState, Pressing, largest_stresses
+from hubshape.fem.results import JoinedState, Pressing
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import crosses_itself
@@ -67,9 +67,7 @@ class Press(Upsetting):
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()
         self._check_fold()
-        self._hub_stress, self._hub_bulk_stress = largest_stresses(
-            body_fields(self.hub, self.solver.unknowns), self.bore
-        )
+        self._hub_stress, self._hub_bulk = largest_stress(self.hub), bulk_stress(self.hub)
 
     def _check_fold(self) -> None:
         """The shaft's surface cannot touch itself, so one that has folded over voids the result."""
@@ -123,7 +121,8 @@ class Press(Upsetting):
                 hub_von_mises_pressing=self._hub_stress,
                 force_balance=float(self.imbalance),
                 volume_error=self.shaft.volume_error(),
-                hub_bulk_stress=self._hub_bulk_stress,
+                hub_bulk_pressing=self._hub_bulk,
+                hub_bulk_joined=bulk_stress(self.hub),
             ),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),
             unknowns=self.space.unknowns,

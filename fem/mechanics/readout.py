@@ -6,7 +6,7 @@ from scipy.interpolate import PchipInterpolator
 
 from hubshape.fem.mechanics.contact import Contact
 from hubshape.fem.mechanics.solids import Solid
-from hubshape.fem.results import BodyFields, BoreFields, von_mises
+from hubshape.fem.results import BULK_SHARE, BodyFields, BoreFields, von_mises
 from hubshape.fem.solver.harmonics import HOOP, Harmonics, turns
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore, on_rounding
@@ -22,6 +22,14 @@ _RING = [0, 2, 1]
 def largest_stress(solid: Solid) -> float:
     """The largest von Mises stress at a node, in MPa."""
     return float(von_mises(solid.part.at_nodes(solid.stress())).max())
+
+
+def bulk_stress(solid: Solid) -> float:
+    """The von Mises stress (MPa) that `BULK_SHARE` of the volume exceeds."""
+    stress, volumes = von_mises(solid.stress()).ravel(), solid.part.volumes.ravel()
+    order = np.argsort(-stress)
+    passed = np.cumsum(volumes[order]) - volumes[order] / 2
+    return float(np.interp(BULK_SHARE * volumes.sum(), passed, stress[order]))
 
 
 def body_fields(solid: Solid, unknowns: Floats) -> BodyFields:

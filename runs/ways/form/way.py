@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.fem.results import JoinedState, largest_stresses
+from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.strategies import Problem
@@ -90,13 +90,12 @@ class FormWay(Way[JoiningSetup]):
         return Stroke(setup.stroke)
 
     def warnings(self, setup: JoiningSetup, state: JoinedState) -> Iterator[str]:
-        assert state.pressing is not None
-        strength, pressed = setup.hub_material.yield_strength, state.pressing.hub_bulk_stress
-        stresses = {"after joining": largest_stresses(state.hub, state.bore)[1], "while pressing": pressed}
+        strength, pressing = setup.hub_material.yield_strength, state.pressing or NO_PRESSING
+        stresses = {"after joining": pressing.hub_bulk_joined, "while pressing": pressing.hub_bulk_pressing}
         past = [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]
         if past and setup.hub_material.flow_curve is None:
             yield (
-                f"away from its edges the hub is stressed past its yield strength of {strength:g} MPa "
+                f"more than {BULK_SHARE:.0%} of the hub is past its yield strength of {strength:g} MPa "
                 f"({', '.join(past)}), but the model keeps it elastic; give it a hub.flow_curve"
             )
         if setup.edge_radius > setup.hub_edge_radius:
