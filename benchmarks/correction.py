@@ -32,11 +32,13 @@ def form_error(bore: Bore) -> FormError:
     return error
 
 
-def probed(bore: Bore, error: FormError, phi: Floats, z: Floats, probe_radius: float = 0.0) -> Floats:
+def probed(
+    bore: Bore, error: FormError, phi: Floats, z: Floats, probe_radius: float = 0.0, edge_radius: float = 0.0
+) -> Floats:
     """(n, 3) centres of a ball that touches the bore with this error, by the surface's own tangents."""
 
     def surface(phi: Floats, z: Floats) -> Floats:
-        radius = bore.radius(phi, z) + error(phi, z)
+        radius = bore.cut_radius(phi, z, edge_radius) + error(phi, z)
         return np.column_stack([radius * np.cos(phi), radius * np.sin(phi), z])
 
     points = surface(phi, z)
@@ -52,26 +54,30 @@ def clamped(points: Floats, random: np.random.Generator, noise: float = 0.002) -
     return turn.apply(points) + [*random.uniform(-0.2, 0.2, 2), 0] + random.normal(0, noise, points.shape)
 
 
-def recovery_error(bore: Bore, error: FormError, corrected: Floats) -> float:
+def recovery_error(bore: Bore, error: FormError, corrected: Floats, edge_radius: float = 0.0) -> float:
     """RMS, in mm, of what a lathe with this error would cut from (n, 3) points, less the nominal bore."""
     x, y, z = corrected.T
     phi = np.arctan2(y, x)
-    return float(np.sqrt(np.mean((np.hypot(x, y) + error(phi, z) - bore.radius(phi, z)) ** 2)))
+    left = np.hypot(x, y) + error(phi, z) - bore.cut_radius(phi, z, edge_radius)
+    # The rings lie closer on the arcs, so each counts by its share of the length.
+    rings, ring = np.unique(z, return_inverse=True)
+    return float(np.sqrt(np.average(left**2, weights=np.gradient(rings)[ring])))
 
 
 def main() -> None:
     """Each trial is the command in a process of its own, so its memory includes reading and plotting."""
     print("| Case | Points | Error left, µm RMS | Peak memory, MB | CPU time, s |\n|---|---|---|---|---|")
     for name, count in (("A-250", 1000), ("A-4", 1000), ("A-4", 30_000), ("A-4", 1_000_000)):
-        bore, random = load_case(name).bore, np.random.default_rng(count)
+        case, random = load_case(name), np.random.default_rng(count)
+        bore, edge = case.bore, case.setup.hub_edge_radius
         error, places = form_error(bore), random.uniform(0, [2 * np.pi, bore.length], (count, 2))
-        points = clamped(probed(bore, error, places[:, 0], places[:, 1], probe_radius=1.5), random)
+        points = clamped(probed(bore, error, places[:, 0], places[:, 1], 1.5, edge), random)
         points[::100] += random.normal(0, 0.2, points[::100].shape)
         with tempfile.TemporaryDirectory() as folder:
             measured, out = Path(folder, "measured.csv"), Path(folder, "corrected.csv")
             write_points(measured, points)
             megabytes, seconds = _cost(["correct", name, str(measured), "--probe-radius=1.5", f"--out={out}"])
-            left = recovery_error(bore, error, np.loadtxt(out, delimiter=",", skiprows=1))
+            left = recovery_error(bore, error, np.loadtxt(out, delimiter=",", skiprows=1), edge)
         print(f"| {name} | {count} | {1000 * left:.2f} | {megabytes:.0f} | {seconds:.0f} |", flush=True)
 
 

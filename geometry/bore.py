@@ -86,6 +86,11 @@ class Bore:
         bump = self._flank_offset(contours) * np.sin(self.lobes * phi) ** 2
         return self.profile.radius(phi, contours[0], contours[1]) + bump
 
+    def cut_radius(self, phi: ArrayLike, z: ArrayLike, edge_radius: float) -> Floats:
+        """`radius` of the hub as it is made: an arc within its length, laid on radially, rounds each edge."""
+        from_face = np.minimum(z, self.length - np.asarray(z)).clip(0, edge_radius)
+        return self.radius(phi, z) + (edge_radius - np.sqrt(from_face * (2 * edge_radius - from_face)))
+
     def half_lobes(self, z: Floats, points: int) -> PolarPoints:
         """(len(z), points) of the sections, in even steps of the phase from a high to a low point.
 
@@ -147,6 +152,20 @@ class Bore:
             _require(self.profile.is_star_shaped(*contours[:2]), z, "section crosses itself or is undercut")
         if len(contours) == 3:
             _require((self.half_lobes(z, 65).radius > 0).all(axis=1), z, "radius is not positive")
+
+    def check_hub(self, outer_diameter: float, edge_radius: float) -> None:
+        """Raise `InputError` unless the bore, with the arcs at its edges, lies within the hub; mm."""
+        if not 0 <= 2 * edge_radius < self.length:
+            raise InputError(
+                f"hub.edge_radius ({edge_radius:g} mm) must be below half of hub.length ({self.length:g} mm)"
+            )
+        z = self.stations()
+        relief = self.cut_radius(0, z, edge_radius) - self.radius(0, z)
+        widest = 2 * (self.half_lobes(z, 91).radius + relief[:, None]).max()
+        if not widest < outer_diameter < np.inf:
+            raise InputError(
+                f"the bore ({widest:.4g} mm across) does not fit in a hub of {outer_diameter:g} mm"
+            )
 
     @cached_property
     def _spline(self) -> CubicSpline:

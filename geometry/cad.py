@@ -1,6 +1,5 @@
 """The hub as a CAD solid, built with gmsh's OpenCASCADE kernel."""
 
-import math
 import os
 import shutil
 import sys
@@ -8,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
@@ -24,10 +23,24 @@ TOLERANCE = 1e-6
 _MAX_POLES = 200_000
 
 
-def write_step(bore: Bore, outer_diameter: float, path: Path | str) -> None:
-    """Write the hub as one STEP solid in mm: z along the axis, a high point on x, sharp edges."""
+class _Face(NamedTuple):
+    """A bicubic B-spline face of the bore."""
+
+    poles: Floats
+    """(along, around, 3) in mm."""
+    around: Floats
+    along: Floats
+    """Both are knot vectors."""
+    weights: Floats | None = None
+    """Of each row of poles, if the face is rational."""
+
+
+def write_step(bore: Bore, outer_diameter: float, path: Path | str, edge_radius: float = 0.0) -> None:
+    """Write the hub as one STEP solid in mm: z along the axis, a high point on x."""
+    bore.check()
+    bore.check_hub(outer_diameter, edge_radius)
     with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder:
-        _add_hub(gmsh, bore, outer_diameter)
+        _add_hub(gmsh, bore, outer_diameter, edge_radius)
         # gmsh picks the format by the suffix, and does not report a path that it cannot write to.
         scratch = Path(folder) / "hub.step"
         with _without_standard_output():
@@ -35,13 +48,9 @@ def write_step(bore: Bore, outer_diameter: float, path: Path | str) -> None:
         shutil.copyfile(scratch, path)
 
 
-def _add_hub(gmsh: Any, bore: Bore, outer_diameter: float) -> None:
-    bore.check()
-    widest = 2 * bore.half_lobes(bore.stations(), 91).radius.max()
-    if not widest < outer_diameter < math.inf:
-        raise InputError(f"the bore ({widest:.4g} mm across) does not fit in a hub of {outer_diameter:g} mm")
+def _add_hub(gmsh: Any, bore: Bore, outer_diameter: float, edge_radius: float) -> None:
     occ = gmsh.model.occ
-    inside = _add_bore_surface(gmsh, bore)
+    inside = [tag for face in _fit_faces(bore, edge_radius) for tag in _add_ring(gmsh, face, _patches(bore))]
     edges = [edge for face in inside for edge in occ.getCurveLoops(face)[1][0]]
     bottom = occ.addCircle(0, 0, 0, outer_diameter / 2)
     (_, top), (_, outside), *_ = occ.extrude([(1, bottom)], 0, 0, bore.length)
@@ -56,60 +65,108 @@ def _add_hub(gmsh: Any, bore: Bore, outer_diameter: float) -> None:
     occ.synchronize()
 
 
-def _add_bore_surface(gmsh: Any, bore: Bore) -> list[int]:
-    """Add the bore to gmsh's model as bicubic B-spline faces, one for each lobe; return their tags."""
-    occ = gmsh.model.occ
-    poles, around, along = _fit_patch(bore)
-    points = [occ.addPoint(*pole) for pole in poles.reshape(-1, 3).tolist()]
-    (knots_u, counts_u), (knots_v, counts_v) = (np.unique(t, return_counts=True) for t in (around, along))
+def _add_ring(gmsh: Any, face: _Face, copies: int) -> list[int]:
+    """Add the face to gmsh's model, so often round the axis; return the tags."""
+    occ, width = gmsh.model.occ, face.poles.shape[1]
+    points = [occ.addPoint(*pole) for pole in face.poles.reshape(-1, 3).tolist()]
+    knots_u, counts_u = np.unique(face.around, return_counts=True)
+    knots_v, counts_v = np.unique(face.along, return_counts=True)
     first = occ.addBSplineSurface(
         points,
-        poles.shape[1],
+        width,
+        weights=[] if face.weights is None else np.repeat(face.weights, width),
         knotsU=knots_u,
         knotsV=knots_v,
         multiplicitiesU=counts_u,
         multiplicitiesV=counts_v,
     )
     occ.remove([(0, point) for point in points])
-    faces = [first]
-    for index in range(1, _patches(bore)):
+    tags = [first]
+    for index in range(1, copies):
         copy = occ.copy([(2, first)])
-        occ.rotate(copy, 0, 0, 0, 0, 0, 1, 2 * np.pi * index / _patches(bore))
-        faces.append(copy[0][1])
-    return faces
+        occ.rotate(copy, 0, 0, 0, 0, 0, 1, 2 * np.pi * index / copies)
+        tags.append(copy[0][1])
+    return tags
 
 
 def _patches(bore: Bore) -> int:
     return bore.lobes or 4
 
 
-def _fit_patch(bore: Bore) -> tuple[Floats, Floats, Floats]:
-    """Poles (along, around, 3) and both knot vectors of one face, refined until it is within tolerance."""
-    steps, z = 16, bore.z
+def _fit_faces(bore: Bore, edge_radius: float) -> list[_Face]:
+    """Those of one lobe: the bore, and the arcs if it has any. They are refined until within tolerance."""
+    steps, z, v = 16, bore.z, np.linspace(0, 1, 5)
     while len(z) < 4:
         z = _with_midpoints(z)
-    while len(z) * steps < _MAX_POLES:
-        # The face passes through every second point each way; the points in between test it.
-        u, fine_z = np.linspace(0, 1, 2 * steps + 1), _with_midpoints(z)
-        points, tangents = _sections(bore, z, steps)
-        rings = make_interp_spline(u[::2], points, bc_type=([(1, tangents[0])], [(1, tangents[1])]))
+    while max(len(z), len(v)) * steps < _MAX_POLES:
+        # A face passes through every second point each way; the points in between test it.
+        rings, fine_z = _rings(bore, z, steps), _with_midpoints(z)
         lines = make_interp_spline(z, rings.c.swapaxes(0, 1))
-        face = BSpline(rings.t, lines(fine_z).swapaxes(0, 1), 3)(u)
-        x, y = face[..., 0], face[..., 1]
-        miss = np.abs(np.hypot(x, y) - bore.radius(np.arctan2(y, x), fine_z))
-        if miss.max() < TOLERANCE / 2:
-            return lines.c, rings.t, lines.t
-        if miss[:, ::2].max() > TOLERANCE / 4:
-            steps *= 2
-        else:
-            z = fine_z
+        whole = _Face(lines.c, rings.t, lines.t)
+        miss = _miss(bore, whole, fine_z, fine_z, 0.0)
+        if miss.max() >= TOLERANCE / 2:
+            steps, z = (2 * steps, z) if miss[:, ::2].max() > TOLERANCE / 4 else (steps, fine_z)
+            continue
+        if not edge_radius:
+            return [whole]
+        middle = _trimmed(whole, edge_radius, bore.length - edge_radius)
+        arcs, misses = zip(*(_arc(bore, edge_radius, middle, end, v) for end in (0, -1)), strict=True)
+        if np.max(misses) < 0.75 * TOLERANCE:
+            return [middle, *arcs]
+        # The first row is the middle face's, which is as good as it is.
+        steps, v = (
+            (2 * steps, v)
+            if np.max(np.array(misses)[..., 2::2]) > TOLERANCE / 4
+            else (steps, _with_midpoints(v))
+        )
     raise InputError("the bore is too sharply curved, or has too many points, for a spline surface")
 
 
-def _sections(bore: Bore, z: Floats, steps: int) -> tuple[Floats, Floats]:
-    """(steps + 1, len(z), 3) points over one face, and (2, len(z), 3) tangents at its two sides."""
+def _trimmed(face: _Face, start: float, end: float) -> _Face:
+    """The same surface between two z, in mm."""
+    # A knot next to an end would leave a sliver, and so near it makes no difference.
+    margin = 1e-4 * np.diff(np.unique(face.along)).min()
+    inner = face.along[(start + margin < face.along) & (face.along < end - margin)]
+    knots = np.concatenate([[start] * 4, inner, [end] * 4])
+    z = ((knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3).clip(start, end)
+    lines = make_interp_spline(z, BSpline(face.along, face.poles, 3)(z), t=knots)
+    return _Face(lines.c, face.around, knots)
+
+
+def _arc(bore: Bore, edge_radius: float, middle: _Face, end: int, v: Floats) -> tuple[_Face, Floats]:
+    """The face that goes on from the row ``end`` of the ``middle`` one, and its `_miss`.
+
+    ``v`` is the tangent of half the arc's angle. With the weight 1 + v², the circle itself is exact.
+    """
+
+    def circle(v: Floats) -> tuple[Floats, Floats]:
+        from_face = edge_radius * (1 - v) ** 2 / (1 + v**2)
+        return bore.length - from_face if end else from_face, 2 * edge_radius * v**2 / (1 + v**2)
+
+    z, relief = circle(v)
+    rows = _rings(bore, z, middle.poles.shape[1] - 3, relief[:, None]).c.swapaxes(0, 1)
+    weights = make_interp_spline(v, 1 + v**2)
+    poles = make_interp_spline(v, rows * (1 + v**2)[:, None, None]).c / weights.c[:, None, None]
+    poles[0] = middle.poles[end]
+    face, fine_v = _Face(poles, middle.around, weights.t, weights.c), _with_midpoints(v)
+    return face, _miss(bore, face, fine_v, *circle(fine_v))
+
+
+def _miss(bore: Bore, face: _Face, along: Floats, z: Floats, relief: Floats | float) -> Floats:
+    """(around, along) radial distance from the formula, in mm, at parameters that have this z and relief."""
+    weights = np.ones(len(face.poles)) if face.weights is None else face.weights
+    rows = BSpline(face.along, face.poles * weights[:, None, None], 3)(along)
+    rows /= BSpline(face.along, weights, 3)(along)[:, None, None]
+    points = BSpline(face.around, rows.swapaxes(0, 1), 3)(_with_midpoints(np.unique(face.around)))
+    x, y = points[..., 0], points[..., 1]
+    return np.abs(np.hypot(x, y) - relief - bore.radius(np.arctan2(y, x), z))
+
+
+def _rings(bore: Bore, z: Floats, steps: int, relief: Floats | float = 0.0) -> BSpline:
+    """The sections over one face, each widened by its ``relief`` in mm."""
     sector = 2 * np.pi / _patches(bore)
     half = bore.half_lobes(z, steps // 2 + 1)
+    half = half._replace(radius=half.radius + relief)
     # Even steps of the phase, unlike those of phi, make the points linear in the high and low radii. So
     # the contours' own splines carry over exactly.
     squeeze = sector / 2 / half.phi[:, -1:]
@@ -117,7 +174,8 @@ def _sections(bore: Bore, z: Floats, steps: int) -> tuple[Floats, Floats]:
     radius = np.hstack([half.radius, half.radius[:, -2::-1]]).T
     points = np.stack([radius * np.cos(phi), radius * np.sin(phi), z + 0 * phi], axis=-1)
     turning = 2 * np.pi * squeeze * half.phi_rate[:, :1]
-    return points, turning * np.cross([0, 0, 1], points[[0, -1]])
+    first, last = turning * np.cross([0, 0, 1], points[[0, -1]])
+    return make_interp_spline(np.linspace(0, 1, steps + 1), points, bc_type=([(1, first)], [(1, last)]))
 
 
 def _with_midpoints(z: Floats) -> Floats:

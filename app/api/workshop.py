@@ -6,7 +6,6 @@ from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
-from hubshape.geometry.lathe import LatheGrid
 from hubshape.geometry.metrology.measurement import Probing
 from hubshape.runs.files import user_path
 from hubshape.runs.workshop.correction import CorrectionFiles, CorrectionResult, run_correction
@@ -35,7 +34,7 @@ def export(
     Raises `InputError` for bad input, and `SolverError` if "vtu" needs a joining that fails.
     """
     design = load_design(source, overrides)
-    grid = LatheGrid.with_steps(design.case.bore.length, angle_step, z_step)
+    grid = design.grid(angle_step, z_step)
     with observing(progress) as observer:
         return run_export(design, format, user_path(out), grid, force, observer)
 
@@ -75,5 +74,5 @@ def correct(
         as_made=optional_path(as_made),
         force=force,
     )
-    grid = LatheGrid.with_steps(design.case.bore.length, angle_step, z_step)
+    grid = design.grid(angle_step, z_step)
     return run_correction(design, files, Probing(probe_radius, z_offset, turned_over), grid)

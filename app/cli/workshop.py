@@ -46,7 +46,7 @@ def export(
         overrides=overrides(assignments),
         progress=True,
     ).summary
-    show(summary, [("bore", summary["bore"]), ("wrote", summary["file"])], as_json)
+    show(summary, [*_bore_rows(summary), ("wrote", summary["file"])], as_json)
 
 
 def correct(
@@ -90,8 +90,13 @@ def correct(
     show(summary, _correction_rows(summary), as_json)
 
 
-def _correction_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _bore_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "bore", summary["bore"]
+    yield "edges", f"arcs of {summary['edge_radius']:g} mm" if summary["edge_radius"] else "sharp"
+
+
+def _correction_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield from _bore_rows(summary)
     averaged = summary["rounds"] < len(summary["parts"])
     for number, part in enumerate(summary["parts"], start=1):
         cut = (

@@ -56,15 +56,28 @@ class Touches:
 
 
 class Stylus:
-    """A ball of ``radius`` (mm) in the nominal bore; with 0, points lie on the surface itself."""
+    """A ball of ``radius`` (mm) in the nominal bore; with 0, points lie on the surface itself.
 
-    def __init__(self, bore: Bore, radius: float) -> None:
-        self.bore, self.radius = bore, radius
+    It follows the contours as if the edges were sharp, and `on_arcs` says where that does not hold.
+    """
+
+    def __init__(self, bore: Bore, radius: float, edge_radius: float = 0.0) -> None:
+        self.bore, self.radius, self.edge_radius = bore, radius, edge_radius
         # Slopes from a table are enough: an error in the normal enters the deviation only squared.
         self._pitch = 2 * np.pi / max(bore.lobes, 1)
         phi, z = np.linspace(0, self._pitch, _TABLE[0])[:, None], np.linspace(0, bore.length, _TABLE[1])
         radii, step = bore.radius(phi, z), 1e-6
         self._slopes = [(bore.radius(phi + a, z + b) - radii) / step for a, b in ((step, 0), (0, step))]
+
+    def on_arcs(self, z: Floats) -> Bools:
+        """Which touches at ``z`` belong to the arcs. A ball that rolls round one passes the hub's face."""
+        length = self.bore.length
+        from_face = np.minimum(z, length - z)
+        return (
+            (from_face < self.edge_radius)
+            & (from_face > -1.5 * self.radius - 0.01 * length)
+            & (self.edge_radius > 0)
+        )
 
     def slopes(self, phi: Floats, z: Floats) -> list[Floats]:
         """The nominal radius' derivatives by phi and by z."""
@@ -130,6 +143,7 @@ def fit_pose(probe: Stylus, points: Floats) -> Pose:
     pose = _rough_pose(probe, points[:1000])
     for _ in range(30):
         contacts = probe.contacts(pose.local(points))
+        contacts = contacts[~probe.on_arcs(contacts[:, 2])]
         phi, z, deviation = probe.polar(contacts)
         gradient = probe.gradient(contacts)
         # Moving the bore by t and turning it by w lowers the deviation by gradient . (t + w x point).

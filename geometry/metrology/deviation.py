@@ -31,22 +31,30 @@ class DeviationMap:
     """Measured minus nominal radius, in mm, the same in every lobe."""
 
     lobes: int
-    length: float
+    span: tuple[float, float]
+    """The range of z that the spline covers."""
     coefficients: Floats
     measured: tuple[float, float]
     """The range of z that has points. Beyond it, the map keeps its last values."""
+    beyond: "DeviationMap | None" = None
+    """Or it changes from there as this one does, which has the points on the arcs of the edges too."""
 
     def __call__(self, phi: ArrayLike, z: ArrayLike) -> Floats:
         """At the polar angle ``phi`` (radians) and ``z`` (mm). The arguments broadcast."""
-        phi, z = np.broadcast_arrays(phi, np.clip(z, *self.measured))
-        places = np.array_split(np.column_stack([phi.ravel(), z.ravel()]), 1 + phi.size // _BLOCK)
-        values = [_basis(self.lobes, self.length, *place.T) @ self.coefficients for place in places]
-        return np.concatenate(values).reshape(phi.shape)
+        phi, z = np.broadcast_arrays(phi, z)
+        held = z.clip(*self.measured)
+        places = np.array_split(np.column_stack([phi.ravel(), held.ravel()]), 1 + phi.size // _BLOCK)
+        values = [_basis(self.lobes, self.span, *place.T) @ self.coefficients for place in places]
+        deviation = np.concatenate(values).reshape(phi.shape)
+        if self.beyond is not None and (out := held != z).any():
+            deviation[out] += self.beyond(phi[out], z[out]) - self.beyond(phi[out], held[out])
+        return deviation
 
 
-def fit_deviation(bore: Bore, touches: Touches) -> DeviationMap:
-    """The map through touches that lie within the hub's length and come in random order."""
-    halves = [_normal_equations(bore, touches[np.s_[start::2]]) for start in (0, 1)]
+def fit_deviation(bore: Bore, touches: Touches, edge_radius: float = 0.0) -> DeviationMap:
+    """The map through touches that lie between the arcs of ``edge_radius`` (mm) and come in random order."""
+    span = edge_radius, bore.length - edge_radius
+    halves = [_normal_equations(bore.lobes, span, touches[np.s_[start::2]]) for start in (0, 1)]
     around = AROUND if bore.lobes else 1
     size = around * (ALONG + 3)
     along = np.diff(np.eye(ALONG + 3), 2, axis=0)
@@ -74,14 +82,16 @@ def fit_deviation(bore: Bore, touches: Touches) -> DeviationMap:
         trials = [(penalty, best[1]) if axis == 0 else (best[0], penalty) for penalty in _PENALTIES]
         best = min(trials, key=prediction_error)
     coefficients = solve(best, bands[2] + bands[3], halves[0][1] + halves[1][1])
-    return DeviationMap(bore.lobes, bore.length, coefficients, (touches.z.min(), touches.z.max()))
+    return DeviationMap(bore.lobes, span, coefficients, (touches.z.min(), touches.z.max()))
 
 
-def _normal_equations(bore: Bore, touches: Touches) -> tuple[sparse.csr_array, Floats]:
+def _normal_equations(
+    lobes: int, span: tuple[float, float], touches: Touches
+) -> tuple[sparse.csr_array, Floats]:
     matrices, rights = [], []
     for start in range(0, len(touches.z), _BLOCK):
         block = touches[np.s_[start : start + _BLOCK]]
-        basis = _basis(bore.lobes, bore.length, block.phi, block.z)
+        basis = _basis(lobes, span, block.phi, block.z)
         matrices.append(basis.T @ basis)
         rights.append(basis.T @ block.deviation)
     return sum(matrices[1:], matrices[0]), np.sum(rights, axis=0)
@@ -96,9 +106,9 @@ def _banded(matrix: sparse.sparray, around: int) -> Floats:
     return bands
 
 
-def _basis(lobes: int, length: float, phi: Floats, z: Floats) -> sparse.csr_array:
+def _basis(lobes: int, span: tuple[float, float], phi: Floats, z: Floats) -> sparse.csr_array:
     """(points, coefficients); the coefficients run around the lobe first."""
-    values, columns = _cubics(z / length, ALONG)
+    values, columns = _cubics((z - span[0]) / (span[1] - span[0]), ALONG)
     around = AROUND if lobes else 1
     if lobes:
         ring_values, ring_columns = _cubics(phi * lobes / (2 * np.pi) % 1, AROUND)

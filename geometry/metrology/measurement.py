@@ -1,6 +1,7 @@
 """From the points of a measuring machine to the form error of a bore, with every check on the way."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.metrology.alignment import Pose, Stylus, Touches, fit_circle, fit_pose, robust_spread
 from hubshape.geometry.metrology.deviation import DeviationMap, fit_deviation
+from hubshape.geometry.metrology.edges import WrongEdge, fit_edges
 from hubshape.geometry.properties import curvature_radii
 
 MIN_POINTS = 100
@@ -17,7 +19,7 @@ POSE_POINTS = 20_000
 
 # Shares of the mean diameter. The published bores were off by up to 0.0024 in their mean radius.
 _MAX_SIZE_ERROR, _MAX_FORM_ERROR, _MAX_SCATTER = 0.008, 0.02, 0.003
-# Shares of the hub's length that may have no points: at each end, and in between.
+# Shares of the length between the arcs that may have no points: at each end, and in between.
 _MAX_END, _MAX_BETWEEN = 0.15, 0.25
 _MAX_ANGLE = np.radians(125)
 _OTHER_UNITS = {"metres": 1e-3, "centimetres": 0.1, "inches": 1 / 25.4, "micrometres": 1e3}
@@ -48,33 +50,67 @@ class MeasuredBore:
     scatter: float
     """RMS of the kept points about the map: noise, roughness, and what differs from lobe to lobe."""
     warnings: list[str]
+    edge_radius: float
+    """The nominal one, or 0 if both edges were found sharp."""
 
 
-def measure(bore: Bore, points: Floats, probing: Probing) -> MeasuredBore:
-    """Fit (n, 3) points, in any order, to the nominal bore. Raises `InputError` if they cannot be of it."""
+def measure(bore: Bore, points: Floats, probing: Probing, edge_radius: float = 0.0) -> MeasuredBore:
+    """Fit (n, 3) points, in any order, to the nominal bore. Raises `InputError` if they cannot be of it.
+
+    Points on the arcs of ``edge_radius`` (mm) stay out of the fit, and only show whether the arcs were cut.
+    """
+    part, wrong = _measure(bore, points, probing, edge_radius)
+    if [edge.sharp for edge in wrong] != [True, True]:
+        return replace(part, warnings=[*part.warnings, *(_edge_warning(edge, edge_radius) for edge in wrong)])
+    part = _measure(bore, points, probing, 0.0)[0]
+    sharp = (
+        f"the part has sharp edges, not the arcs of hub.edge_radius = {edge_radius:g} mm, and was fitted so. "
+        "The corrected points have the arcs; to go on with sharp edges, set hub.edge_radius = 0"
+    )
+    return replace(part, warnings=[*part.warnings, sharp])
+
+
+def _measure(
+    bore: Bore, points: Floats, probing: Probing, edge_radius: float
+) -> tuple[MeasuredBore, list[WrongEdge]]:
     _check_probing(bore, probing)
     if len(points) < MIN_POINTS:
         raise InputError(f"{len(points)} points cover too little of the bore; it takes at least {MIN_POINTS}")
     # Sorted first, so that the order in the file has no effect.
     order = np.argsort(points @ [1, np.e, np.pi])[np.random.default_rng(0).permutation(len(points))]
     points = (points[order] - [0, 0, probing.z_offset or 0]) * ([1, -1, -1] if probing.turned_over else 1)
-    probe, sample = Stylus(bore, probing.probe_radius), points[:POSE_POINTS]
+    probe, sample = Stylus(bore, probing.probe_radius, edge_radius), points[:POSE_POINTS]
     _check_scale(probe, sample)
     sample = sample[np.abs(sample[:, 2] - bore.length / 2) < 0.6 * bore.length]
-    x, y = (sample[:, :2] - fit_circle(sample)[0]).T
-    _check_coverage(bore, np.arctan2(y, x), sample[:, 2])
+    sample = sample[~probe.on_arcs(sample[:, 2])]
+    x, y = (sample[:, :2] - fit_circle(sample if len(sample) else points)[0]).T
+    _check_coverage(probe, np.arctan2(y, x), sample[:, 2])
     pose = fit_pose(probe, sample)
     _check_direction(probe, sample[:2000], pose, probing)
     touches, warnings = probe.touches(pose.local(points)), []
-    if probing.z_offset is None and (shift := _evident_shift(bore, touches)):
+    if probing.z_offset is None and (shift := _evident_shift(probe, touches)):
         pose = replace(pose, origin=pose.origin + pose.turn.apply([0, 0, shift]))
         touches = probe.touches(pose.local(points))
         warnings.append(
             f"the points span the hub's length from z = {shift:.3f} mm, which was taken as its face"
         )
-    deviation, kept, scatter = _without_outliers(bore, touches)
+    on_arcs = probe.on_arcs(touches.z)
+    touches = touches[~on_arcs]
+    deviation, kept, scatter = _without_outliers(probe, touches)
     warnings += _warnings(probe, touches[kept], deviation, 1 - kept.mean())
-    return MeasuredBore(deviation, pose, len(points), int(np.sum(~kept)), scatter, warnings)
+    deviation, wrong = fit_edges(probe, pose.local(points[on_arcs]), touches[kept], deviation, scatter)
+    return MeasuredBore(
+        deviation, pose, len(points), int(np.sum(~kept)), scatter, warnings, edge_radius
+    ), wrong
+
+
+def _edge_warning(edge: WrongEdge, edge_radius: float) -> str:
+    amount = f"has {abs(edge.excess):.3f} mm {'more' if edge.excess > 0 else 'less'} steel than"
+    return (
+        f"the edge at z = {edge.z:g} mm {'is sharp, and not' if edge.sharp else amount} the arc of "
+        f"hub.edge_radius = {edge_radius:g} mm. That is not corrected, nor in the case as made, and a larger "
+        "arc spoils the fit beside it; check the edge, and the points' zero of z"
+    )
 
 
 def _diameter(bore: Bore) -> float:
@@ -107,25 +143,28 @@ def _check_scale(probe: Stylus, points: Floats) -> None:
             else "they are in other units, of another bore, cover too little of it, or z is not its axis"
         )
         raise InputError(f"the points lie {radius:.4g} from their axis, the bore {nominal:.4g} mm: {cause}")
-    if low < -0.1 * bore.length or high > 1.1 * bore.length:
+    slack = 0.1 * bore.length + (1.5 * probe.radius if probe.edge_radius else 0)
+    if low < -slack or high > bore.length + slack:
         raise InputError(
             f"the points run from z = {low:.4g} to {high:.4g}, the hub from 0 to {bore.length:g} mm; check "
             "their units, or give their z at the hub's face z = 0 with --z-offset"
         )
 
 
-def _check_coverage(bore: Bore, phi: Floats, z: Floats) -> None:
+def _check_coverage(probe: Stylus, phi: Floats, z: Floats) -> None:
+    bore, edge = probe.bore, probe.edge_radius
+    straight = bore.length - 2 * edge
     low, high = np.min(z, initial=bore.length), np.max(z, initial=0)
-    if max(low, bore.length - high) > _MAX_END * bore.length:
+    if max(low, bore.length - high) > (reach := edge + _MAX_END * straight):
         raise InputError(
             f"the points cover too little of the bore: z from {low:.4g} to {high:.4g} of {bore.length:g} mm; "
-            f"they must come within {_MAX_END * bore.length:.2g} mm of both ends"
+            f"they must come within {reach:.2g} mm of both ends"
         )
-    if (gap := np.diff(np.sort(z)).max()) > _MAX_BETWEEN * bore.length:
+    if (gap := np.diff(np.sort(z)).max()) > _MAX_BETWEEN * straight:
         raise InputError(f"the points cover too little of the bore: {gap:.3g} mm of its length have none")
-    for start, end in ((0, 1 / 3), (1 / 3, 2 / 3), (2 / 3, 1)):
-        angles = phi[(start * bore.length <= z) & (z <= end * bore.length)]
-        where = f"between z = {start * bore.length:.3g} and {end * bore.length:.3g} mm"
+    for start, end in pairwise(edge + straight * np.arange(4) / 3):
+        angles = phi[(start <= z) & (z <= end)]
+        where = f"between z = {start:.3g} and {end:.3g} mm"
         if (gap := _largest_gap(angles)) > _MAX_ANGLE:
             raise InputError(
                 f"the points cover too little of the bore: {np.degrees(gap):.0f}° have none {where}"
@@ -152,17 +191,19 @@ def _check_direction(probe: Stylus, points: Floats, pose: Pose, probing: Probing
         raise InputError(f"the points fit the bore far better upside down; if the hub lay so, give {advice}")
 
 
-def _evident_shift(bore: Bore, touches: Touches) -> float:
+def _evident_shift(probe: Stylus, touches: Touches) -> float:
     """Where the hub begins, if the points are as long as the hub but stick out of it at one end."""
-    z = touches.z[np.abs(touches.deviation) < _MAX_FORM_ERROR * _diameter(bore)]
+    bore = probe.bore
+    z = touches.z[np.abs(touches.deviation) < _MAX_FORM_ERROR * _diameter(bore) + probe.edge_radius]
     low, beyond = np.min(z, initial=np.inf), np.max(z, initial=-np.inf) - bore.length
     if abs(beyond - low) < 0.002 * bore.length and abs(beyond + low) / 2 > max(abs(beyond - low) / 2, 0.005):
         return float(beyond + low) / 2
     return 0.0
 
 
-def _without_outliers(bore: Bore, touches: Touches) -> tuple[DeviationMap, Bools, float]:
+def _without_outliers(probe: Stylus, touches: Touches) -> tuple[DeviationMap, Bools, float]:
     """The map, which points it rests on, and their scatter about it."""
+    bore = probe.bore
     diameter, size = _diameter(bore), float(np.median(touches.deviation))
     if abs(size) > _MAX_SIZE_ERROR * diameter:
         raise InputError(
@@ -174,8 +215,8 @@ def _without_outliers(bore: Bore, touches: Touches) -> tuple[DeviationMap, Bools
     residual = touches.deviation - size
     kept = inside & (np.abs(residual) < 6 * robust_spread(residual) + 0.004 * diameter)
     for attempt in range(4):
-        _check_coverage(bore, touches.phi[kept], touches.z[kept])
-        deviation = fit_deviation(bore, touches[kept])
+        _check_coverage(probe, touches.phi[kept], touches.z[kept])
+        deviation = fit_deviation(bore, touches[kept], probe.edge_radius)
         residual = touches.deviation - deviation(touches.phi, touches.z)
         near = inside & (np.abs(residual) < 5 * robust_spread(residual[inside]) + 1e-4 * diameter)
         if attempt == 3 or np.mean(near != kept) < 1e-5:
@@ -197,7 +238,7 @@ def _warnings(probe: Stylus, touches: Touches, deviation: DeviationMap, dropped:
         found.append(
             f"{dropped:.0%} of the points are outliers or lie beyond the hub's ends, and were dropped"
         )
-    if max(low, bore.length - high) > 0.02 * bore.length:
+    if max(low, bore.length - high) > probe.edge_radius + 0.02 * bore.length:
         found.append(
             f"only z = {low:.2f} to {high:.2f} mm is measured; the deviation is held constant beyond"
         )

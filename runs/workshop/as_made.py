@@ -38,10 +38,11 @@ def as_made_stations(case: Case) -> Floats:
     return z if np.diff(z).max() <= 2 * z[-1] / SAMPLES else np.linspace(0, z[-1], SAMPLES)
 
 
-def as_made_case(case: Case, file: Path, phi: Floats, deviation: Floats) -> AsMade:
+def as_made_case(case: Case, file: Path, phi: Floats, deviation: Floats, edge_radius: float) -> AsMade:
     """The case with the measured bore, and every other key pinned: the stroke stays the nominal one.
 
     ``deviation`` is in mm, at `as_made_stations` and at ``phi``, which is spread evenly over one lobe from 0.
+    ``edge_radius`` is the part's, in mm.
     """
     z = as_made_stations(case)
     made = fit_contours(case.bore, deviation, phi, z)
@@ -63,6 +64,7 @@ def as_made_case(case: Case, file: Path, phi: Floats, deviation: Floats) -> AsMa
     paths = as_made_files(case, file)
     content = case.content({key: path.name for key, path in paths.items()})
     content["title"] = f"{case.settings.title or case.name}, as made"
+    content["hub"]["edge_radius"] = edge_radius
     columns = {key: table.columns for key, table in case.tables.items()} | {
         "bore.contour": contour_columns(made)
     }

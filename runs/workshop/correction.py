@@ -73,7 +73,7 @@ def run_correction(
     plot, record = out.parent / f"{out.stem}.correction.png", out.parent / f"{out.stem}{RECORD}"
     made = [] if files.as_made is None else [files.as_made, *as_made_files(case, files.as_made).values()]
     require_free([out, plot, record, *made], files.force, [*files.measured, *design.inputs])
-    digests, parts = _measure_all(bore, files.measured, probing)
+    digests, parts = _measure_all(design, files.measured, probing)
     # Earlier rounds are found by this digest, so its text must stay as the first release wrote it.
     section = str(bore.profile).replace("Hypotrochoid(", "Profile(")
     bore_digest = _digest(f"{section}{format_table(contour_columns(bore))}".encode())
@@ -86,12 +86,13 @@ def run_correction(
         return [*deviations, -share * np.sum(deviations, axis=0)]
 
     *deviations, correction = maps(grid.phi, grid.z)
-    radius = bore.radius(grid.phi, grid.z[:, None]) + correction
+    radius = design.radius(grid) + correction
     points = grid.points(radius)
     summary: dict[str, Any] = {
         "file": str(out),
         "plot": str(plot),
         "bore": design.origin,
+        "edge_radius": design.edge_radius,
         "rounds": 1 if files.same_round else len(parts),
         "parts": [_part_summary(*each, bore) for each in zip(files.measured, parts, deviations, strict=True)],
         "correction": _extent(correction),
@@ -111,7 +112,9 @@ def run_correction(
     if files.as_made is not None:
         phi = around[:_AROUND]
         *_, last, total = maps(phi, as_made_stations(case))
-        as_made = as_made_case(case, files.as_made, phi, -total if files.same_round else last)
+        as_made = as_made_case(
+            case, files.as_made, phi, -total if files.same_round else last, parts[-1].edge_radius
+        )
         texts = as_made.texts
         summary["as_made"] = {"file": str(files.as_made), **as_made.figures}
         summary["warnings"] += as_made.warnings
@@ -138,7 +141,9 @@ def _check_names(files: CorrectionFiles) -> None:
         raise InputError(f"--as-made writes a case file, so its name must end in .toml, not {files.as_made}")
 
 
-def _measure_all(bore: Bore, paths: Sequence[Path], probing: Probing) -> tuple[list[str], list[MeasuredBore]]:
+def _measure_all(
+    design: Design, paths: Sequence[Path], probing: Probing
+) -> tuple[list[str], list[MeasuredBore]]:
     digests: list[str] = []
     parts = []
     for path in paths:
@@ -152,7 +157,7 @@ def _measure_all(bore: Bore, paths: Sequence[Path], probing: Probing) -> tuple[l
             )
         digests.append(digest)
         try:
-            parts.append(measure(bore, points, probing))
+            parts.append(measure(design.case.bore, points, probing, design.edge_radius))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return digests, parts

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from hubshape.fem.results import JoinedState
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
+from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, require_same
 from hubshape.runs.store.snapshot import take_snapshot
@@ -27,6 +29,22 @@ class Design:
     """The run's own, if it is of this very case."""
     warnings: list[str]
     """What to know before cutting steel."""
+
+    def __post_init__(self) -> None:
+        self.case.bore.check_hub(self.case.setup.hub_outer_diameter, self.edge_radius)
+
+    @property
+    def edge_radius(self) -> float:
+        """Of the arcs that are cut, in mm."""
+        return self.case.setup.hub_edge_radius
+
+    def grid(self, angle_step: float, z_step: float) -> LatheGrid:
+        """Steps in degrees and mm."""
+        return LatheGrid.with_steps(self.case.bore.length, angle_step, z_step, self.edge_radius)
+
+    def radius(self, grid: LatheGrid) -> Floats:
+        """What is to be cut, in mm."""
+        return self.case.bore.cut_radius(grid.phi, grid.z[:, None], self.edge_radius)
 
     @property
     def inputs(self) -> list[Path]:

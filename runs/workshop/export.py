@@ -38,7 +38,7 @@ class ExportResult:
 
     file: Path
     summary: dict[str, Any]
-    """``file``, ``format``, ``bore`` (which one it is, in words) and ``warnings``."""
+    """``file``, ``format``, ``bore`` (which one it is, in words), ``edge_radius`` (mm) and ``warnings``."""
 
 
 def run_export(
@@ -47,16 +47,15 @@ def run_export(
     """Write one file; with no format, that of its suffix. ``grid`` serves the formats points and stl."""
     file_format = _format(file_format, out)
     require_free([out], force, design.inputs)
-    case = design.case
     if file_format == "points":
-        write_points(out, grid.points(case.bore.radius(grid.phi, grid.z[:, None])))
+        write_points(out, grid.points(design.radius(grid)))
     elif out.suffix.lower() == ".pvd":
         _write_series(design, out, force, observer)
     else:
         with replacing(out) as partial:
             _write(design, file_format, partial, grid, observer)
-    summary = {"file": str(out), "format": file_format, "bore": design.origin, "warnings": design.warnings}
-    return ExportResult(out, summary)
+    summary: dict[str, Any] = {"file": str(out), "format": file_format, "bore": design.origin}
+    return ExportResult(out, summary | {"edge_radius": design.edge_radius, "warnings": design.warnings})
 
 
 def write_points(path: Path, points: Floats) -> None:
@@ -84,13 +83,13 @@ def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observ
     if file_format == "step":
         from hubshape.geometry.cad import write_step
 
-        write_step(case.bore, outer_diameter, path)
+        write_step(case.bore, outer_diameter, path, design.edge_radius)
     elif file_format == "calculix":
         from hubshape.fem.calculix.deck import write_deck
 
         write_deck(path, case.forming("a CalculiX deck"), case.bore, case.settings.title or case.name)
     elif file_format == "stl":
-        points, triangles = hub_triangles(grid, case.bore.radius(grid.phi, grid.z[:, None]), outer_diameter)
+        points, triangles = hub_triangles(grid, design.radius(grid), outer_diameter)
         meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
     else:
         state = design.state

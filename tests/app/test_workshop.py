@@ -13,6 +13,7 @@ from hubshape.runs.case.case import load_case
 from hubshape.runs.workshop.export import write_points
 
 LOBED, ROUND = load_case("A-4").bore, load_case("A-250").bore
+EDGE = load_case("A-4").setup.hub_edge_radius
 COARSE = {"angle_step": 5, "z_step": 0.4}
 
 
@@ -25,21 +26,32 @@ def read_points(name):
     return np.loadtxt(name, delimiter=",", skiprows=1)
 
 
-def measured(name, bore, share=1.0, seed=0, error=None):
+def measured(name, bore, share=1.0, seed=0, error=None, edge=EDGE):
     random, error = np.random.default_rng(seed), error or form_error(bore)
     places = random.uniform(0, [2 * np.pi, bore.length], (2000, 2)).T
-    write_points(Path(name), clamped(probed(bore, lambda phi, z: share * error(phi, z), *places), random))
+    write_points(
+        Path(name), clamped(probed(bore, lambda phi, z: share * error(phi, z), *places, 0, edge), random)
+    )
     return name
 
 
 def test_lathe_points_lie_on_the_bore_every_degree_and_tenth_of_a_millimetre():
-    assert main(["export", "A-4", "--format", "points", "--out", "p.csv"]) == 0
+    assert main(["export", "A-4", "--format", "points", "--out", "p.csv", "--set", "hub.edge_radius=0"]) == 0
     text = Path("p.csv").read_text()
     assert text.startswith("x,y,z\n12.457000,0.000000,0.000000\n")  # r1 at z = 0, Ulrich 2024
     assert "e" not in text
     x, y, z = read_points("p.csv").T
     assert len(z) == 360 * 177
     assert np.hypot(x, y) == pytest.approx(LOBED.radius(np.arctan2(y, x), z), abs=2e-6)
+
+
+def test_lathe_points_have_the_arcs_that_are_simulated():
+    result = hubshape.export("A-4", out="p.csv", angle_step=5, overrides={"hub.edge_radius": 0.8})
+    x, y, z = read_points("p.csv").T
+    arc = 0.8 - np.sqrt(0.8**2 - (0.8 - np.minimum(z, 17.6 - z).clip(0, 0.8)) ** 2)
+    assert np.abs(np.hypot(x, y) - LOBED.radius(np.arctan2(y, x), z) - arc).max() < 2e-6
+    assert set(z) > set(np.linspace(0, 17.6, 177).round(6))
+    assert result.summary["edge_radius"] == 0.8
 
 
 def test_the_stl_surface_is_closed_and_faces_outward():
@@ -49,7 +61,9 @@ def test_the_stl_surface_is_closed_and_faces_outward():
     assert len(edges) == 3 * len(triangles)
     assert edges == {(b, a) for a, b in edges}
     volume = np.linalg.det(mesh.points[triangles].astype(float)).sum() / 6
-    assert volume == pytest.approx(np.pi * 25**2 * 17.6 - LOBED.volume(), rel=1e-4)
+    phi, z = np.radians(np.arange(60)), np.linspace(0, 17.6, 2001)
+    areas = np.pi * (25**2 - np.mean(LOBED.cut_radius(phi, z[:, None], EDGE) ** 2, axis=1))
+    assert volume == pytest.approx(np.trapezoid(areas, z), rel=1e-4)
 
 
 def test_a_run_gives_its_best_bore_and_its_stored_fields(stand_in):
@@ -57,7 +71,7 @@ def test_a_run_gives_its_best_bore_and_its_stored_fields(stand_in):
     assert np.ptp(run.state.bore.radii) > 0.001
     hubshape.export("run", out="p.csv", **COARSE)
     x, y, z = read_points("p.csv").T
-    assert np.hypot(x, y) == pytest.approx(run.state.bore.radius(0, z), abs=1e-6)
+    assert np.hypot(x, y) == pytest.approx(run.state.bore.cut_radius(0, z, EDGE), abs=1e-6)
     hubshape.export("run", out="joint.vtu")
     assert np.array_equal(meshio.read("joint.vtu").points, meshio.read("run/joined.vtu").points)
     assert stand_in.runs == 3
@@ -123,7 +137,7 @@ def test_corrected_points_undo_the_form_error_and_the_case_as_made_has_it(capsys
     arguments = ["correct", "A-4", measured("m.csv", LOBED), "--out", "c.csv", "--as-made", "made.toml"]
     assert main([*arguments, "--z-step", "0.4", "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
-    assert recovery_error(LOBED, form_error(LOBED), read_points("c.csv")) < 0.001
+    assert recovery_error(LOBED, form_error(LOBED), read_points("c.csv"), EDGE) < 0.001
     assert summary["parts"][0]["scatter"] == pytest.approx(0.002, rel=0.15)
     assert Path(summary["plot"]).read_bytes().startswith(b"\x89PNG")
 
@@ -141,6 +155,15 @@ def test_the_case_as_made_keeps_the_nominal_stroke(stand_in):
     track = result.tracks["round"]
     assert result.summary["stroke"] == nominal.setup.stroke
     assert track.radius == pytest.approx(12.5 + form_error(nominal.bore)(0, track.z), abs=0.002)
+
+
+def test_the_case_as_made_has_the_edges_of_the_part(stand_in):
+    for name, edge in (("round", EDGE), ("sharp", 0)):
+        points = measured(f"{name}/m.csv", ROUND, edge=edge)
+        result = hubshape.correct("A-250", points, out=f"{name}/c.csv", as_made=f"{name}.toml", **COARSE)
+        assert load_case(f"{name}.toml").setup.hub_edge_radius == edge
+        assert recovery_error(ROUND, form_error(ROUND), result.points, EDGE) < 0.001
+        assert ["sharp edges" in warning for warning in result.summary["warnings"]] == [True] * (not edge)
 
 
 def test_rounds_accumulate_on_a_lathe_that_follows_a_correction_only_in_part(stand_in):
@@ -162,7 +185,7 @@ def test_misused_rounds_are_refused_or_named(stand_in):
     assert "from 1.csv; if a part here was cut with it, list those files first" in warnings([two])
     assert "give --same-round" in warnings([one, two])
     assert warnings([one, two], same_round=True) == ""
-    assert recovery_error(ROUND, form_error(ROUND), read_points("c.csv")) < 0.001
+    assert recovery_error(ROUND, form_error(ROUND), read_points("c.csv"), EDGE) < 0.001
     for files, options, message in [
         ([one, one], {"out": "d.csv"}, "corrected twice"),
         (["c.csv"], {"out": "d.csv"}, "holds corrected lathe points"),

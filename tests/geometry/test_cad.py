@@ -26,33 +26,41 @@ BORES = {
 }
 
 
-@pytest.mark.parametrize("name", BORES)
-def test_step_file_is_one_closed_solid_with_the_formula_as_its_bore(name, tmp_path, capfd):
+@pytest.mark.parametrize(
+    ("name", "edge"),
+    [("A-4", 0.5), ("A-250", 0), ("A-250", 0.4), ("ellipse", 0), ("ellipse", 4), ("flank", 0.3)],
+)
+def test_step_file_is_one_closed_solid_with_the_formula_as_its_bore(name, edge, tmp_path, capfd):
     bore, path = BORES[name](), tmp_path / "hub.step"
-    write_step(bore, 50, path)
+    write_step(bore, 50, path, edge)
     assert capfd.readouterr() == ("", "")
     with gmsh_session() as gmsh:
         model = gmsh.model
         shapes = model.occ.importShapes(str(path), highestDimOnly=False)
         model.occ.synchronize()
         assert [dim for dim, _ in shapes if dim == 3] == [3]
-        assert model.occ.getMass(3, 1) == pytest.approx(np.pi * 25**2 * bore.length - bore.volume(), rel=1e-4)
+        phi, z = np.radians(np.arange(0, 360, 3)), bore.length * np.sin(np.linspace(0, np.pi / 2, 1001)) ** 2
+        areas = np.pi * (25**2 - np.mean(bore.cut_radius(phi, z[:, None], edge) ** 2, axis=1))
+        assert model.occ.getMass(3, 1) == pytest.approx(np.trapezoid(areas, z), rel=1e-4)
         faces = [tag for _, tag in model.getEntities(2)]
         assert all(len(model.getAdjacencies(2, face)[0]) == 1 for face in faces)
         # Closed: each edge joins two faces, but for the seam of the outer cylinder.
         open_edges = [e for _, e in model.getEntities(1) if len(model.getAdjacencies(1, e)[0]) != 2]
         assert len(open_edges) <= 1
         splines = [face for face in faces if model.getType(2, face) == "BSpline surface"]
-        assert len(splines) == len(faces) - 3 == (bore.lobes or 4)
+        assert len(splines) == len(faces) - 3 == (bore.lobes or 4) * (3 if edge else 1)
         for face in splines:
             uv = np.random.default_rng(face).uniform(*model.getParametrizationBounds(2, face), (2000, 2))
             x, y, z = model.getValue(2, face, uv.ravel()).reshape(-1, 3).T
-            assert np.hypot(x, y) == pytest.approx(bore.radius(np.arctan2(y, x), z), abs=1e-6, rel=0)
+            arc = edge - np.sqrt(edge**2 - (edge - np.minimum(z, bore.length - z).clip(0, edge)) ** 2)
+            assert np.abs(np.hypot(x, y) - bore.radius(np.arctan2(y, x), z) - arc).max() < 1e-6
 
 
 def test_a_bore_wider_than_the_hub_is_refused(tmp_path):
     with pytest.raises(InputError, match="26.6 mm across"):
         write_step(Bore.prismatic(NAMED_PROFILES["U-2"], 25, 10), 26, tmp_path / "hub.step")
+    with pytest.raises(InputError, match="27 mm across"):
+        write_step(Bore.prismatic(None, 25, 10), 26, tmp_path / "hub.step", edge_radius=1)
     assert not list(tmp_path.iterdir())
 
 

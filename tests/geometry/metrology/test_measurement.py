@@ -122,6 +122,46 @@ def test_points_that_cannot_serve_are_refused(points, message):
         measure(LOBED, points(), Probing())
 
 
+def with_arcs(bore, edge, probe_radius):
+    """A third of the points lie within 0.5 mm of a face, as where a machine scans the edges."""
+    random = np.random.default_rng(6)
+    near = 0.5 * (1 - np.cos(random.uniform(0.05, np.pi / 2, (2, 500))))
+    z = np.concatenate([random.uniform(0, 17.6, 2000), near[0], 17.6 - near[1]])
+    phi = random.uniform(0, 2 * np.pi, len(z))
+    return clamped(probed(bore, form_error(bore), phi, z, probe_radius, edge), random)
+
+
+@pytest.mark.parametrize(("bore", "probe_radius"), [(LOBED, 0), (LOBED, 2), (ROUND, 1.5)])
+def test_points_on_the_arcs_do_not_bias_the_fit(bore, probe_radius):
+    found = measure(bore, with_arcs(bore, 0.5, probe_radius), Probing(probe_radius), 0.5)
+    assert (found.warnings, found.edge_radius) == ([], 0.5)
+    assert found.dropped < 5
+    assert np.sqrt(np.mean((found.deviation(PHI, Z) - form_error(bore)(PHI, Z)) ** 2)) < 0.001
+
+
+@pytest.mark.parametrize("probe_radius", [0, 1.5])
+def test_a_part_that_was_cut_sharp_is_named_and_fitted_so(probe_radius):
+    found = measure(ROUND, scattered(ROUND, probe_radius=probe_radius), Probing(probe_radius), 0.5)
+    assert found.edge_radius == 0
+    assert "the part has sharp edges" in found.warnings[0]
+    assert np.sqrt(np.mean((found.deviation(PHI, Z) - form_error(ROUND)(PHI, Z)) ** 2)) < 0.001
+
+
+@pytest.mark.parametrize(("edge", "word"), [(0.3, "more steel"), (0.7, "less steel")])
+def test_an_arc_of_another_radius_is_named(edge, word):
+    found = measure(ROUND, with_arcs(ROUND, edge, 1.0), Probing(1.0), 0.5)
+    assert sum(word in warning for warning in found.warnings) == 2
+
+
+def test_the_arcs_get_rings_of_their_own_beside_the_regular_ones():
+    z, fine = LatheGrid.with_steps(17.6, 1, 2, 0.5).z, np.linspace(0, 17.6, 20001)
+    assert set(z) > set(LatheGrid.with_steps(17.6, 1, 2).z)
+    bore = Bore.prismatic(None, 25, 17.6)
+    chords = np.interp(fine, z, bore.cut_radius(0, z, 0.5))
+    from_centre = np.hypot(13 - chords, (0.5 - np.minimum(fine, 17.6 - fine)).clip(0))
+    assert np.abs(from_centre - 0.5).max() < 0.0005
+
+
 def test_three_contours_are_found_again():
     flanked = LOBED.with_flank_contour()
     made = flanked.with_radii(flanked.radii + [[-0.05], [0.02], [0.01]])
