@@ -14,6 +14,7 @@ from hubshape.runs.case.case import load_case
 from hubshape.runs.files import plain, user_path
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS
 from hubshape.runs.store.folder import MANIFEST, as_run_folder
 from hubshape.runs.store.snapshot import take_snapshot
 
@@ -45,7 +46,7 @@ def assess(
     """
     path, folder = as_run_folder(case_or_run), optional_path(out)
     if path is None:
-        case = load_case(case_or_run, overrides)
+        case = load_case(case_or_run, overrides, to_solve=False)
         with observing(progress) as observer:
             return run_assessment(case, folder, observer)
     if not (path / MANIFEST).is_file():
@@ -87,6 +88,14 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult]) -> RankingRe
         warnings.append("every design is ruled out")
     if len({summary.preset for _, summary in assessed}) > 1:
         warnings.append("the runs differ in mesh.preset, on which a peak of FS depends")
+    old = [(str(folder), summary) for folder, summary in assessed if summary.model == EARLIER_FORMAT]
+    if 0 < len(old) < len(assessed):
+        warnings.append(
+            f"an earlier model assessed {', '.join(folder for folder, _ in old)}, and today's the others, so "
+            "their figures cannot be compared; assess the best.toml or case.toml of those in another folder"
+        )
+    elif any(EARLIER_RESULTS in summary.warnings for _, summary in old):
+        warnings.append(EARLIER_RESULTS)
     return RankingResult(plain({"best": best, "designs": designs, "warnings": warnings}))
 
 

@@ -29,7 +29,7 @@ def optimize(
 
     Raises `InputError` for bad input, and `SolverError` if the bore as given cannot be simulated.
     """
-    loaded = load_case(case, overrides)
+    loaded = load_case(case, overrides, to_solve=False)
     with observing(progress) as observer:
         job = run_fatigue_search if loaded.settings.optimizer.objective == "fatigue" else run_optimization
         return job(loaded, optional_path(out), observer)
@@ -44,6 +44,6 @@ def simulate(
     progress: bool = False,
 ) -> SimulationResult:
     """Simulate one joining of the bore as given. Arguments and errors are those of `optimize`."""
-    loaded = load_case(case, overrides)
+    loaded = load_case(case, overrides, to_solve=False)
     with observing(progress) as observer:
         return run_simulation(loaded, optional_path(out), observer)

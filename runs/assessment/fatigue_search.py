@@ -14,7 +14,8 @@ from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench, BenchSimulations
 from hubshape.runs.case.case import Case
 from hubshape.runs.files import plain
-from hubshape.runs.jobs.joining import DRAFT, finish_search, search_on_draft
+from hubshape.runs.jobs.earlier import reads_earlier
+from hubshape.runs.jobs.joining import finish_search, search_on_draft
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.observer import Observer
@@ -22,7 +23,7 @@ from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
-from hubshape.runs.store.folder import TRIALS, default_folder, open_folder, write_best_case
+from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder, write_best_case
 from hubshape.runs.store.outputs import write_results
 from hubshape.runs.store.records import FatigueChoice, TrialSummary, TriedTarget
 
@@ -30,6 +31,7 @@ FIRST_SIMULATIONS, LATER_SIMULATIONS = 30, 5
 """For the first target, and for each later one, which starts from a bore that is nearly right."""
 
 
+@reads_earlier("optimize")
 def run_fatigue_search(
     case: Case, out: Path | None, observer: Observer, report: bool = True
 ) -> OptimizationResult:

@@ -20,16 +20,18 @@ from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.jobs.earlier import keep_earlier, meet, restate
 from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
-from hubshape.runs.store import simulations
+from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
-from hubshape.runs.store.folder import CASE, default_folder, open_folder, published
+from hubshape.runs.store.folder import CASE, FORMAT, locked, open_folder, published
 from hubshape.runs.store.records import Command
 from hubshape.runs.store.simulations import Simulations
-from hubshape.runs.store.snapshot import take_snapshot
+from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
+from hubshape.runs.store.summary import state_warnings
 from hubshape.runs.ways.way import Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
@@ -70,19 +72,19 @@ class Bench:
         self._last = model.result(perf_counter() - started), model.pair
         return self._last[0]
 
+    def joined(self, bore: Bore) -> tuple[JoinedState, Pair]:
+        """The state and the model of a bore, which is solved unless it was the last."""
+        if self._last is None or not np.array_equal(self._last[0].bore.radii, bore.radii):
+            self.run(bore, self._observer.load_step)
+        assert self._last is not None
+        return self._last
+
     def assess(self, bore: Bore, stored: Tracks) -> tuple[AssessmentSummary, Assessment]:
         """The summary and the maps of a bore, whose joining once gave the tracks ``stored``."""
         from hubshape.runs.assessment.torsion import assess_pair
 
-        if self._last is None or not np.array_equal(self._last[0].bore.radii, bore.radii):
-            self.run(bore, self._observer.load_step)
-        assert self._last is not None
-        state, pair = self._last
-        tracks = read_tracks(bore, state.contact)
-        miss = max(
-            np.sqrt(np.mean((tracks[name].pressure - old.pressure) ** 2)) for name, old in stored.items()
-        )
-        if miss > _SAME_PRESSURE * max(1.0, *(track.mean for track in stored.values())):
+        state, pair = self.joined(bore)
+        if miss := _miss(read_tracks(bore, state.contact), stored):
             raise SolverError(
                 f"joined again, the bore misses its stored pressure by {miss:.1f} MPa, as another version "
                 "of hubshape may; run the case anew in another folder"
@@ -91,7 +93,7 @@ class Bench:
         summary, maps = assess_pair(pair, bore, case, observer)
         shaft = summary.cycle.shaft if summary.cycle else None
         extras, warnings = case.way.assess(case.setup, bore, case.settings.load, shaft, observer)
-        return replace(summary, extras=extras, warnings=summary.warnings + warnings), maps
+        return replace(summary, model=FORMAT, extras=extras, warnings=summary.warnings + warnings), maps
 
     @cached_property
     def _joining(self) -> Joiner:
@@ -113,9 +115,12 @@ class BenchSimulations(Simulations):
 
 def run_assessment(case: Case, out: Path | None, observer: Observer, report: bool = True) -> AssessmentResult:
     """Simulate the bore as given, unless the folder holds that already, and assess it."""
-    bench, out = Bench(case, observer), out or default_folder(case, "simulate", observer)
     case.service()
-    with open_folder(out, case, "simulate", observer) as folder:
+    met = meet(case, out, "simulate", observer)
+    if met.ended:
+        return _assess_earlier(met.folder, met.case, observer, report)
+    case, bench = met.case, Bench(met.case, observer)
+    with open_folder(met.folder, case, "simulate", observer) as folder:
         observer.planned(1)
         BenchSimulations(folder, case, observer, bench)(case.bore)
     run_simulation(case, folder, Observer(), report=False)
@@ -138,7 +143,10 @@ def assess_run(
             f"{others[0]} cannot change for a run that is joined already; only keys of [load] can. "
             "Assess a case instead, such as the run's best.toml or case.toml"
         )
-    case = replace(load_case(folder / CASE, overrides), name=run.manifest.name)
+    old = earlier.is_earlier(run.manifest)
+    case = replace(load_case(folder / CASE, overrides, to_solve=not old), name=run.manifest.name)
+    if old:
+        return _assess_earlier(folder, case, observer, report)
     return _assess(folder, case, command, Bench(case, observer), observer, report)
 
 
@@ -148,16 +156,71 @@ def _assess(
     with open_folder(folder, case, command, observer):
         run = take_snapshot(folder)
         assert run.best is not None
-        if found := read_assessment(folder, run):
-            observer.note("this bore has been assessed under this load already; reading the results")
-            summary, maps = found
-        else:
+        if not (found := _stored(folder, run, observer)):
             drop_assessment(folder)
             summary, maps = bench.assess(run.best.iterate.bore, run.best.iterate.tracks)
-            unfinished = f"the run has not ended; this is its simulation {run.best.iterate.simulations}"
-            of_run = run.joint.warnings if run.joint else [unfinished]
-            summary = replace(summary, warnings=summary.warnings + of_run)
-            write_assessment(folder, summary, maps)
-        if report:
-            summary = replace(summary, warnings=list(dict.fromkeys(summary.warnings + write_report(folder))))
+            of_run = run.joint.warnings if run.joint else _unfinished(run.best)
+            found = replace(summary, warnings=summary.warnings + of_run), maps
+            write_assessment(folder, *found)
+        return _result(folder, *found, report)
+
+
+def _assess_earlier(folder: Path, case: Case, observer: Observer, report: bool) -> AssessmentResult:
+    """In a folder of format 1, which stays one: its bore is still the one to cut, with sharp edges."""
+    with locked(folder):
+        run = take_snapshot(folder)
+        assert run.best is not None
+        if found := _stored(folder, replace(run, case=case), observer):
+            restate(folder, run.manifest, case)
+        else:
+            found = _assess_anew(earlier.as_cut(case), run, run.best, observer)
+            keep_earlier(folder)
+            restate(folder, run.manifest, case)
+            write_assessment(folder, *found)
+        summary, maps = found
+        return _result(folder, replace(summary, warnings=[*summary.warnings, *case.warnings]), maps, report)
+
+
+def _assess_anew(
+    case: Case, run: Snapshot, best: Best, observer: Observer
+) -> tuple[AssessmentSummary, Assessment]:
+    """The earlier model's best bore, joined and assessed by today's."""
+    case.require_solvable()
+    bench, bore = Bench(case, observer), best.iterate.bore
+    state = bench.joined(bore)[0]
+    tracks = read_tracks(bore, state.contact)
+    summary, maps = bench.assess(bore, tracks)
+    warnings = [*state_warnings(state, case), *([] if run.joint else _unfinished(best))]
+    if (formed := earlier.is_formed(run.manifest.case)) or _miss(tracks, best.iterate.tracks):
+        warnings.insert(
+            0,
+            earlier.other_pressure(best.record.figures.mean_pressure, state.mean_pressure)
+            + ". This assessment is by today's model, with the sharp edges that are exported"
+            + "; the tool must be calibrated again" * formed,
+        )
+    return replace(summary, warnings=warnings + summary.warnings), maps
+
+
+def _miss(tracks: Tracks, stored: Tracks) -> float:
+    """The largest RMS difference of a track, in MPa; 0 if the pressure counts as the same."""
+    differences = (
+        np.interp(old.z, tracks[name].z, tracks[name].pressure) - old.pressure for name, old in stored.items()
+    )
+    miss = max(float(np.sqrt(np.mean(difference**2))) for difference in differences)
+    return miss if miss > _SAME_PRESSURE * max(1.0, *(track.mean for track in stored.values())) else 0.0
+
+
+def _stored(folder: Path, run: Snapshot, observer: Observer) -> tuple[AssessmentSummary, Assessment] | None:
+    if found := read_assessment(folder, run):
+        observer.note("this bore has been assessed under this load already; reading the results")
+    return found
+
+
+def _unfinished(best: Best) -> list[str]:
+    return [f"the run has not ended; this is its simulation {best.iterate.simulations}"]
+
+
+def _result(folder: Path, summary: AssessmentSummary, maps: Assessment, report: bool) -> AssessmentResult:
+    lacks = write_report(folder) if report else []
+    summary = replace(summary, warnings=list(dict.fromkeys(summary.warnings + lacks)))
     return AssessmentResult(folder, published(summary, folder), maps, summary)

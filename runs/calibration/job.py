@@ -1,6 +1,7 @@
 """Fitting tool settings to measurements on several joints. docs/calibration.md describes the method."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.file import UNITS, Calibration
 from hubshape.runs.calibration.fit import BestFit, covariance, fit, indistinguishable, without_effect
 from hubshape.runs.calibration.readings import Store, predict
-from hubshape.runs.files import plain, write_json, write_text
+from hubshape.runs.files import plain, read_json, write_bytes, write_json, write_text
 from hubshape.runs.observer import Observer
-from hubshape.runs.store.folder import MANIFEST, READINGS, STUDY_MANIFEST, SUMMARY, locked, versions
+from hubshape.runs.store.earlier import EARLIER
+from hubshape.runs.store.folder import FORMAT, MANIFEST, READINGS, STUDY_MANIFEST, SUMMARY, locked, versions
 
 FITTED = "fitted.toml"
 
@@ -77,10 +79,31 @@ def run_calibration(calibration: Calibration, out: Path | None, observer: Observ
         lower, upper = (misfit.bounds - misfit.start) / misfit.span
         best = fit(misfit, lower, upper, calibration.max_steps)
         settings = misfit.settings(best.position)
-        summary = plain(_summary(misfit, best) | {"folder": str(folder)})
+        summary = plain(_summary(misfit, best) | {"format": FORMAT, "folder": str(folder)})
+        summary["warnings"] += _keep_earlier_fit(folder, settings)
         write_text(folder / FITTED, _as_case_sections(settings))
         write_json(folder / SUMMARY, summary)
     return CalibrationResult(folder, settings, summary)
+
+
+def _keep_earlier_fit(folder: Path, settings: dict[str, float]) -> list[str]:
+    """Copy the results of format 1 aside, and give a warning with both fits. Its readings serve no case."""
+    kept = folder / EARLIER
+    with suppress(InputError):
+        if not (kept / SUMMARY).exists() and "format" not in read_json(folder / SUMMARY, ["settings"]):
+            for file in filter(Path.exists, (folder / FITTED, folder / SUMMARY)):
+                write_bytes(kept / file.name, file.read_bytes())
+    if not (kept / SUMMARY).exists():
+        return []
+    before = {
+        key: setting["value"] for key, setting in read_json(kept / SUMMARY, ["settings"])["settings"].items()
+    }
+    then, now = (
+        ", ".join(f"{key} = {value:.4g}" for key, value in fit.items()) for fit in (before, settings)
+    )
+    return [
+        f"an earlier model's fit gave {then}, and today's gives {now}; the earlier one is kept in {EARLIER}/"
+    ]
 
 
 def _summary(misfit: _Misfit, best: BestFit) -> dict[str, Any]:

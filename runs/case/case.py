@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,13 +21,14 @@ from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
+from hubshape.runs.case.stroke import contour_run, stroke_warnings
 from hubshape.runs.keys import defaults, inputs
-from hubshape.runs.keys.file import find_case, named, read_case_file
+from hubshape.runs.keys.file import checked, find_case, named, read_case_file
 from hubshape.runs.keys.limits import check_limits
-from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, flatten
+from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, flatten, sections
 from hubshape.runs.tables.table import Table, read_table
 from hubshape.runs.ways.table import WAYS, foreign_keys, refuse_foreign_keys
-from hubshape.runs.ways.way import Setup, Way
+from hubshape.runs.ways.way import OutsideModel, Setup, Way
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,25 @@ class Case:
     """The way of joining that ``joining.process`` names."""
     setup: Setup
     target: Target
+    file: Path
+    fault: str | None = None
+    """Why the model cannot solve it, if it cannot."""
+    stated: frozenset[str] = frozenset()
+    """The dotted keys that the file or the overrides give."""
+    warnings: tuple[str, ...] = ()
+    """They go with every result of the case."""
+    resumed: Bore | None = None
+    """The best bore of an earlier model's run, from which an optimisation goes on."""
+
+    def changed(self, values: Mapping[str, Any]) -> "Case":
+        """The case with other values by dotted key, where None means the default. All else stays as it is."""
+        case = _resolve(self.file, checked(self.content({}), values, sections()), self.tables)
+        return replace(case, name=self.name, overrides=self.overrides, stated=self.stated)
+
+    def require_solvable(self) -> None:
+        """Raise the `fault` as an `InputError`."""
+        if self.fault:
+            raise InputError(self.fault)
 
     def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
         """The settings as nested dictionaries, with other texts in place of the tables' paths."""
@@ -58,8 +78,9 @@ class Case:
 
     def start(self) -> Bore:
         """The bore that an optimisation starts from: the given one, with a flank contour if asked for."""
-        add_flank = self.settings.optimizer.flank_contour and len(self.bore.radii) == 2
-        return self.bore.with_flank_contour() if add_flank else self.bore
+        bore = self.resumed or self.bore
+        add_flank = self.settings.optimizer.flank_contour and len(bore.radii) == 2
+        return bore.with_flank_contour() if add_flank else bore
 
     def strategy(self, earlier: Sequence[Iterate] = ()) -> Strategy:
         """A fresh strategy. ``auto`` learns from the ``earlier`` iterates of this joint."""
@@ -97,28 +118,25 @@ class Case:
         return MeasureSettings(self.settings.load.frequency, (shaft, hub))
 
 
-def load_case(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file or a bundled case. Whatever can be refused without a mesh is refused here."""
+def load_case(
+    case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None, to_solve: bool = True
+) -> Case:
+    """Read a case file or a bundled case. Whatever can be refused without a mesh is refused here.
+
+    Unless it is ``to_solve``, one that is outside the model is let through, with its `Case.fault`.
+    """
     path, overrides = find_case(case), dict(overrides or {})
     settings = read_case_file(path, overrides)
-    way = _check_names(settings)
-    refuse_foreign_keys(settings, way)
-    way.check(settings)
-    defaults.resolve_materials(settings, foreign_keys(way))
-    flat = flatten(settings.model_dump())
-    tables = {key: read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None}
-    bore = _bore(settings, tables.get("bore.contour"))
-    check_limits(settings)
-    way.resolve(settings, bore)
-    defaults.resolve_search(settings, bore)
-    # A run folder pins the defaults, and must be able to read them back.
-    check_limits(settings, note=", as it follows from the other keys,")
-    target = _target(settings.target, tables.get("target.table"), bore)
-    target.check(bore)
-    loaded = Case(path.stem, settings, tables, overrides, bore, way, way.setup(settings, tables), target)
-    if planned_updates(loaded.strategy()) is None:
-        defaults.fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
-    return loaded
+    stated = frozenset(flatten(settings.model_dump(exclude_unset=True, exclude_none=True)))
+    run = contour_run(settings)
+    if kept := run is not None and run.serves(settings, stated, overrides):
+        assert run is not None
+        settings.joining.stroke, settings.shaft.blank_diameter = run.stroke, run.blank_diameter
+    loaded = _resolve(path, settings, {})
+    if to_solve:
+        loaded.require_solvable()
+    warnings = tuple(stroke_warnings(settings, stated, run, kept))
+    return replace(loaded, overrides=overrides, stated=stated, warnings=warnings)
 
 
 def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bore:
@@ -139,6 +157,35 @@ def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
         section, name = key.split(".")
         setattr(getattr(settings, section), name, text)
     return settings
+
+
+def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
+    """Fill in the defaults and check the keys. Those tables are read that are not ``read`` yet."""
+    way, fault = _check_names(settings), None
+    refuse_foreign_keys(settings, way)
+    way.check(settings)
+    defaults.resolve_materials(settings, foreign_keys(way))
+    flat = flatten(settings.model_dump())
+    tables = {
+        key: read.get(key) or read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None
+    }
+    bore = _bore(settings, tables.get("bore.contour"))
+    check_limits(settings)
+    try:
+        way.resolve(settings, bore)
+    except OutsideModel as error:
+        fault = str(error)
+    defaults.resolve_search(settings, bore)
+    # A run folder pins the defaults, and must be able to read them back.
+    check_limits(settings, note=", as it follows from the other keys,")
+    target = _target(settings.target, tables.get("target.table"), bore)
+    target.check(bore)
+    loaded = Case(
+        path.stem, settings, tables, {}, bore, way, way.setup(settings, tables), target, path, fault
+    )
+    if planned_updates(loaded.strategy()) is None:
+        defaults.fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
+    return loaded
 
 
 def _check_names(settings: CaseFile) -> Way[Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import load_case, with_tables
+from hubshape.runs.case.stroke import contour_run
 from hubshape.runs.files import write_text
 from hubshape.runs.keys.file import find_case, read_case_file
 from hubshape.runs.keys.schema import flatten
@@ -18,6 +19,10 @@ def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Ma
     """Write the commented case and copies of the tables that it names. No file is overwritten."""
     loaded, given = load_case(case, overrides), read_case_file(find_case(case), overrides)
     file = file or Path(f"{loaded.name}.toml")
+    # The copy of a run's contour lies elsewhere, where nothing tells its stroke.
+    if (run := contour_run(given)) and run.serves(given, loaded.stated, overrides):
+        kept = {"joining.stroke": run.stroke, "shaft.blank_diameter": run.blank_diameter}
+        given = read_case_file(find_case(case), {**overrides, **kept})
     stated = flatten(given.model_dump(exclude_none=True))
     copies = {key: f"{file.stem}.{key.split('.')[1]}.csv" for key in loaded.tables if key in stated}
     texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}

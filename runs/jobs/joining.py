@@ -9,22 +9,22 @@ from hubshape.optimizer.loop import Iterate, Outcome, best_of, optimize
 from hubshape.optimizer.strategies import planned_updates
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case
+from hubshape.runs.jobs.earlier import reads_earlier
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
-from hubshape.runs.store.folder import default_folder, open_folder, published, write_best_case
+from hubshape.runs.store.folder import DRAFT, default_folder, open_folder, published, write_best_case
 from hubshape.runs.store.outputs import write_results, write_summary
 from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import state_summary
 
-DRAFT = "draft"
-"""The coarsest preset, and the sub-folder in which a finer run searches on it first."""
 _DRAFT_SIMULATIONS = 30
 
 
+@reads_earlier("simulate")
 def run_simulation(case: Case, out: Path | None, observer: Observer, report: bool = True) -> SimulationResult:
     """Join the bore as given. Without ``report``, the report and all pictures are left out."""
     with open_folder(out or default_folder(case, "simulate", observer), case, "simulate", observer) as folder:
@@ -41,6 +41,7 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
         return SimulationResult(folder, published(joint, folder), tracks, state, joint, take_snapshot(folder))
 
 
+@reads_earlier("optimize")
 def run_optimization(
     case: Case, out: Path | None, observer: Observer, report: bool = True
 ) -> OptimizationResult:

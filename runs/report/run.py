@@ -12,6 +12,7 @@ from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.earlier import earlier_warnings
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
 from hubshape.runs.store.outputs import figure_files, write_picture
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
@@ -114,8 +115,8 @@ def _run_warnings(run: Snapshot) -> list[str]:
     if run.joint is not None:
         return list(run.joint.warnings)
     if run.best is None or run.best.state is None:
-        return []
-    return list(state_warnings(run.best.state, run.case))
+        return earlier_warnings(run.manifest)
+    return [*earlier_warnings(run.manifest), *state_warnings(run.best.state, run.case)]
 
 
 def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:

@@ -1,5 +1,6 @@
 """The assessment in a run folder. One of another bore or another load is never given out."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from hubshape.runs.files import write_json
 from hubshape.runs.record_files import read_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.earlier import EARLIER_FORMAT, earlier_warnings
 from hubshape.runs.store.folder import ASSESSMENT, SUMMARY, published
 from hubshape.runs.store.snapshot import Snapshot, take_snapshot
 
@@ -24,6 +26,8 @@ def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[Assessme
     summary = read_record(folder / ASSESSMENT / SUMMARY, AssessmentSummary, run.case.way.records)
     if run.best is None or summary.load.model_dump() != run.case.settings.load.model_dump():
         return None
+    if summary.model == EARLIER_FORMAT:
+        summary = replace(summary, warnings=[*earlier_warnings(run.manifest), *summary.warnings])
     assessment = load_archive(folder / ASSESSMENT / MAPS, Assessment)
     return (summary, assessment) if _same(assessment.bore, run.best.iterate.bore) else None
 

@@ -61,6 +61,8 @@ class AssessmentSummary:
     capacity: CapacityFigures
     warnings: list[str]
     seconds: float
+    model: int = 1
+    """The format of the run folders that the model which solved it writes."""
     extras: ServiceExtras = field(default=ServiceExtras(), metadata=INLINE)
 
     def __post_init__(self) -> None:

@@ -15,26 +15,32 @@ from typing import Any
 
 from filelock import AcquireReturnProxy, FileLock, SoftFileLock, Timeout
 
+from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
 from hubshape.runs.files import PARTIAL, read_json, user_path, write_text
 from hubshape.runs.keys.file import bundled_cases, validate
+from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.keys.schema import flatten
 from hubshape.runs.keys.template import resolved_toml
 from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import as_dict, read_record, write_record
+from hubshape.runs.store import earlier
 from hubshape.runs.store.records import Command, Manifest, SimulationRecord
 from hubshape.runs.tables.table import format_table
 
-FORMAT = 1
+FORMAT = 2
 
 MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs", "simulations", "states"
 SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
 TRIALS, READINGS = "trials", "readings"
+DRAFT = "draft"
+"""The coarsest preset, and the sub-folder in which a finer run searches on it first."""
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
-_CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+_WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
 _FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
@@ -71,14 +77,14 @@ def default_folder(case: Case, command: Command, observer: Observer) -> Path:
         if (manifest := read_manifest(path)) is None:
             break
         taken[path] = manifest
-    changes = {folder: _changes(manifest, case, command) for folder, manifest in taken.items()}
-    same_case = [folder for folder in taken if not changes[folder]]
+    other = {folder: changes(folder, manifest, case, command) for folder, manifest in taken.items()}
+    same_case = [folder for folder in taken if not other[folder]]
     same_case.sort(key=lambda folder: taken[folder].command != command)
     # With the same overrides it is the file that has changed, which `open_folder` refuses.
     same_call = [folder for folder, manifest in taken.items() if _same_overrides(manifest, case, command)]
     chosen = [*same_case, *same_call, path][0]
-    if chosen != first and changes[first]:
-        observer.note(f"{first} holds this case with another {', '.join(changes[first])}; using {chosen}")
+    if chosen != first and other[first]:
+        observer.note(f"{first} holds this case with another {', '.join(other[first])}; using {chosen}")
     return chosen
 
 
@@ -91,15 +97,15 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
     with locked(path):
         manifest = read_manifest(path)
         if manifest is None:
-            if clashes := [name for name in (STUDY_MANIFEST, READINGS, *_CONTENT) if (path / name).exists()]:
+            if clashes := [name for name in (STUDY_MANIFEST, READINGS, *CONTENT) if (path / name).exists()]:
                 raise InputError(f"{path} is no run folder, but has {clashes[0]}; choose another with --out")
-        elif not _has_results(path):
+        elif not has_results(path):
             # Nothing to lose: the first simulation never ended, or failed and is to be tried again.
             for record in (path / SIMULATIONS).glob("0001.*"):
                 record.unlink()
             manifest = None
-        elif changes := _changes(manifest, case, command):
-            told = "; ".join(f"{key} {change}" for key, change in changes.items())
+        elif changed := changes(path, manifest, case, command):
+            told = "; ".join(f"{key} {change}" for key, change in changed.items())
             raise InputError(f"{path} holds a run of another case ({told}); choose another folder with --out")
         elif (manifest.command, command) == ("optimize", "simulate"):
             with open_folder(path / "simulate", case, command, observer) as inner:
@@ -107,16 +113,18 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
             return
         elif manifest.command != command:
             # The manifest goes last, so that a move that was cut short is taken up again.
-            move([path / name for name in (*_CONTENT, MANIFEST)], path, path / "simulate")
+            move([path / name for name in (*CONTENT, *_WENT_ON, MANIFEST)], path, path / "simulate")
             observer.note(f"the results of simulate are now in {path / 'simulate'}")
             manifest = None
+        elif earlier.is_earlier(manifest):
+            raise InputError(f"{path} holds a run of an earlier model; choose another folder with --out")
         _write_case(path, case, command, manifest)
         yield path
 
 
 def write_best_case(path: Path, case: Case) -> None:
     """The case with the best contour as its bore. It keeps the stroke, which would else follow the bore."""
-    write_text(path / BEST_CASE, resolved_toml(case.content(_copies(case) | {"bore.contour": CONTOUR})))
+    write_text(path / BEST_CASE, resolved_toml(case.content(table_copies(case) | {"bore.contour": CONTOUR})))
 
 
 def published(summary: Any, folder: Path) -> dict[str, Any]:
@@ -147,10 +155,10 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def read_versioned(path: Path, keys: Iterable[str]) -> dict[str, Any] | None:
-    """The manifest of a run or a study, which must be of our format and have these keys; None if absent."""
+    """The manifest of a run or a study, of a known format and with these keys; None if absent."""
     if not path.is_file():
         return None
-    if (found := read_json(path, ["format"])["format"]) != FORMAT:
+    if (found := read_json(path, ["format"])["format"]) not in (earlier.EARLIER_FORMAT, FORMAT):
         raise InputError(f"{path.parent} has format {found}, this hubshape reads {FORMAT}; update it")
     return read_json(path, keys)
 
@@ -190,7 +198,7 @@ def sweep(path: Path) -> None:
 
 def packed_case(case: Case) -> dict[str, str]:
     """The texts, by relative path, that make the case whole with no other file."""
-    copies = _copies(case)
+    copies = table_copies(case)
     tables = {copies[key]: format_table(table.columns) for key, table in case.tables.items()}
     return tables | {CASE: resolved_toml(case.content(copies))}
 
@@ -202,11 +210,52 @@ def read_manifest(path: Path) -> Manifest | None:
 
 def require_same(file: Path, case: Case, manifest: Manifest, *free: str) -> None:
     """Raise `InputError` unless the case read from ``file`` of a run is that run's, but for ``free`` keys."""
-    if changed := [key for key in _changes(manifest, case, manifest.command) if not key.startswith(free)]:
+    found = differences(by_key(manifest.case), _binding(by_key(identity(case)), manifest, manifest.command))
+    unknown = earlier.gained(found, manifest.case) if earlier.is_earlier(manifest) else set()
+    if changed := [key for key in found if not key.startswith(free) and key not in unknown]:
         raise InputError(
             f"{file} is not the case of this run any more: {changed[0]} differs; "
             f"run hubshape {manifest.command} again as before, to restore it"
         )
+
+
+def changes(path: Path, manifest: Manifest, case: Case, command: Command) -> dict[str, str]:
+    """The `differences` that keep the command from sharing the folder."""
+    values = _binding(by_key(identity(case)), manifest, command)
+    # Defaults have changed since the earlier model, so there they give way to the stored values.
+    free = earlier.left_out(case, manifest.overrides) if earlier.began_earlier(path, manifest) else set()
+    if earlier.is_earlier(manifest):
+        free |= earlier.without_effect(case, manifest.case)
+    return differences(
+        by_key(manifest.case), {key: value for key, value in values.items() if key not in free}
+    )
+
+
+def earlier_home(file: Path) -> Manifest | None:
+    """That of the folder of format 1 whose ``case.toml`` or ``best.toml`` this is, if it is one."""
+    file = file.resolve()
+    manifest = read_manifest(file.parent) if file.name in (CASE, BEST_CASE) else None
+    return manifest if earlier.is_earlier(manifest) else None
+
+
+def has_results(path: Path) -> bool:
+    """Whether the folder holds anything that a run of another case would lose."""
+    records = {
+        file.stem: read_record(file, SimulationRecord) for file in (path / SIMULATIONS).glob("[0-9]*.json")
+    }
+    return any((path / name).exists() for name in (SUMMARY, SUPERSEDED, "simulate", *_WENT_ON)) or any(
+        number != "0001" or record.status == "solved" for number, record in records.items()
+    )
+
+
+def table_copies(case: Case) -> dict[str, str]:
+    """Where a run folder keeps the tables, by their key."""
+    return {key: f"{INPUTS}/{key}.csv" for key in case.tables}
+
+
+def contour_text(bore: Bore) -> str:
+    """The content of ``contour.csv``."""
+    return format_table(contour_columns(bore))
 
 
 def _acquire(path: Path) -> AcquireReturnProxy:
@@ -227,23 +276,10 @@ def _acquire(path: Path) -> AcquireReturnProxy:
         ) from None
 
 
-def _has_results(path: Path) -> bool:
-    records = {
-        file.stem: read_record(file, SimulationRecord) for file in (path / SIMULATIONS).glob("[0-9]*.json")
-    }
-    return any((path / name).exists() for name in (SUMMARY, SUPERSEDED, "simulate")) or any(
-        number != "0001" or record.status == "solved" for number, record in records.items()
-    )
-
-
 def _binding(values: dict[str, Any], manifest: Manifest, command: Command) -> dict[str, Any]:
     """Those of the values, by dotted key, that must agree for the command to share the folder."""
     optimizing = manifest.command == command == "optimize"
     return {key: value for key, value in values.items() if binds(key, optimizing)}
-
-
-def _changes(manifest: Manifest, case: Case, command: Command) -> dict[str, str]:
-    return differences(by_key(manifest.case), _binding(by_key(identity(case)), manifest, command))
 
 
 def _overrides(case: Case) -> dict[str, str]:
@@ -252,10 +288,6 @@ def _overrides(case: Case) -> dict[str, str]:
 
 def _same_overrides(manifest: Manifest, case: Case, command: Command) -> bool:
     return _binding(manifest.overrides, manifest, command) == _binding(_overrides(case), manifest, command)
-
-
-def _copies(case: Case) -> dict[str, str]:
-    return {key: f"{INPUTS}/{key}.csv" for key in case.tables}
 
 
 def _write_case(path: Path, case: Case, command: Command, manifest: Manifest | None) -> None:

@@ -6,11 +6,19 @@ from hubshape.fem.results import JoinedState
 from hubshape.postprocess.fields import bore_mesh, joint_mesh
 from hubshape.postprocess.plots.picture import PictureError, draw_pressure
 from hubshape.runs.files import replacing, write_json, write_text
-from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.store.assessment import drop_assessment
-from hubshape.runs.store.folder import BORE, CONTOUR, FIGURES, JOINT, PICTURE, RESULTS, SUMMARY, published
+from hubshape.runs.store.folder import (
+    BORE,
+    CONTOUR,
+    FIGURES,
+    JOINT,
+    PICTURE,
+    RESULTS,
+    SUMMARY,
+    contour_text,
+    published,
+)
 from hubshape.runs.store.records import JointSummary, SearchSummary
-from hubshape.runs.tables.table import format_table
 from hubshape.runs.ways.table import WAYS
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
@@ -21,18 +29,24 @@ _FIGURES = ("tracks", "pressure_map", "convergence")
 
 def write_results(folder: Path, summary: JointSummary | SearchSummary, state: JoinedState) -> None:
     """Write the contour, the meshes and the summary."""
-    contour = format_table(contour_columns(state.bore))
+    contour = contour_text(state.bore)
     if not (folder / CONTOUR).exists() or (folder / CONTOUR).read_text(errors="replace") != contour:
         # No file of a former best bore may stay beside those of this one, whatever happens below.
         for path in (*(folder / name for name in RESULTS if name != FIGURES), *figure_files(folder)):
             path.unlink(missing_ok=True)
         drop_assessment(folder)
     write_text(folder / CONTOUR, contour)
-    for name, mesh in ((JOINT, joint_mesh), (BORE, bore_mesh)):
-        with replacing(folder / name) as partial:
-            mesh(state).write(partial)
+    write_fields(folder, state)
     # Last, since a report takes a run with a summary for finished.
     write_summary(folder, summary)
+
+
+def write_fields(folder: Path, state: JoinedState, only_missing: bool = False) -> None:
+    """Write the meshes."""
+    for name, mesh in ((JOINT, joint_mesh), (BORE, bore_mesh)):
+        if not (only_missing and (folder / name).exists()):
+            with replacing(folder / name) as partial:
+                mesh(state).write(partial)
 
 
 def write_summary(folder: Path, summary: JointSummary | SearchSummary) -> None:

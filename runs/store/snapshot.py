@@ -1,6 +1,6 @@
 """A run as its folder holds it at this moment. Reading takes no lock, so the run may still be going."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.record_files import as_dict, read_record
 from hubshape.runs.store.archive import load_archive
+from hubshape.runs.store.earlier import earlier_warnings, is_earlier
 from hubshape.runs.store.folder import (
     CASE,
     MANIFEST,
@@ -95,7 +96,7 @@ def take_snapshot(folder: Path) -> Snapshot:
 
 
 def _read(folder: Path, manifest: Manifest) -> Snapshot:
-    case = load_case(folder / CASE)
+    case = load_case(folder / CASE, to_solve=not is_earlier(manifest))
     require_same(folder / CASE, case, manifest)
     paths = takewhile(Path.exists, (folder / SIMULATIONS / f"{number:04d}.json" for number in count(1)))
     records = {path: read_record(path, SimulationRecord, case.way.records) for path in paths}
@@ -104,7 +105,9 @@ def _read(folder: Path, manifest: Manifest) -> Snapshot:
     # A search for the least fatigue parameter ends on a target of its own choice.
     if search and search.fatigue:
         chosen = as_dict(search.fatigue.target)
-        case = load_case(folder / CASE, {f"target.{key}": value for key, value in chosen.items()})
+        case = case.changed({f"target.{key}": value for key, value in chosen.items()})
+    if joint and (warnings := earlier_warnings(manifest)):
+        joint = replace(joint, warnings=[*warnings, *joint.warnings])
 
     solved: dict[Iterate, tuple[Path, LoadedBore]] = {}
     for number, path in enumerate(ended, 1 + (search.draft_simulations if search else 0)):

@@ -55,6 +55,7 @@ def state_summary(
 
 def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:
     """What to know of a joining before relying on it."""
+    yield from case.warnings
     yield from case.way.warnings(case.setup, state)
     if state.contact_fraction <= 0:
         yield "no contact is left after joining: the shaft sits loose in the hub"

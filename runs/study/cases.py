@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,13 @@ from hubshape.runs.files import user_path
 from hubshape.runs.keys.file import bundled_cases, find_case
 from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.keys.schema import TABLE_KEYS
-from hubshape.runs.store.folder import CASE, MANIFEST, packed_case
+from hubshape.runs.store.earlier import is_formed
+from hubshape.runs.store.folder import CASE, MANIFEST, earlier_home, packed_case
 from hubshape.runs.study.file import Parameters, Study
 from hubshape.runs.tables.table import format_table
 from hubshape.runs.workshop.design import load_design
+
+_EARLIER_BASE = "the base case is a run of an earlier model, whose tool must be calibrated again"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +33,45 @@ class Member:
     case: Case
 
 
+@dataclass(frozen=True, eq=False)
+class _Base:
+    """The file that a study's case is made from."""
+
+    file: Path
+    earlier: Case | None = None
+    """What it is a copy of, if that lies in a folder of format 1."""
+
+    def load(self, changes: Mapping[str, Any], to_solve: bool) -> Case:
+        case = load_case(self.file, changes, to_solve)
+        if self.earlier is None:
+            return case
+        warnings = (*case.warnings, _EARLIER_BASE) if is_formed(case.content({})) else case.warnings
+        return replace(case, stated=self.earlier.stated | changes.keys(), warnings=warnings)
+
+
 def resolve_members(
-    study: Study, base: str | os.PathLike[str] | None, overrides: Mapping[str, Any]
+    study: Study, base: str | os.PathLike[str] | None, overrides: Mapping[str, Any], to_solve: bool = True
 ) -> list[Member]:
-    """Load every case. ``base`` takes the place of the file's ``case``; ``overrides`` act on all."""
+    """Load every case. ``base`` takes the place of the file's ``case``; ``overrides`` act on all.
+
+    ``to_solve`` is as for `load_case`.
+    """
     if varied := overrides.keys() & {key for point in study.points for key in point}:
         raise InputError(f"{min(varied)} cannot be set, because the study varies it")
     home = study.path.parent
     shared = _anchored(study.settings.set, home) | dict(overrides)
     members = []
     with tempfile.TemporaryDirectory(prefix="hubshape-") as scratch:
-        case_file = cache(partial(_case_file, scratch=Path(scratch)))
+        case_file = cache(partial(_base, scratch=Path(scratch)))
         given = None if base is None else case_file(os.fspath(base), Path())
 
         def load(parameters: Parameters) -> Case:
             changes = shared | _anchored(parameters, home)
             if given and "case" not in changes:
-                return load_case(given, changes)
+                return given.load(changes, to_solve)
             if not isinstance(name := changes.pop("case", study.settings.case), str | os.PathLike):
                 raise InputError("`case` must name a case file, a bundled case or a run folder")
-            return load_case(case_file(os.fspath(name), home), changes)
+            return case_file(os.fspath(name), home).load(changes, to_solve)
 
         nominal = load({}) if study.settings.tolerances else None
         for number, point in enumerate(study.points, start=1):
@@ -86,7 +108,9 @@ def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Cas
     }
     texts = packed_case(nominal) | {f"{key}.csv": format_table(columns) for key, columns in tables.items()}
     unpack(texts, scratch)
-    return load_case(scratch / CASE, changes | {key: scratch / f"{key}.csv" for key in tables})
+    changes |= {key: scratch / f"{key}.csv" for key in tables}
+    case = load_case(scratch / CASE, changes, to_solve=nominal.fault is None)
+    return replace(case, stated=nominal.stated | changes.keys(), warnings=nominal.warnings)
 
 
 def unpack(texts: Mapping[str, str], scratch: Path) -> None:
@@ -120,11 +144,11 @@ def _path(name: str, home: Path) -> Path:
     return home / user_path(name.replace("\\", "/"))
 
 
-def _case_file(name: str, home: Path, scratch: Path) -> Path:
-    """The file for a path, a bundled case's name, or a run folder, of which the best bore is meant."""
+def _base(name: str, home: Path, scratch: Path) -> _Base:
+    """For a path, a bundled case's name, or a run folder, of which the best bore is meant."""
     path = _path(name, home)
-    if (path / MANIFEST).exists():
-        copy = Path(tempfile.mkdtemp(dir=scratch))
-        unpack(packed_case(load_design(path, None).case), copy)
-        return copy / CASE
-    return path if path.is_file() else bundled_cases().get(name) or find_case(path)
+    if not (path / MANIFEST).exists() and not earlier_home(path):
+        return _Base(path if path.is_file() else bundled_cases().get(name) or find_case(path))
+    copy, case = Path(tempfile.mkdtemp(dir=scratch)), load_design(path, None).case
+    unpack(packed_case(case), copy)
+    return _Base(copy / CASE, case if earlier_home(case.file) else None)

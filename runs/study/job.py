@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from hubshape.geometry.errors import InputError
 from hubshape.runs.study.cases import describe, resolve_members
 from hubshape.runs.study.file import Study
-from hubshape.runs.study.folder import Slot, StudyFolder, open_study
+from hubshape.runs.study.folder import RECORDS, Slot, StudyFolder, open_study
 from hubshape.runs.study.report import write_study_report
 from hubshape.runs.study.results import write_summary, write_table
 
@@ -52,8 +52,9 @@ def run_study(
 ) -> StudyResult:
     """Run the cases that the folder lacks. ``cluster`` is a number of local workers, or an address."""
     observer.note(f"checking {len(study.points)} cases")
-    members = resolve_members(study, base, overrides)
-    with open_study(out or Path("results", study.path.stem), study, members) as folder:
+    path = out or Path("results", study.path.stem)
+    members = resolve_members(study, base, overrides, to_solve=not (path / RECORDS).exists())
+    with open_study(path, study, members) as folder:
         slots = list(dict.fromkeys(folder.slots))
         pending = [slot for slot in slots if slot.status == "pending"]
         observer.planned(len(slots), len(slots) - len(pending))

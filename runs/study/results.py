@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.runs.files import plain, write_json, write_text
+from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS, is_formed
 from hubshape.runs.store.folder import SUMMARY
 from hubshape.runs.study.file import Study
-from hubshape.runs.study.folder import BANDS, TABLE, StudyFolder
+from hubshape.runs.study.folder import BANDS, TABLE, Slot, StudyFolder
 from hubshape.runs.study.tolerances import tolerance_summary, tolerance_warnings
 
 # What a spreadsheet takes for the start of a formula.
@@ -44,9 +45,13 @@ def write_summary(study: Study, folder: StudyFolder) -> dict[str, Any]:
         "title": study.title,
         "folder": str(folder.path),
         "counts": {status: counts[status] for status in ("done", "failed", "timeout")},
-        "warnings": [*write_table(folder), *_warnings(cases)],
+        "warnings": [*write_table(folder), *_model_warnings(folder), *_warnings(cases)],
     }
-    if study.settings.tolerances and (figures := plain(tolerance_summary(cases))):
+    # Between two models, the pressure differs by more than any tolerance makes it.
+    alike = [
+        case for case, slot in zip(cases, folder.slots, strict=True) if slot.format == folder.slots[0].format
+    ]
+    if study.settings.tolerances and (figures := plain(tolerance_summary(alike))):
         summary["tolerances"] = figures
         summary["warnings"] += tolerance_warnings(figures, len(cases) - 1)
         summary["warnings"] += _write_bands(folder.path / BANDS, figures["bands"])
@@ -69,12 +74,32 @@ def figures_of(entry: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _entries(folder: StudyFolder) -> list[dict[str, Any]]:
+    mixed = len({slot.format for slot in folder.slots}) > 1
     return [
         {"parameters": member.parameters, "status": slot.status, "message": slot.message}
         | _with_outcome(slot.summary)
+        | _case_warnings(slot, mixed)
         | {"folder": str(slot.folder)}
         for member, slot in zip(folder.members, folder.slots, strict=True)
     ]
+
+
+def _case_warnings(slot: Slot, mixed: bool) -> dict[str, list[str]]:
+    """With those that the worker could not know, as it gets the case with every key pinned."""
+    case = slot.member.case
+    old = slot.format == EARLIER_FORMAT and (mixed or is_formed(case.content({})))
+    known = [*[EARLIER_RESULTS] * old, *case.warnings]
+    return {"warnings": list(dict.fromkeys([*known, *slot.summary.get("warnings", [])]))} if known else {}
+
+
+def _model_warnings(folder: StudyFolder) -> Iterator[str]:
+    old = [str(number) for number, slot in enumerate(folder.slots, start=1) if slot.format == EARLIER_FORMAT]
+    if 0 < len(old) < len(folder.slots):
+        yield (
+            f"an earlier model solved {len(old)} of {len(folder.slots)} cases, first number {old[0]}, and "
+            "today's the others, so they cannot be compared, and the figures of a tolerance study take in "
+            "only the joints of the nominal one's model; run the study in another folder"
+        )
 
 
 def _with_outcome(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
+from hubshape.geometry.errors import InputError
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -23,6 +25,10 @@ if TYPE_CHECKING:
 
 Progress = Callable[[str, int, int], None]
 """Gets the step's name, the load step and their number."""
+
+
+class OutsideModel(InputError):
+    """A joint that cannot be solved, though an earlier model could. Its stored results can still be read."""
 
 
 class JoinedModel(Protocol):

@@ -13,7 +13,9 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, require_same
+from hubshape.runs.keys.file import find_case
+from hubshape.runs.store import earlier
+from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
 
@@ -55,14 +57,14 @@ class Design:
 def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Design:
     """From a case file, a bundled case, or a run that has ended."""
     if (folder := as_run_folder(source)) is None:
-        case = load_case(source, overrides)
-        return Design(case, f"as given in {source}", None, list(bore_warnings(case.bore)))
+        case = _load(source, overrides)
+        return Design(case, f"as given in {source}", None, [*case.warnings, *bore_warnings(case.bore)])
     run = take_snapshot(folder)
     file = folder / (BEST_CASE if run.optimizes else CASE)
     if run.joint is None or run.best is None or not file.exists():
         command = run.manifest.command
         raise InputError(f"the run in {folder} has not ended; let hubshape {command} finish it first")
-    case, best = load_case(file), run.best.iterate.bore
+    case, best = load_case(file, to_solve=False), run.best.iterate.bore
     if run.optimizes:
         # Steel is cut by these files, so they must still say what was simulated.
         require_same(file, case, run.manifest, "bore.contour", "target.", "optimizer.")
@@ -71,15 +73,33 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
                 f"{folder / CONTOUR} is not the best bore of this run any more; "
                 "run hubshape optimize again as before, to restore it"
             )
-    case = replace(load_case(file, overrides) if overrides else case, name=run.manifest.name)
+    case = replace(_load(file, overrides), name=run.manifest.name)
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
-    warnings = [*run.joint.warnings, *bore_warnings(case.bore)]
+    warnings = [*run.joint.warnings, *case.warnings, *bore_warnings(case.bore)]
     if run.search and run.search.status == "unreachable":
         warnings.insert(0, "the run did not reach its target")
     warnings = list(dict.fromkeys(warnings))
     if overrides:
         return Design(case, f"{origin}, with changed keys", None, warnings)
     return Design(case, origin, run.best.state, warnings)
+
+
+def _load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Case:
+    """A case that lies in a folder of format 1 has the sharp edges of then, unless it asks for others."""
+    home = earlier_home(find_case(source))
+    case = load_case(source, overrides, to_solve=home is None)
+    if home is None:
+        return case
+    warnings = [*earlier.earlier_warnings(home), *case.warnings]
+    edge = case.setup.hub_edge_radius
+    stated = earlier.EDGE in case.stated and edge != home.case["hub"]["edge_radius"]
+    if not stated and earlier.EDGE not in case.overrides:
+        case = earlier.as_cut(case)
+        if earlier.is_formed(home.case):
+            warnings.append(
+                f"the edges are sharp, as this run has always been exported; for arcs, set {earlier.EDGE}"
+            )
+    return replace(case, warnings=tuple(warnings))
 
 
 def require_free(paths: Iterable[Path], force: bool, inputs: Iterable[Path] = ()) -> None:

@@ -47,6 +47,12 @@ def run_export(
     """Write one file; with no format, that of its suffix. ``grid`` serves the formats points and stl."""
     file_format = _format(file_format, out)
     require_free([out], force, design.inputs)
+    if (
+        file_format == "calculix"
+        or out.suffix.lower() == ".pvd"
+        or (file_format == "vtu" and not design.state)
+    ):
+        design.case.require_solvable()
     if file_format == "points":
         write_points(out, grid.points(design.radius(grid)))
     elif out.suffix.lower() == ".pvd":

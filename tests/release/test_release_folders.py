@@ -4,14 +4,13 @@
 """
 
 import json
-import tarfile
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
 from release_interface import leaves
-from write_folders import ARCHIVE, GRID
+from write_folders import GRID
 
 import hubshape
 
@@ -25,14 +24,7 @@ RUNS = {
 STARTERS = ["A-250", "A-350", "A-4", "A-cylinder", "U-2", "round-250", "shrink-40", "trochoid-80"]
 SOLVED = ("simulations", "states", "assessment", "trials", "readings")
 
-
-@pytest.fixture(autouse=True)
-def _unpacked(monkeypatch, tmp_path):
-    with tarfile.open(ARCHIVE) as archive:
-        for entry in filter(tarfile.TarInfo.isfile, archive):
-            (tmp_path / entry.name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / entry.name).write_bytes(archive.extractfile(entry).read())
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("unpacked")
 
 
 def read(file):
@@ -75,7 +67,8 @@ def assert_arrays_kept(value, file):
 
 @pytest.mark.parametrize(("name", "source"), [*RUNS.items(), *((n, f"starters/{n}.toml") for n in STARTERS)])
 def test_the_lathe_points_are_those_of_the_release(name, source):
-    file = hubshape.export(source, out="now.csv", **GRID).file
+    sharp = {} if name in RUNS else {"hub.edge_radius": 0}
+    file = hubshape.export(source, out="now.csv", overrides=sharp, **GRID).file
     np.testing.assert_allclose(numbers(file), numbers(f"points/{name}.csv"), rtol=0, atol=1.5e-6)
 
 
@@ -130,14 +123,13 @@ def test_a_run_is_read_and_not_solved_again(command, case, run):
     assert all(Path(run, name).is_file() for name in ("report.html", "tracks.png", "joined.vtu", "bore.vtu"))
 
 
-def test_an_optimisation_goes_on_from_its_stored_simulations():
-    before, then = solves("round/simulations"), read("round/summary.json")
-    now = hubshape.optimize(
-        "round/case.toml", out="round", overrides={"optimizer.max_simulations": 4}
-    ).summary
-    assert now["simulations"] == 4
-    assert_kept(now["history"][:3], then["history"])
-    assert solves("round/simulations").items() > before.items()
+def test_an_optimisation_goes_on_from_its_stored_best_bore(stand_in):
+    before, then, best = solves("round"), read("round/summary.json"), numbers("round/contour.csv")
+    now = hubshape.optimize("round/case.toml", out="round", overrides={"optimizer.max_simulations": 4})
+    assert (now.summary["simulations"], now.summary["stroke"]) == (4, then["stroke"])
+    np.testing.assert_array_equal(now.history[0].bore.radii[0], best[:, 1])
+    assert read("round/earlier/summary.json") == then
+    assert {path: Path("round/earlier", *path.parts[1:]).read_bytes() for path in before} == before
 
 
 @pytest.mark.parametrize("run", ["round", "shrink"])

@@ -15,6 +15,7 @@ from hubshape.runs.keys.file import DATA
 from hubshape.runs.keys.inputs import part_material, read_flow_curve
 from hubshape.runs.keys.schema import CaseFile
 from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.way import OutsideModel
 
 _LEAST_CLEARANCE = 0.1
 """Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
@@ -49,8 +50,8 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
         stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
         wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
     )
-    _resolve_tool(given, scale, bore.length, (given.hub.outer_diameter - greatest) / 2)
     resolve_torque(settings, [0.0, round(750 * scale**3, 6)])
+    _resolve_tool(given, scale, bore.length, (given.hub.outer_diameter - greatest) / 2)
 
 
 def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
@@ -64,7 +65,7 @@ def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
     fill(shaft, fillet_radius=min(usual["fillet_radius"], 0.7 * room))
     fill(given.hub, edge_radius=min(usual["edge_radius"], length / 10, wall / 5))
     if tool.free_length_above <= travel:
-        raise InputError(
+        raise OutsideModel(
             f"the sleeve would strike the hub: joining.wedge_travel ({travel:g} mm) must be below "
             f"tool.free_length_above ({tool.free_length_above:g} mm)"
         )
@@ -79,7 +80,7 @@ def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
             f"more than tool.free_length_below ({tool.free_length_below:g} mm)"
         )
     if 2 * given.hub.edge_radius >= min(length, wall):
-        raise InputError(
+        raise OutsideModel(
             f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
             f"({length:g} mm) and of the hub's least wall ({wall:.3g} mm)"
         )

@@ -10,6 +10,7 @@ from hubshape.runs.keys.defaults import fill, resolve_torque
 from hubshape.runs.keys.inputs import part_material
 from hubshape.runs.keys.limits import INTERFERENCE
 from hubshape.runs.keys.schema import CaseFile
+from hubshape.runs.ways.way import OutsideModel
 from hubshape.standards.rings import Hub, Rings, Shaft
 
 
@@ -99,7 +100,7 @@ def _check_sizes(settings: Any, bore: Bore) -> None:
             f"hub.outer_diameter ({hub.outer_diameter:g} mm) must exceed the bore's {widest:.4g} mm"
         )
     if 2 * hub.edge_radius >= min(bore.length, wall := (hub.outer_diameter - widest) / 2):
-        raise InputError(
+        raise OutsideModel(
             f"hub.edge_radius ({hub.edge_radius:g} mm) must be below half of hub.length "
             f"({bore.length:g} mm) and of the hub's least wall ({wall:.3g} mm)"
         )
