@@ -245,8 +245,8 @@ def _read(met: Meeting, report: bool) -> SimulationResult:
         assert run.joint and run.best
         if run.best.state is None:
             raise InputError(
-                f"{folder / files.STATES} lacks the fields of the result, and today's model would give others; "
-                "report, export and correct need none, and another folder with --out solves anew"
+                f"{folder / files.STATES} lacks the fields of the result, and today's model would give "
+                "others; report, export and correct need none, and another folder with --out solves anew"
             )
         state, tracks = run.best.state, run.best.iterate.tracks
         _restore(folder / files.CONTOUR, files.contour_text(state.bore))
