@@ -9,8 +9,8 @@ from hubshape.geometry.metrology.alignment import Stylus, Touches
 from hubshape.geometry.metrology.deviation import DeviationMap, fit_deviation
 
 _POINTS = 10_000
-# Shares of the edge radius: that which tells an arc from a sharp edge, and by which an arc may be missed.
-_DISTINCT, _NOTABLE = 0.02, 0.05
+_SHARES = (0.004, 0.02, 0.05)
+"""Of the edge radius: what tells an arc from a straight bore, and by how much either may be missed."""
 _STEEPEST = np.radians(70)
 """Further round the arc, a point says more of z than of the radius."""
 
@@ -35,14 +35,15 @@ def fit_edges(
     ``deviation`` rests on the touches ``between`` the arcs, which have this ``scatter`` about it, in mm.
     """
     length, wrong, usable = probe.bore.length, [], []
-    distinct, notable = (max(5 * scatter, share * probe.edge_radius) for share in (_DISTINCT, _NOTABLE))
+    distinct, slack, notable = (max(5 * scatter, share * probe.edge_radius) for share in _SHARES)
     for face, own in ((0.0, centres[:, 2] < length / 2), (length, centres[:, 2] >= length / 2)):
         if not len(points := centres[own][:_POINTS]):
             continue
         as_if_sharp, enough = probe.touches(points), max(3, 0.1 * len(points))
         touches, angle, excess = _on_arc(probe, points, as_if_sharp, deviation, face)
         proud = (excess > distinct) & (np.abs(as_if_sharp.z - length / 2) <= length / 2)
-        straight = np.abs(as_if_sharp.deviation - deviation(as_if_sharp.phi, as_if_sharp.z)) < distinct
+        bend = np.abs(as_if_sharp.deviation - deviation(as_if_sharp.phi, as_if_sharp.z))
+        straight = bend < np.minimum(slack, excess / 2)
         off = np.abs(excess) > notable
         if proud.sum() >= enough and straight[proud].mean() > 0.8:
             wrong.append(WrongEdge(face, float(np.median(excess[proud])), sharp=True))

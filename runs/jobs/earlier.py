@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.strategies import planned_updates
 from hubshape.runs.case.case import Case
+from hubshape.runs.case.sources import taken_columns
 from hubshape.runs.files import PARTIAL, read_json, write_bytes, write_text
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.keys.schema import TABLE_KEYS, flatten
@@ -28,13 +29,10 @@ from hubshape.runs.store.outputs import write_fields
 from hubshape.runs.store.records import Command, Manifest
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 
-Result = TypeVar("Result", bound=SimulationResult, covariant=True)
-
-
-class Job(Protocol[Result]):
-    """What fills a run folder."""
-
-    def __call__(self, case: Case, out: Path | None, observer: Observer, report: bool = True) -> Result: ...
+Options = ParamSpec("Options")
+Result = TypeVar("Result", bound=SimulationResult)
+Job = Callable[Concatenate[Case, Path | None, Observer, Options], Result]
+"""What fills a run folder. Its first option is ``report``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +51,23 @@ class _Start:
     warning: str
 
 
-def reads_earlier(command: Command) -> Callable[[Job[Result]], Job[Result]]:
+def reads_earlier(command: Command) -> Callable[[Job[Options, Result]], Job[Options, Result]]:
     """Let a job run on folders of format 1. It must begin with `Case.start`, and pass on `Case.warnings`."""
 
-    def decorate(job: Job[Result]) -> Job[Result]:
+    def decorate(job: Job[Options, Result]) -> Job[Options, Result]:
         @wraps(job)
-        def run(case: Case, out: Path | None, observer: Observer, report: bool = True) -> Result:
+        def run(
+            case: Case,
+            out: Path | None,
+            observer: Observer,
+            /,
+            *options: Options.args,
+            **named: Options.kwargs,
+        ) -> Result:
             met = meet(case, out, command, observer)
             if met.ended:
-                return cast(Result, _read(met, report))
-            return job(met.case, met.folder, observer, report)
+                return cast(Result, _read(met, bool(options[0] if options else named.get("report", True))))
+            return job(met.case, met.folder, observer, *options, **named)
 
         return run
 
@@ -162,7 +167,13 @@ def _meet_earlier(case: Case, folder: Path, observer: Observer) -> Meeting | Non
         clear_earlier(folder)
         for name, text in files.packed_case(today).items():
             write_text(folder / name, text)
-        anew = replace(manifest, format=files.FORMAT, versions=files.versions(), case=files.identity(today))
+        anew = replace(
+            manifest,
+            format=files.FORMAT,
+            versions=files.versions(),
+            case=files.identity(today),
+            columns=taken_columns(today),
+        )
         write_record(folder / files.MANIFEST, anew)
     start = load_archive(folder / START, _Start)
     return Meeting(replace(today, resumed=start.bore, warnings=(start.warning, *today.warnings)), folder)

@@ -10,6 +10,7 @@ from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, r
 from hubshape.runs.files import write_bytes, write_text
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
+from hubshape.runs.report.sources import flow_captions, tables_section
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.earlier import earlier_warnings
@@ -44,7 +45,12 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
     if run.best is not None:
         assessed, plots, lacks = _draw(folder, run, run.best, figure_format)
         model = Chapter("Mesh and versions", list(report_text.model_tables(run, run.best)), columns=True)
-        sections = [*_result_sections(run, run.best, assessed, plots), *sections, model]
+        sections = [
+            *_result_sections(run, run.best, assessed, plots),
+            *sections,
+            tables_section(run, plots),
+            model,
+        ]
         if assessed is not None:
             verdict += f" {report_service.assessment_verdict(assessed)}"
             tone = tone if assessed.status == "holds" else "caution"
@@ -69,7 +75,7 @@ def _draw(
     folder: Path, run: Snapshot, best: Best, figure_format: str
 ) -> tuple[AssessmentSummary | None, dict[str, Plot], list[str]]:
     """Write figures and pictures. Give the assessment's summary or None, the plots, and what lacks."""
-    assessed, lacks, captions = None, [], report_text.captions(run, best)
+    assessed, lacks, captions = None, [], report_text.captions(run, best) | flow_captions(run)
     # The picture is drawn by another process, so it need not wait for the plots.
     with ThreadPoolExecutor(1) as pool:
         picture = pool.submit(write_picture, folder) if run.joint else None
@@ -102,6 +108,7 @@ def _result_sections(
     view = view_data(best.bores, run.case.setup.hub_outer_diameter)
     yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
+    yield Chapter("What the workshop must hold", list(report_text.workshop_table(run)))
     yield Chapter("Pressure map", plot("pressure_map"))
     yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
     for name, own in run.case.way.plots.items():
@@ -115,8 +122,8 @@ def _run_warnings(run: Snapshot) -> list[str]:
     if run.joint is not None:
         return list(run.joint.warnings)
     if run.best is None or run.best.state is None:
-        return earlier_warnings(run.manifest)
-    return [*earlier_warnings(run.manifest), *state_warnings(run.best.state, run.case)]
+        return earlier_warnings(run.manifest, run.case)
+    return [*earlier_warnings(run.manifest, run.case), *state_warnings(run.best.state, run.case)]
 
 
 def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:

@@ -27,7 +27,7 @@ def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[Assessme
     if run.best is None or summary.load.model_dump() != run.case.settings.load.model_dump():
         return None
     if summary.model == EARLIER_FORMAT:
-        summary = replace(summary, warnings=[*earlier_warnings(run.manifest), *summary.warnings])
+        summary = replace(summary, warnings=[*earlier_warnings(run.manifest, run.case), *summary.warnings])
     assessment = load_archive(folder / ASSESSMENT / MAPS, Assessment)
     return (summary, assessment) if _same(assessment.bore, run.best.iterate.bore) else None
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.runs.case.case import Case
+from hubshape.runs.case.sources import flow_readings
 from hubshape.runs.keys.file import validate
 from hubshape.runs.keys.schema import TABLE_KEYS, flatten
 from hubshape.runs.store.records import Manifest
@@ -44,9 +45,18 @@ def is_formed(stored: Mapping[str, Any]) -> bool:
     return bool(stored["joining"]["process"] == "form")
 
 
-def earlier_warnings(manifest: Manifest) -> list[str]:
-    """What goes with any result of this run."""
-    return [EARLIER_RESULTS] if is_earlier(manifest) and is_formed(manifest.case) else []
+def earlier_warnings(manifest: Manifest, case: Case) -> list[str]:
+    """What goes with any result of this run, whose ``case`` it is."""
+    if not (is_earlier(manifest) and is_formed(manifest.case)):
+        return []
+    misread = [key for key, reading in flow_readings(case).items() if reading.reinterpreted]
+    return [
+        EARLIER_RESULTS,
+        *(
+            f"{key} was misread when this run was solved, so its results are of another curve"
+            for key in misread
+        ),
+    ]
 
 
 def gained(keys: Collection[str], stored: Mapping[str, Any]) -> set[str]:

@@ -18,6 +18,7 @@ from filelock import AcquireReturnProxy, FileLock, SoftFileLock, Timeout
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
+from hubshape.runs.case.sources import taken_columns
 from hubshape.runs.files import PARTIAL, read_json, user_path, write_text
 from hubshape.runs.keys.file import bundled_cases, validate
 from hubshape.runs.keys.inputs import contour_columns
@@ -35,11 +36,11 @@ MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs",
 SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
-TRIALS, READINGS = "trials", "readings"
+TRIALS, READINGS, CHECKS = "trials", "readings", "checks"
 DRAFT = "draft"
 """The coarsest preset, and the sub-folder in which a finer run searches on it first."""
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
-CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CHECKS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
 _WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
@@ -298,6 +299,7 @@ def _write_case(path: Path, case: Case, command: Command, manifest: Manifest | N
         versions=versions(),
         overrides=_overrides(case),
         case={},
+        columns=taken_columns(case),
     )
     # The case is written anew on resuming too, since its free keys may have changed.
     write_record(path / MANIFEST, replace(manifest, case=identity(case)))

@@ -10,6 +10,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
 from hubshape.runs.keys.schema import CaseFile
 from hubshape.runs.record_files import INLINE, OPTIONAL
+from hubshape.runs.tables.table import Taken
 from hubshape.runs.ways.records import ProcessFigures, ProcessSetting
 
 Command = Literal["simulate", "optimize"]
@@ -26,6 +27,8 @@ class Manifest:
     overrides: dict[str, str]
     case: dict[str, Any]
     """The resolved keys, with a digest in place of each table."""
+    columns: list[Taken] | None = None
+    """Those that were taken of the tables as first given. None if the first release wrote the folder."""
 
     def __post_init__(self) -> None:
         CaseFile.model_validate(self.case)
@@ -37,6 +40,7 @@ class Figures:
 
     mean_pressure: float
     contact_fraction: float
+    pressure_scatter: float | None = field(default=None, metadata=OPTIONAL)
     hub_von_mises: float
     process: ProcessFigures = field(metadata=INLINE)
     penetration: float
@@ -91,6 +95,7 @@ class JointSummary:
     """In degrees."""
     max_eccentricity: float
     tracks: dict[str, TrackSummary]
+    columns: list[Taken] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +138,41 @@ class FatigueChoice:
     trials: list[TrialSummary]
 
 
+@dataclass(frozen=True, kw_only=True)
+class CheckStep:
+    """The bore of a ``simulation`` on a finer mesh."""
+
+    simulation: int
+    preset: str
+    rmse: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verified:
+    """The best bore on a finer mesh than it was shaped on."""
+
+    preset: str
+    met: bool
+    rmse: float
+    figures: Figures = field(metadata=INLINE)
+    tracks: dict[str, TrackSummary]
+    history: list[CheckStep]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity:
+    """What an error of manufacture of this ``size`` (mm) does to the tracks."""
+
+    error: str
+    size: float
+    mean_change: float
+    """Of the first track."""
+    rms_change: float
+    """Summed over the tracks."""
+    allowed: float
+    """The size, of the same sign, up to which the target stays met; in proportion to this one's effect."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SearchSummary:
     """``summary.json`` of `optimize`. Simulations are counted and numbered over both meshes."""
@@ -143,6 +183,8 @@ class SearchSummary:
     best_simulation: int
     initial_rmse: float
     rmse: float
+    verified: Verified | None = field(default=None, metadata=OPTIONAL)
+    sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
     total_seconds: float
     joint: JointSummary = field(metadata=INLINE)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.loop import Iterate, best_of
+from hubshape.postprocess.plots.flow_curve import flow_curve_plot
 from hubshape.postprocess.plots.joining import (
     Bores,
     LoadedBore,
@@ -16,8 +17,9 @@ from hubshape.postprocess.plots.joining import (
     pressure_map,
     tracks_plot,
 )
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.case.case import Case, load_case
+from hubshape.runs.case.sources import flow_readings
 from hubshape.runs.record_files import as_dict, read_record
 from hubshape.runs.store.archive import load_archive
 from hubshape.runs.store.earlier import earlier_warnings, is_earlier
@@ -31,7 +33,14 @@ from hubshape.runs.store.folder import (
     read_manifest,
     require_same,
 )
-from hubshape.runs.store.records import JointSummary, Manifest, SearchSummary, SimulationRecord, Solved
+from hubshape.runs.store.records import (
+    JointSummary,
+    Manifest,
+    SearchSummary,
+    SimulationRecord,
+    Solved,
+    Verified,
+)
 from hubshape.runs.store.states import load_state
 
 
@@ -68,17 +77,41 @@ class Snapshot:
     def optimizes(self) -> bool:
         return self.manifest.command == "optimize"
 
+    @property
+    def verified(self) -> Verified | None:
+        return self.search.verified if self.search else None
+
+    def judged_tracks(self, best: Best) -> Tracks:
+        """Those that the verdict goes by: the verified ones, if there are any."""
+        finer = self.verified.tracks if self.verified else best.iterate.tracks
+        return {
+            name: replace(track, pressure=finer[name].pressure, gap=finer[name].gap)
+            for name, track in best.iterate.tracks.items()
+        }
+
     def figures(self) -> dict[str, Figure]:
         """Every figure that there is data for, by name."""
         if (best := self.best) is None:
             return {}
-        wanted = self.case.target.pressures(best.iterate.tracks) if self.optimizes else {}
-        figures = {"tracks": tracks_plot(best.bores, wanted), "pressure_map": pressure_map(best.bores)}
+        wanted = self.case.target.pressures(self.judged_tracks(best)) if self.optimizes else {}
+        finer = (
+            {f"best, verified on {self.verified.preset}": self.judged_tracks(best)} if self.verified else {}
+        )
+        figures = {"tracks": tracks_plot(best.bores, wanted, finer), "pressure_map": pressure_map(best.bores)}
         if self.optimizes:
             errors = [(step.simulations, step.rmse) for step in self.history]
-            figures["convergence"] = convergence_plot(errors, best.iterate.simulations)
+            checks = (
+                [(step.simulation, step.rmse, step.preset) for step in self.verified.history]
+                if self.verified
+                else []
+            )
+            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, checks)
         if best.state is not None:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
+        for key, read in flow_readings(self.case).items():
+            if read.steps:
+                plot = flow_curve_plot(read.curve, read.given, read.measured_to, read.saturating)
+                figures[key.replace(".", "_")] = plot
         return figures
 
 
@@ -106,7 +139,7 @@ def _read(folder: Path, manifest: Manifest) -> Snapshot:
     if search and search.fatigue:
         chosen = as_dict(search.fatigue.target)
         case = case.changed({f"target.{key}": value for key, value in chosen.items()})
-    if joint and (warnings := earlier_warnings(manifest)):
+    if joint and (warnings := earlier_warnings(manifest, case)):
         joint = replace(joint, warnings=[*warnings, *joint.warnings])
 
     solved: dict[Iterate, tuple[Path, LoadedBore]] = {}

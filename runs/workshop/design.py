@@ -90,7 +90,7 @@ def _load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -
     case = load_case(source, overrides, to_solve=home is None)
     if home is None:
         return case
-    warnings = [*earlier.earlier_warnings(home), *case.warnings]
+    warnings = [*earlier.earlier_warnings(home, case), *case.warnings]
     edge = case.setup.hub_edge_radius
     stated = earlier.EDGE in case.stated and edge != home.case["hub"]["edge_radius"]
     if not stated and earlier.EDGE not in case.overrides:

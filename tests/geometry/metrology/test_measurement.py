@@ -147,6 +147,14 @@ def test_a_part_that_was_cut_sharp_is_named_and_fitted_so(probe_radius):
     assert np.sqrt(np.mean((found.deviation(PHI, Z) - form_error(ROUND)(PHI, Z)) ** 2)) < 0.001
 
 
+def test_one_ring_on_each_arc_shows_that_it_is_missing():
+    bore, grid = (
+        Bore.prismatic(None, 25, 17.6),
+        LatheGrid(np.radians(np.arange(0, 360, 20)), np.linspace(0.4, 17.2, 9)),
+    )
+    assert measure(bore, grid.points(np.full(1, 12.53)), Probing(), 0.5).edge_radius == 0
+
+
 @pytest.mark.parametrize(("edge", "word"), [(0.3, "more steel"), (0.7, "less steel")])
 def test_an_arc_of_another_radius_is_named(edge, word):
     found = measure(ROUND, with_arcs(ROUND, edge, 1.0), Probing(1.0), 0.5)

@@ -10,9 +10,8 @@ CONTOUR = {"bore.contour": "run/contour.csv"}
 
 @pytest.fixture
 def stroke(stand_in):
-    return hubshape.optimize("round-250", out="run", overrides={"optimizer.max_simulations": 3}).summary[
-        "stroke"
-    ]
+    keys = {"optimizer.strategy": "published-1", "optimizer.max_simulations": 3}
+    return hubshape.optimize("round-250", out="run", overrides=keys).summary["stroke"]
 
 
 def test_the_contour_of_a_run_keeps_its_stroke(stroke, tmp_path):
