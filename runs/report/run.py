@@ -13,6 +13,7 @@ from hubshape.runs.report import text as report_text
 from hubshape.runs.report.sources import flow_captions, tables_section
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.earlier import earlier_warnings
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
 from hubshape.runs.store.outputs import figure_files, write_picture
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
@@ -121,8 +122,8 @@ def _run_warnings(run: Snapshot) -> list[str]:
     if run.joint is not None:
         return list(run.joint.warnings)
     if run.best is None or run.best.state is None:
-        return []
-    return list(state_warnings(run.best.state, run.case))
+        return earlier_warnings(run.manifest, run.case)
+    return [*earlier_warnings(run.manifest, run.case), *state_warnings(run.best.state, run.case)]
 
 
 def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:

@@ -105,7 +105,8 @@ def test_miner_sums(name, limit, unit, damage):
 
 @pytest.mark.parametrize("file", sorted(INPUTS.glob("points-*")), ids=lambda file: file.name)
 def test_points_give_the_correction(file, stand_in):
-    summary = hubshape.correct("A-cylinder", [file], out="next.csv", angle_step=30, z_step=2).summary
+    options = {"angle_step": 30, "z_step": 2, "overrides": {"hub.edge_radius": 0}}
+    summary = hubshape.correct("A-cylinder", [file], out="next.csv", **options).summary
     # The files have four decimals.
     assert [summary["correction"][key] for key in ("min", "max")] == approx([-0.03] * 2, abs=1e-4)
     assert [column["quantity"] for column in summary["parts"][0]["columns"]] == list("xyz")
@@ -148,11 +149,13 @@ def test_results_that_the_first_release_got_from_other_columns_are_not_passed_of
     hubshape.simulate("A-cylinder", out="run", overrides=overrides)
     manifest = json.loads(Path("run/run.json").read_bytes())
     del manifest["columns"]
-    Path("run/run.json").write_text(json.dumps(manifest))
-    with pytest.raises(hubshape.InputError, match="flow_curve was misread"):
-        hubshape.simulate("A-cylinder", out="run", overrides=overrides)
-    with pytest.raises(hubshape.InputError, match="flow_curve was misread"):
-        hubshape.report("run")
+    Path("run/run.json").write_text(json.dumps(manifest | {"format": 1}))
+    for result in (
+        hubshape.simulate("A-cylinder", out="run", overrides=overrides),
+        hubshape.export("run", out="a.csv"),
+    ):
+        assert "flow_curve was misread" in result.summary["warnings"][1]
+    assert "flow_curve was misread" in hubshape.report("run").path.read_text("utf-8")
 
 
 @pytest.mark.parametrize(
