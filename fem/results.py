@@ -67,6 +67,8 @@ class Pressing:
     """The von Mises stress that `BULK_SHARE` of the hub's volume exceeds at the end of the press, in MPa."""
     hub_bulk_joined: float = np.nan
     """The same in the residual state."""
+    largest_strain: float = np.nan
+    """The shaft's largest plastic strain, as a mean over a small distance that is the same on every mesh."""
 
 
 NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)

@@ -15,7 +15,7 @@ from hubshape.geometry.bore import Bore
 _PLACES = (0.0, 0.15, 0.35, 0.55, 0.75, 0.88, 1.0)
 """As shares of the length."""
 _ROUND = (-0.22, -0.03, 0.14, 0.2, 0.14, -0.06, -0.45)
-_LOBED = (-0.21, -0.31, -0.21, 0.05, 0.3, 0.25, -0.2)
+_LOBED = (-0.17, -0.28, -0.18, 0.06, 0.25, 0.2, -0.17)
 """How far the mean radius lies outside that of the given bore, as a share of its clearance to the blank."""
 _ECCENTRICITY = (0.13, 0.44, 0.72, 0.89, 1.0, 0.89, 0.42)
 """As a share of the profile's."""

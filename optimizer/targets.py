@@ -89,10 +89,15 @@ class Target:
         first = next(iter(tracks.values()))
         return first.mean / first.average(self._curves(first.z)[0]) - 1
 
+    def allowed_rmse(self, tracks: Tracks) -> float:
+        """In MPa."""
+        return RMSE_TOLERANCE * max(sum(track.mean for track in tracks.values()), 1e-9)
+
     def shortfall(self, tracks: Tracks) -> float:
         """The larger of the RMSE and the mean's miss, each over its tolerance."""
-        allowed = RMSE_TOLERANCE * max(sum(track.mean for track in tracks.values()), 1e-9)
-        return max(self.rmse(tracks) / allowed, abs(self.mean_miss(tracks)) / MEAN_TOLERANCE)
+        return max(
+            self.rmse(tracks) / self.allowed_rmse(tracks), abs(self.mean_miss(tracks)) / MEAN_TOLERANCE
+        )
 
     def is_met(self, tracks: Tracks) -> bool:
         """Whether both are within their tolerances."""

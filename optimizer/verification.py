@@ -11,12 +11,17 @@ from hubshape.postprocess.tracks import Tracks
 
 _PROMISING = 2.5
 """The `Target.shortfall` on its own mesh past which a finer one cannot save a search."""
-_MOST_CHECKS = 4
-"""On the finest mesh."""
-_WORTH_A_ROUND = 0.7
-"""A bore that meets its target is shaped on while the search expects less than this share of its RMSE."""
+_WORTH_A_CHECK = 1.3
+"""The shortfall at which a search is first checked, and at which a check hands on to the next finer mesh."""
 _GOOD_ENOUGH = 0.35
-"""The `Target.shortfall` below which it is not."""
+"""The RMSE, over its tolerance, below which a bore that meets its target is left as it is."""
+_ROUND_GAIN, _ROUND_LENGTH = 0.4, 8
+"""A round ends once it expects this share of the checked RMSE, or after so many simulations. The difference
+between the meshes changes with the bore, so a longer one would chase a difference that is gone."""
+_LEAST_GAIN = 0.8
+"""A bore that meets its target is shaped on while a check has at most this share of the last one's RMSE."""
+_MOST_ON_THE_WAY, _MOST_ON_THE_FINEST = 3, 5
+"""Checks on one mesh."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +50,9 @@ def checked_once(
 class Verification:
     """The strategy that follows ``make([])``, and believes it only as far as finer meshes do.
 
-    ``meshes`` give a bore's tracks, each finer than the last. Whenever the search ends, its best bore is
-    checked. If the search ``corrects``, a new one then goes on from that bore: it learns from all earlier
-    iterates, and sees every pressure with the difference between the two meshes added.
+    ``meshes`` give a bore's tracks, each finer than the last. When the search ends, its best bore is
+    checked. A search that ``corrects`` is checked sooner, and a new one then goes on from that bore: it
+    learns from all earlier iterates, and sees every pressure with the difference between the meshes added.
     """
 
     def __init__(
@@ -68,10 +73,10 @@ class Verification:
     def propose(self, history: Sequence[Iterate]) -> Bore | Status:
         self._seen[history[-1]] = self.corrected(history[-1])
         proposal = self._strategy.propose(list(self._seen.values()))
-        while not isinstance(proposal, Bore) and self._meshes:
-            check = self._check(leader := self.leader, climb=True)
+        while self._meshes and (not isinstance(proposal, Bore) or self._is_due()):
+            check = self._check(leader := self.leader, climb=self._climbs())
             if check is None or not self._goes_on(self._seen[leader], check):
-                return self._status(proposal)
+                return self._status("stalled" if isinstance(proposal, Bore) else proposal)
             self._seen = {check.iterate: self.corrected(check.iterate)}
             self._strategy = self._make(
                 [self.corrected(each) for each in history if each is not check.iterate]
@@ -92,8 +97,7 @@ class Verification:
             and all(check.iterate is not self.leader for check in self.checks)
         ):
             self._check(self.leader, climb=False)
-        finest = [check for check in self.checks if check.level == self.checks[-1].level]
-        return min(finest, key=lambda check: self._rank(check.tracks), default=None)
+        return min(self._on_last_mesh(), key=lambda check: self._rank(check.tracks), default=None)
 
     def _rank(self, tracks: Tracks) -> tuple[bool, float]:
         return not self._target.is_met(tracks), self._target.rmse(tracks)
@@ -104,16 +108,38 @@ class Verification:
         self.checks += [check] if check else []
         return check
 
-    def _goes_on(self, expected: Iterate, check: Check) -> bool:
-        target, finest = self._target, [each for each in self.checks if each.level == len(self._meshes) - 1]
-        if not self._corrects or target.shortfall(expected.tracks) > _PROMISING:
+    def _on_last_mesh(self) -> list[Check]:
+        return [check for check in self.checks if check.level == self.checks[-1].level]
+
+    def _is_due(self) -> bool:
+        """Whether the round has come far enough to be checked before its strategy ends it."""
+        target, expected = self._target, self._seen[self.leader]
+        if not self._corrects or (self.checks and self.leader is self.checks[-1].iterate):
             return False
-        if not finest:
+        if not self.checks:
+            return target.shortfall(expected.tracks) <= _WORTH_A_CHECK
+        gained = target.is_met(expected.tracks) and expected.rmse <= _ROUND_GAIN * self.checks[-1].rmse
+        return gained or len(self._seen) > _ROUND_LENGTH
+
+    def _climbs(self) -> bool:
+        """Whether the next check is for a finer mesh than the last."""
+        last = self._on_last_mesh()
+        if not last or self.leader is last[-1].iterate or len(last) >= _MOST_ON_THE_WAY:
             return True
-        if len(finest) == _MOST_CHECKS or any(each.iterate is check.iterate for each in finest[:-1]):
+        return self._target.shortfall(last[-1].tracks) <= _WORTH_A_CHECK
+
+    def _goes_on(self, expected: Iterate, check: Check) -> bool:
+        target, (*before, _) = self._target, self._on_last_mesh()
+        if not self._corrects or (len(self.checks) == 1 and target.shortfall(expected.tracks) > _PROMISING):
             return False
-        gains = expected.rmse < _WORTH_A_ROUND * check.rmse and target.shortfall(check.tracks) > _GOOD_ENOUGH
-        return not target.is_met(check.tracks) or (gains and len(finest) == 1)
+        if check.level < len(self._meshes) - 1:
+            return len(before) + 1 < _MOST_ON_THE_WAY or target.shortfall(check.tracks) <= _PROMISING
+        if len(before) + 1 == _MOST_ON_THE_FINEST or any(each.iterate is check.iterate for each in before):
+            return False
+        if not any(target.is_met(each.tracks) for each in (*before, check)):
+            return True
+        gaining = all(check.rmse <= _LEAST_GAIN * each.rmse for each in before)
+        return gaining and check.rmse > _GOOD_ENOUGH * target.allowed_rmse(check.tracks)
 
     def _status(self, own: Status) -> Status:
         if (best := self.result()) and self._target.is_met(best.tracks):

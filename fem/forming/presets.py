@@ -30,9 +30,9 @@ class Resolution:
     """A harmonic is kept to the depth at which an elastic body has damped it by e to this power."""
     slowing: float = 10.0
     """The first load step of the press over the last. The end of the stroke decides the pressure."""
-    contact_stiffness: float = 1.0
+    contact_stiffness: float = 2.5
     """As a multiple of Young's modulus over ``spacing``."""
-    shear_stiffness: float = 0.3
+    shear_stiffness: float = 0.12
     """As a share of the contact stiffness."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
@@ -97,8 +97,8 @@ ROUND = {
 LOBED = {
     "draft": Resolution(
         spacing=0.075,
-        edge=0.03,
-        skin=0.035,
+        edge=0.023,
+        skin=0.026,
         core=0.3,
         hub_spacing=0.07,
         hub_corner=0.03,

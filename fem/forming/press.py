@@ -11,7 +11,14 @@ from hubshape.fem.forming.upsetting import FreeStroke, Upsetting, tool_law
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.obstacles import Floor, Wall
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.mechanics.readout import body_fields, bore_fields, bore_mean, bulk_stress, largest_stress
+from hubshape.fem.mechanics.readout import (
+    body_fields,
+    bore_fields,
+    bore_mean,
+    bulk_stress,
+    largest_strain,
+    largest_stress,
+)
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import JoinedState, Pressing
@@ -122,6 +129,7 @@ class Press(Upsetting):
                 force_balance=float(self.imbalance),
                 volume_error=self.shaft.volume_error(),
                 hub_bulk_pressing=self._hub_bulk,
+                largest_strain=largest_strain(self.shaft, self.setup.blank_diameter),
                 hub_bulk_joined=bulk_stress(self.hub),
             ),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.integrate import trapezoid
 from scipy.interpolate import PchipInterpolator
+from scipy.spatial import KDTree
 
 from hubshape.fem.mechanics.contact import Contact
 from hubshape.fem.mechanics.solids import Solid
@@ -15,6 +16,7 @@ from hubshape.geometry.meshing.mesh import quartered
 _LINES = 25
 _LEAST_REACH = 0.016
 """As a share of the diameter. So finer meshes tend to one pressure, even where it has a sharp peak."""
+_STRAIN_REACH = 0.04
 _RING = [0, 2, 1]
 """(r, z, hoop) in (r, φ, z)."""
 
@@ -22,6 +24,19 @@ _RING = [0, 2, 1]
 def largest_stress(solid: Solid) -> float:
     """The largest von Mises stress at a node, in MPa."""
     return float(von_mises(solid.part.at_nodes(solid.stress())).max())
+
+
+def largest_strain(solid: Solid, diameter: float) -> float:
+    """The largest mean of the plastic strain within `_STRAIN_REACH` of the ``diameter`` (mm) round a node.
+
+    Friction shears the surface in a layer that is thinner than any cell, whose strain grows with the mesh.
+    """
+    part, reach = solid.part, _STRAIN_REACH * diameter
+    points = (part.shapes[..., 2] @ part.mesh.points[part.mesh.cells]).reshape(-1, 2)
+    hats = KDTree(part.mesh.points).sparse_distance_matrix(KDTree(points), reach).tocsr()
+    hats.data = 1 - hats.data / reach
+    strains, volumes = (values.reshape(len(values), -1).T for values in (solid.plastic_strain, part.volumes))
+    return float((hats @ (strains * volumes) / np.maximum(hats @ volumes, 1e-300)).max())
 
 
 def bulk_stress(solid: Solid) -> float:

@@ -21,10 +21,10 @@ _N_MM = 1000.0
 class Accuracy:
     """The numerical settings of the service load."""
 
-    normal_stiffness: float = 2.0
+    normal_stiffness: float = 1.0
     """As a multiple of the normal stiffness that the joint was made with."""
-    shear_stiffness: float = 6.0
-    """Likewise. A sticking point then gives by about 0.1 µm, far less than the slip at an edge."""
+    shear_stiffness: float = 2.4
+    """Likewise. A sticking point then moves by about 0.1 µm, far less than the slip at an edge."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
 

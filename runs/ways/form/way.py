@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -38,6 +39,12 @@ def _section_plot(state: JoinedState) -> Figure:
     from hubshape.postprocess.plots.section import section_plot
 
     return section_plot(state, plastic=True)
+
+
+def _largest_strain(state: JoinedState) -> float:
+    """A state that does not store it, as those of the first release, has that of its nodes."""
+    stored = (state.pressing or NO_PRESSING).largest_strain
+    return state.shaft.plastic_strain.max() if math.isnan(stored) else stored
 
 
 class FormWay(Way[JoiningSetup]):
@@ -80,7 +87,7 @@ class FormWay(Way[JoiningSetup]):
         return PressFigures(
             punch_force=pressing.punch_force.max(),
             hub_von_mises_pressing=pressing.hub_von_mises_pressing,
-            plastic_strain=state.shaft.plastic_strain.max(),
+            plastic_strain=_largest_strain(state),
             force_balance=pressing.force_balance,
             volume_error=pressing.volume_error,
             peak_pressure=state.contact.pressure.max(),
@@ -103,7 +110,7 @@ class FormWay(Way[JoiningSetup]):
                 f"hub.edge_radius is {setup.hub_edge_radius:g} mm, but steel cannot be simulated round an "
                 f"edge of less than {setup.edge_radius:.2g} mm; exports have the sharper one"
             )
-        curve, strain = setup.shaft_material.flow_curve, state.shaft.plastic_strain.max()
+        curve, strain = setup.shaft_material.flow_curve, _largest_strain(state)
         if curve is not None and strain > curve.plastic_strain[-1]:
             yield (
                 f"the plastic strain reaches {strain:.2f}, past the end of the flow curve at "

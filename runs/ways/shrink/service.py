@@ -20,7 +20,7 @@ from hubshape.runs.ways.shrink.records import BendingFigures, FitExtras, WearFig
 from hubshape.standards.cycle_jumps import ContactCycle, WornJoint, jump_cycles
 from hubshape.standards.wear import WearLaw
 
-FIT_ACCURACY = Accuracy(tolerance=1e-7)
+FIT_ACCURACY = Accuracy(normal_stiffness=2.0, shear_stiffness=6.0, tolerance=1e-7)
 """The frictional shear of a shrink fit is only some 10 MPa, so its forces must balance more closely."""
 _LITTLE_FRETTING = 0.01
 """The slip (mm) up to which the tests behind the integral stress mostly stayed."""
