@@ -10,9 +10,9 @@ from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Tracks
 
 _PROMISING = 2.5
-"""The `Target.shortfall` on its own mesh past which a finer one cannot save a search."""
+"""The RMSE, over its tolerance, past which a finer one cannot save a search."""
 _WORTH_A_CHECK = 1.3
-"""The shortfall at which a search is first checked, and at which a check hands on to the next finer mesh."""
+"""The `Target.shortfall` at which a search is first checked, and a check hands on to the next finer mesh."""
 _GOOD_ENOUGH = 0.35
 """The RMSE, over its tolerance, below which a bore that meets its target is left as it is."""
 _ROUND_GAIN, _ROUND_LENGTH = 0.4, 8
@@ -130,16 +130,19 @@ class Verification:
 
     def _goes_on(self, expected: Iterate, check: Check) -> bool:
         target, (*before, _) = self._target, self._on_last_mesh()
-        if not self._corrects or (len(self.checks) == 1 and target.shortfall(expected.tracks) > _PROMISING):
+        if not self._corrects or (len(self.checks) == 1 and not self._is_promising(expected.tracks)):
             return False
         if check.level < len(self._meshes) - 1:
-            return len(before) + 1 < _MOST_ON_THE_WAY or target.shortfall(check.tracks) <= _PROMISING
+            return len(before) + 1 < _MOST_ON_THE_WAY or self._is_promising(check.tracks)
         if len(before) + 1 == _MOST_ON_THE_FINEST or any(each.iterate is check.iterate for each in before):
             return False
         if not any(target.is_met(each.tracks) for each in (*before, check)):
             return True
         gaining = all(check.rmse <= _LEAST_GAIN * each.rmse for each in before)
         return gaining and check.rmse > _GOOD_ENOUGH * target.allowed_rmse(check.tracks)
+
+    def _is_promising(self, tracks: Tracks) -> bool:
+        return self._target.rmse(tracks) <= _PROMISING * self._target.allowed_rmse(tracks)
 
     def _status(self, own: Status) -> Status:
         if (best := self.result()) and self._target.is_met(best.tracks):
