@@ -1,6 +1,8 @@
 """How the pressure and the cost depend on the resolution.
 
 python -m benchmarks.resolution presets|noise|settings CASE [PRESET ...]
+
+CASE may be the best.toml of a run. ``presets`` also takes "finer", the mesh that checks "fine".
 """
 
 import argparse
@@ -13,45 +15,53 @@ from dataclasses import replace
 import numpy as np
 
 from hubshape.fem.forming.joining import Joining
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.fem.forming.presets import LOBED, ROUND
+from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.case.case import load_case
 
 
-def _join(name: str, preset: str) -> dict[str, float]:
+def _join(name: str, preset: str) -> tuple[dict[str, float], Tracks]:
     """One joining in this process, after a tiny one that loads the kernels."""
-    warm = load_case(name, {"joining.stroke": 0.01})
-    model = Joining(warm.setup, warm.bore)
-    Joining(warm.setup, warm.bore, replace(model.resolution, press_steps=1, release_steps=1)).run(warm.bore)
-    case = load_case(name, {"mesh.preset": preset})
-    started = time.process_time()
-    state = Joining(case.setup, case.bore).run(case.bore)
+    warm = load_case("A-cylinder", {"joining.stroke": 0.01})
+    Joining(warm.setup, warm.bore).run(warm.bore)
+    case, started = load_case(name), time.process_time()
+    state = Joining(replace(case.setup, preset=preset), case.bore).run(case.bore)
+    tracks = read_tracks(case.bore, state.contact)
     return {
-        "nodes": len(state.shaft.points) + len(state.hub.points),
         "unknowns": state.unknowns,
         "Newton": state.newton_iterations,
-        "seconds": state.seconds,
         "CPU seconds": time.process_time() - started,
         "peak MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-        "punch kN": state.punch_force.max() / 1000,
         "mean MPa": state.mean_pressure,
-    } | {f"{name} MPa": track.mean for name, track in read_tracks(case.bore, state.contact).items()}
+        "hub MPa": state.hub_von_mises,
+        "strain": state.pressing.largest_strain,
+        "RMSE": case.target.rmse(tracks),
+    } | {f"{name} MPa": track.mean for name, track in tracks.items()}, tracks
 
 
 def presets(name: str, names: list[str]) -> None:
-    """Each preset in a process of its own; then each against the last."""
-    rows = {}
-    for preset in names or ["draft", "standard", "fine"]:
+    """Each preset in a process of its own, and how far its tracks lie from those of the one before."""
+    sizes = LOBED if load_case(name).bore.lobes else ROUND
+    rows, differences = [], []
+    for preset in names or sizes:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            rows[preset] = pool.submit(_join, name, preset).result()
-        print(preset, ", ".join(f"{key} {value:.6g}" for key, value in rows[preset].items()), flush=True)
-    *others, (finest, last) = rows.items()
-    for preset, row in others:
-        size = last["unknowns"] / row["unknowns"]
-        exponent = np.log(last["CPU seconds"] / row["CPU seconds"]) / np.log(size)
-        print(
-            f"{preset} against {finest}: mean pressure {row['mean MPa'] / last['mean MPa'] - 1:+.1%}; "
-            f"{size:.1f} times the unknowns, time exponent {exponent:.2f}"
-        )
+            row, tracks = pool.submit(_join, name, preset).result()
+        print(preset, ", ".join(f"{key} {value:.5g}" for key, value in row.items()), flush=True)
+        if rows:
+            coarser, old, before = rows[-1]
+            each = {name: track.error(before[name].pressure) for name, track in tracks.items()}
+            differences.append((sizes[coarser].edge, sum(each.values())))
+            exponent = np.log(row["CPU seconds"] / old["CPU seconds"]) / np.log(
+                row["unknowns"] / old["unknowns"]
+            )
+            apart = ", ".join(f"{name} {value:.1f}" for name, value in each.items())
+            print(
+                f"  from {coarser}: {apart} MPa RMS; time grows with the unknowns to the power {exponent:.2f}"
+            )
+        rows.append((preset, row, tracks))
+    if len(differences) > 1:
+        rate = np.polyfit(*np.log(differences).T, 1)[0]
+        print(f"the summed RMS difference falls with the cell size to the power {rate:.1f}")
 
 
 def noise(name: str, names: list[str]) -> None:
@@ -63,23 +73,27 @@ def noise(name: str, names: list[str]) -> None:
         for step in steps:
             tilted = bore.with_radii(bore.radii + 0.01 * step * (bore.z / bore.length - 0.5))
             tracks = read_tracks(tilted, model.run(tilted).contact)
-            pressures.append(np.concatenate([track.pressure for track in tracks.values()]))
+            pressures.append(np.concatenate([track.pressure[track.straight] for track in tracks.values()]))
         squares = np.polyfit(steps, pressures, 1, full=True)[1]
         print(f"{preset}: {np.sqrt(squares.mean() / (len(steps) - 2)):.2f} MPa RMS")
 
 
 def settings(name: str, names: list[str]) -> None:
     """Refine one setting of a preset at a time."""
-    factors = {"spacing": 0.5, "skin": 0.5, "core": 0.5, "hub_spacing": 0.5, "press_steps": 2}
-    factors |= {"release_steps": 4, "contact_stiffness": 4, "shear_stiffness": 4, "tolerance": 0.1}
+    factors = dict.fromkeys(["spacing", "edge", "skin", "core", "hub_spacing", "hub_corner"], 0.5)
+    factors |= {"harmonics": 2, "reach": 2, "press_steps": 2, "release_steps": 4}
+    factors |= {"contact_stiffness": 2, "shear_stiffness": 4, "leeway": 0.1}
     for preset in names or ["draft"]:
         case = load_case(name, {"mesh.preset": preset})
         model = Joining(case.setup, case.bore)
-        base = model.run(case.bore).mean_pressure
+        base = read_tracks(case.bore, model.run(case.bore).contact)
         for key, factor in factors.items():
             finer = replace(model.resolution, **{key: getattr(model.resolution, key) * factor})
-            pressure = Joining(case.setup, case.bore, finer).run(case.bore).mean_pressure
-            print(f"{preset}, {key} × {factor:g}: {pressure / base - 1:+.2%}", flush=True)
+            tracks = read_tracks(case.bore, Joining(case.setup, case.bore, finer).run(case.bore).contact)
+            moved = ", ".join(
+                f"{name} {track.error(base[name].pressure):.1f}" for name, track in tracks.items()
+            )
+            print(f"{preset}, {key} × {factor:g}: {moved} MPa RMS", flush=True)
 
 
 if __name__ == "__main__":

@@ -41,12 +41,13 @@ def measure(name: str, folder: Path, simulations: int | None) -> None:
         overrides = overrides | {"optimizer.max_simulations": simulations}
     result = run_optimization(load_case(case, overrides), folder / name, Observer(), report=False)
     summary, pressure = result.summary, result.state.contact.pressure
-    track = next(iter(result.tracks.values()))
+    verified = summary["verified"]
+    track = next(iter(verified["tracks"].values()))
     print(
-        f"{name}: {summary['status']} after {summary['simulations']} simulations, "
-        f"{summary['total_seconds']:.0f} s; RMSE {summary['initial_rmse']:.1f} → {summary['rmse']:.1f} MPa "
-        f"({summary['initial_rmse'] / summary['rmse']:.1f}-fold); first track {track.mean:.1f} MPa, "
-        f"{track.contact_fraction:.0%} in contact"
+        f"{name}: {summary['status']} after {summary['simulations']} simulations and "
+        f"{len(verified['history'])} checks, {summary['total_seconds']:.0f} s; RMSE "
+        f"{summary['initial_rmse']:.1f} → {verified['rmse']:.1f} MPa on {verified['preset']}; first track "
+        f"{track['mean']:.1f} MPa, {track['contact_fraction']:.0%} in contact"
     )
     if len(pressure) > 1:
         quarter = len(pressure) // 4
