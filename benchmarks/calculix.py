@@ -9,6 +9,7 @@ It exits with 1 unless CalculiX finished and both agree.
 import argparse
 import hashlib
 import json
+import math
 import shutil
 import sys
 import tempfile
@@ -20,18 +21,21 @@ import numpy as np
 
 from benchmarks.calculix_timing import Profile, Usage, measure, run_hubshape
 from hubshape.fem.calculix.deck import write_deck
-from hubshape.fem.calculix.mesh import coarsened
 from hubshape.fem.calculix.results import CalculixResult, read_results
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.joining import Joining
+from hubshape.fem.mechanics.readout import bore_mean
 from hubshape.fem.results import JoinedState
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.files import plain, write_json
+from hubshape.runs.files import write_json
 from hubshape.runs.keys.file import parse_overrides
 
 FORCE_TOLERANCE = 0.03
-PRESSURE_TOLERANCE = 0.10
+PRESSURE_TOLERANCE = 0.03
+SHAPE_TOLERANCE = 0.10
+"""Of the RMS difference along z, as a share of the mean pressure."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Settings:
     limit: float = 1800.0
     """On CalculiX's wall time, in s."""
     coarsen: float = 1.0
-    """CalculiX's node spacing over that of the case's preset."""
+    """The size of CalculiX's cells over that of the case's preset."""
     increments: int = 40
     """The fewest in which CalculiX may do the stroke."""
 
@@ -73,12 +77,37 @@ class Comparison:
         return self.force_of(self.theirs) / self.force_of(self.ours.state) - 1
 
     @property
+    def places(self) -> Floats:
+        """The z (mm) of those of CalculiX's pressures that take in nothing from an edge's arc."""
+        z, state = self.theirs.z, self.ours.state
+        return z[np.minimum(z, state.bore.length - z) > state.contact.edge_radius + 1e-6]
+
+    def pressure_of(self, run: JoinedState | CalculixResult) -> Floats:
+        """At ``places``, in MPa: the mean round the bore, under the hats by which CalculiX is read."""
+        z = self.theirs.z
+        if isinstance(run, CalculixResult):
+            return np.interp(self.places, z, np.array(run.pressure))
+        bore, contact = run.bore, run.contact
+        hats = [np.interp(contact.z, z, 1.0 * (z == place)) for place in self.places]
+        return np.array(
+            [bore_mean(bore, contact, hat * contact.pressure) / bore_mean(bore, contact, hat) for hat in hats]
+        )
+
+    def distance(self, one: JoinedState | CalculixResult, other: JoinedState | CalculixResult) -> float:
+        """The RMS over z of the difference between their pressures, in MPa."""
+        lengths = np.interp(self.places, self.theirs.z, np.gradient(self.theirs.z))
+        squares = (self.pressure_of(one) - self.pressure_of(other)) ** 2
+        return float(np.sqrt(np.average(squares, weights=lengths)))
+
+    @property
     def agree(self) -> bool:
         theirs, ours = self.theirs.mean_pressure, self.ours.state.mean_pressure
         if theirs is None or self.theirs.late_retries:
             return False
         return (
-            abs(self.force_difference) <= FORCE_TOLERANCE and abs(theirs - ours) <= PRESSURE_TOLERANCE * ours
+            abs(self.force_difference) <= FORCE_TOLERANCE
+            and abs(theirs - ours) <= PRESSURE_TOLERANCE * ours
+            and self.distance(self.theirs, self.ours.state) <= SHAPE_TOLERANCE * ours
         )
 
     @property
@@ -89,23 +118,27 @@ class Comparison:
         return wall, cpu
 
 
+def coarsened(resolution: presets.Resolution, factor: float) -> presets.Resolution:
+    """The same load steps, on cells that are ``factor`` times as large."""
+    names = ("spacing", "edge", "skin", "core", "hub_spacing", "hub_corner", "hub_rim")
+    sizes = {name: factor * getattr(resolution, name) for name in names}
+    return replace(resolution, **sizes, harmonics=math.ceil(resolution.harmonics / factor))
+
+
 def compare(case: Case, settings: Settings, folder: Path, our_preset: str | None = None) -> Comparison:
-    """Run both solvers in ``folder``. A finished run of CalculiX there, of this very joint, is used again."""
+    """Run both solvers in ``folder``. A finished run of CalculiX there, of this very deck, is used again."""
     folder.mkdir(parents=True, exist_ok=True)
     deck, record = folder / "joint.inp", folder / "calculix.json"
-    described = [asdict(case.setup), case.bore.z, case.bore.radii, repr(case.bore.profile)]
-    key = hashlib.sha256(
-        json.dumps(plain([*described, asdict(replace(settings, limit=0))])).encode()
-    ).hexdigest()
+    preset = (presets.LOBED if case.bore.lobes else presets.ROUND)[case.setup.preset]
+    resolution = replace(coarsened(preset, settings.coarsen), press_steps=settings.increments)
+    write_deck(deck, case.setup, case.bore, case.name, resolution)
+    key = f"{hashlib.sha256(deck.read_bytes()).hexdigest()} on {settings.threads} threads"
     earlier = json.loads(record.read_text()) if record.exists() else {}
     if stored := key in earlier:
         usage = Usage(**earlier[key])
     else:
         for old in (record, deck.with_suffix(".dat"), deck.with_suffix(".cvg")):
             old.unlink(missing_ok=True)
-        preset = (presets.LOBED if case.bore.lobes else presets.ROUND)[case.setup.preset]
-        resolution = replace(coarsened(preset, settings.coarsen), press_steps=settings.increments)
-        write_deck(deck, case.setup, case.bore, case.name, resolution)
         usage = measure(
             ["ccx", deck.stem], folder, deck.with_suffix(".log"), settings.threads, settings.limit
         )
@@ -140,6 +173,8 @@ def report(comparison: Comparison, reference: JoinedState | None = None) -> Iter
         if reference and (exact := of(reference)):
             errors = "".join(f"{of(run) / exact - 1:+10.1%}" for run in (state, theirs))
             yield f"{f'  against the reference, {exact:.1f}':34}{errors}"
+    if comparison.finished:
+        yield from _shape(comparison, reference)
     wall, cpu = comparison.our_times
     yield _line("one joining, wall time, s", wall, usage.wall)
     yield _line("one joining, CPU time, s", cpu, usage.cpu)
@@ -155,6 +190,18 @@ def report(comparison: Comparison, reference: JoinedState | None = None) -> Iter
         ours = np.interp(theirs.punch_travel[later], state.punch_travel, state.punch_force)
         apart = np.abs(theirs.punch_force[later] / ours - 1).max()
         yield f"punch force along the stroke: at most {apart:.1%} apart"
+
+
+def _shape(comparison: Comparison, reference: JoinedState | None) -> Iterator[str]:
+    state, theirs = comparison.ours.state, comparison.theirs
+    for z, *pressures in zip(comparison.places, *map(comparison.pressure_of, (state, theirs)), strict=True):
+        yield f"{f'  at z = {z:.2f} mm':34}" + "".join(f"{pressure:10.0f}" for pressure in pressures)
+    apart = comparison.distance(state, theirs)
+    share = apart / state.mean_pressure if state.mean_pressure else np.nan
+    yield f"pressure along z: {apart:.1f} MPa RMS apart, {share:.1%} of the mean"
+    if reference:
+        distances = "".join(f"{comparison.distance(run, reference):10.1f}" for run in (state, theirs))
+        yield f"{'  from the reference, MPa RMS':34}{distances}"
 
 
 def _line(name: str, ours: float, theirs: float, digits: int = 1) -> str:

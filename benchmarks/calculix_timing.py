@@ -18,16 +18,15 @@ import numpy as np
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.mechanics.contact import Contact
-from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
+from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid, Solid
 from hubshape.fem.results import JoinedState
-from hubshape.fem.solver.assembly import Assembler
 from hubshape.fem.solver.linear import LinearSolver
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
 _THREADS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 _SHARES = {
-    "assembly": (Assembler, PlasticSolid, ElasticSolid),
+    "elements": (Solid, PlasticSolid, ElasticSolid),
     "contact": (Contact,),
     "solve": (LinearSolver,),
 }
@@ -130,7 +129,7 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, dict[
     def mark(name: str, done: int, _: int) -> None:
         if name == "press":
             # The preload is the first load step.
-            travel = setup.stroke * (done - 1) / joining.resolution.press_steps
+            travel = joining.resolution.travels(setup.stroke)[done - 1]
             marks.append((travel, time.perf_counter(), time.process_time()))
 
     with _booked() as seconds:

@@ -7,25 +7,34 @@ from pathlib import Path
 import numpy as np
 
 from hubshape.fem.calculix.mesh import Model
-from hubshape.fem.calculix.results import BORE_NOTE, JOINT_NOTE
+from hubshape.fem.calculix.results import BORE_NOTE, JOINT_NOTE, TRAVEL_NOTE
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.joining import check_fit
 from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.forming.upsetting import tool_law
+from hubshape.fem.mechanics.contact import ContactLaw
+from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
 
 _PENALTY = 120.0
 """Of the joint, as a multiple of Young's modulus over the diameter. Its overlap adds to the pressure."""
 _STICK = 0.02
 """The joint's shear stiffness, as a share of its penalty."""
-_FOLD_PENALTY = 6.0
-"""Likewise, where the bulge lies on the shoulder."""
+_PUNCH_FACE = 20.0
+"""Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
+_RELEASE = 12
+"""The fewest increments in each step after the press."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
 _AXIS = "0.,0.,0.,0.,0.,1."
 _RADIAL, _AXIAL = 1, 3
+_TOOLS = ("SLEEVE", "SEGMENTS", "DIEWALL", "SEAT")
+"""Those that are contact faces."""
 
-Move = tuple[str, int, float]
-"""A tool, a direction, and its travel in mm."""
+Move = tuple[str, int, float, float]
+"""A tool, a direction, and where it is at the start and at the end of a step, in mm."""
 
 
 def write_deck(
@@ -37,10 +46,12 @@ def write_deck(
 ) -> None:
     """Write the whole joining as one file for ``ccx``, in mm, N and MPa.
 
-    Its nodes are as far apart as those of ``resolution``, by default the setup's preset. Raises
-    ``InputError`` if the parts do not fit.
+    It has the sections of ``resolution``, by default the setup's preset. Raises
+    ``InputError`` if the parts do not fit, or if the shaft has a law of its own.
     """
     check_fit(setup, bore)
+    if (law := setup.shaft_material.law) != Material.law:
+        raise InputError(f'a CalculiX deck needs shaft.law = "{Material.law}", not "{law}"')
     deck = _Deck(setup, bore, resolution or (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset])
     # One short line that starts with our own word: no part of a title can become a keyword.
     heading = " ".join("".join(c if " " <= c <= "~" else " " for c in f"hubshape {title}").split())[:66]
@@ -60,31 +71,21 @@ class _Deck:
         self.setup, self.bore, self.resolution = setup, bore, resolution
         self.model = model = Model(setup, bore, resolution)
         self.scale, tool = setup.shaft_material.youngs_modulus / model.diameter, setup.tool
-        # The stiffnesses are those while the surface moves toward +r or +z, and while it moves back.
+        face, tether = _PUNCH_FACE * self.scale, 1e-5 * self.scale
+        # The stiffnesses are those while the surface moves up, and while it moves down.
         self.foundations = [
-            ("PUNCH", model.shaft.surface("top"), _AXIAL, tool.punch_stiffness, 0.0),
-            ("DIE", model.shaft.surface("bottom"), _AXIAL, tool.punch_stiffness, tool.punch_stiffness),
-            ("DIEWALL", model.shaft.surface("rim"), _RADIAL, tool.sleeve_stiffness, 0.0),
-            ("SEGMENTS", model.hub.surface("outside"), _RADIAL, tool.support_stiffness, 0.0),
-            ("SEAT", model.hub.surface("outside"), _AXIAL, 1e-5 * self.scale, tool.support_stiffness),
+            ("FACE", model.shaft.surface("top"), face, 0.0),
+            ("DIE", model.shaft.surface("bottom"), tool.die_stiffness, tool.die_stiffness),
+            ("TETHER", model.hub.surface("outside"), tether, tether),
         ]
-        self._anchor, self._element = len(model.points), model.sleeve.first_brick + len(model.sleeve.bricks)
+        self._node, self._element = len(model.points), sum(len(body.bricks) for body in model.bodies.values())
         """The last node and the last element so far."""
-        self.foot, self.ledge = model.shaft.surface("foot"), model.shaft.surface("ledge")
-        grids = [self.foot, self.ledge, *(grid for _, grid, *_ in self.foundations)]
-        self.nodes = np.unique(np.concatenate([model.nodes, *(grid.ravel() for grid in grids)]))
+        self._anchors: dict[int, Floats] = {}
+        grids = [grid.ravel() for _, grid, *_ in self.foundations]
+        self.nodes = np.unique(np.concatenate([model.nodes, *grids]))
 
     def lines(self) -> Iterator[str]:
-        for part in (
-            self.bodies,
-            self.materials,
-            self.ties,
-            self.springs,
-            self.fold,
-            self.contacts,
-            self.notes,
-            self.steps,
-        ):
+        for part in self.bodies, self.materials, self.ties, self.tools, self.contacts, self.notes, self.steps:
             yield from part()
 
     def bodies(self) -> Iterator[str]:
@@ -96,23 +97,19 @@ class _Deck:
                 yield from (_row(number, *nodes[:15], ""), _row(*nodes[15:]))
 
     def materials(self) -> Iterator[str]:
-        shaft, hub = self.setup.shaft_material, self.setup.hub_material
-        void = (1e-9 * hub.youngs_modulus, 0.0)
-        for name, elastic in {
-            "SHAFT": (shaft.youngs_modulus, shaft.poisson_ratio),
-            "HUB": (hub.youngs_modulus, hub.poisson_ratio),
-            "LINER": void,
-            "SLEEVE": void,
-        }.items():
-            yield from (f"*MATERIAL,NAME={name}", "*ELASTIC", _row(*elastic))
-            if name == "SHAFT" and (curve := shaft.flow_curve):
+        steels = {"SHAFT": self.setup.shaft_material, "HUB": self.setup.hub_material}
+        for name, steel in steels.items():
+            yield from (f"*MATERIAL,NAME={name}", "*ELASTIC", _row(steel.youngs_modulus, steel.poisson_ratio))
+            if curve := steel.flow_curve:
                 kept = np.unique(np.linspace(0, len(curve.stress) - 1, _FLOW_POINTS).round().astype(int))
                 yield from ("*PLASTIC", *map(_row, curve.stress[kept], curve.plastic_strain[kept]))
-            yield f"*SOLID SECTION,ELSET={name},MATERIAL={name}"
+        yield from ("*MATERIAL,NAME=VOID", "*ELASTIC", _row(1e-9 * steels["HUB"].youngs_modulus, 0.0))
+        for name in self.model.bodies:
+            yield f"*SOLID SECTION,ELSET={name},MATERIAL={name if name in steels else 'VOID'}"
 
     def ties(self) -> Iterator[str]:
         ties, held = self.model.ties(), []
-        yield from ("** Symmetry, the liner on the hub, and the centres of faces", "*EQUATION")
+        yield from ("** Symmetry, the gauge on the hub, and the centres of faces", "*EQUATION")
         for node in self.nodes:
             for direction, row in enumerate(range(3 * node, 3 * node + 3), 1):
                 entries = slice(*ties.indptr[row : row + 2])
@@ -124,88 +121,95 @@ class _Deck:
                     yield from map(_row, columns // 3 + 1, columns % 3 + 1, -weights)
         yield from ("*BOUNDARY", *held)
 
-    def springs(self) -> Iterator[str]:
-        """A spring from each node of a surface to a node of its tool, and a set of nodes for each tool.
+    def tools(self) -> Iterator[str]:
+        """A set of nodes for each tool, and a spring to one from each node of a surface without friction.
 
         The centres of the faces get springs too: without them, those at the corners would be negative,
-        and a yielded face would buckle. The springs are long, so that they keep their direction. A SPRING2
-        would need no length, but CalculiX gives it a wrong tangent where it is nonlinear.
+        and a yielded face would buckle.
         """
-        model = self.model
-        for name, grid, direction, forth, back in self.foundations:
+        model, setup, anchors = self.model, self.setup, {}
+        for name, grid, up, down in self.foundations:
             yield f"** Elastic foundation {name}"
-            areas = model.areas(grid)
+            areas, first = model.areas(grid), self._node + 1
             for node in np.flatnonzero(areas > 1e-12 * areas.max()):
-                yield from self._spring(name, int(node), direction, areas[node] * forth, areas[node] * back)
-        yield from ("*NSET,NSET=SLEEVE", *map(str, np.unique(model.sleeve.bricks) + 1))
-        for name in ("DIEWALL", "SEGMENTS", "SLEEVE"):
-            yield from (f"*TRANSFORM,NSET={name},TYPE=C", _AXIS)
-        yield from ("*BOUNDARY", "SLEEVE,1,3", *(f"{name},1,3" for name, *_ in self.foundations))
-
-    def fold(self) -> Iterator[str]:
-        """Springs that catch each node of the pin's foot on the shoulder, as far out as the node stood high.
-
-        Contact faces would meet at a right angle there, and CalculiX diverges on them.
-        """
-        model, points = self.model, self.model.points
-        heights, areas = points[self.foot[0], 2] - points[self.foot[0, 0], 2], model.areas(self.foot)
-        outward = points[self.ledge[0], 0] - points[self.ledge[0, 0], 0]
-        seats = self.ledge[:, np.abs(heights[:, None] - outward).argmin(axis=1)]
-        yield "** The bulge on the shoulder"
-        for (line, place), node in np.ndenumerate(self.foot):
-            if place:
-                stiffness = _FOLD_PENALTY * self.scale * areas[node]
-                yield from self._spring("FOLD", int(node), _AXIAL, 0.0, stiffness, heights[place])
-                yield from (
-                    "*EQUATION",
-                    "2",
-                    _row(self._anchor, _AXIAL, 1.0, seats[line, place] + 1, _AXIAL, -1.0),
+                yield from self._spring(
+                    name, node + 1, model.points[node], *areas[node] * np.array([up, down])
                 )
-        yield from ("*BOUNDARY", "FOLD,1,2")
+            anchors[name] = range(first, self._node + 1)
+        ram, *others = anchors["FACE"]
+        yield from ("** The punch stays flat, and gives as one spring", "*EQUATION")
+        for node in others:
+            yield from ("2", _row(node, _AXIAL, 1.0, ram, _AXIAL, -1.0))
+        stiffness = setup.tool.punch_stiffness * model.share * np.pi * setup.blank_diameter**2 / 4
+        yield from self._spring("PUNCH", ram, self._anchors[ram], stiffness, stiffness)
+        for name in _TOOLS:
+            yield from (f"*NSET,NSET={name}", *map(str, np.unique(model.bodies[name].bricks) + 1))
+            yield from (f"*TRANSFORM,NSET={name},TYPE=C", _AXIS)
+        yield from ("*BOUNDARY", "FACE,1,2", *(f"{name},1,3" for name in ("PUNCH", "DIE", "TETHER", *_TOOLS)))
 
-    def _spring(
-        self, tool: str, node: int, direction: int, forth: float, back: float, slack: float = 0.0
-    ) -> Iterator[str]:
-        """From ``node`` to a new anchor. Stiffnesses in N/mm; ``back`` acts only past ``slack`` (mm)."""
-        self._anchor, self._element = self._anchor + 1, self._element + 1
-        point, d, number = self.model.points[node], self.model.diameter, self._element
-        way = point * [1, 1, 0] if direction == _RADIAL else np.array([0.0, 0.0, 1.0])
-        yield from (f"*NODE,NSET={tool}", _row(self._anchor, *point + 4 * d * way / np.linalg.norm(way)))
-        yield from (f"*ELEMENT,TYPE=SPRINGA,ELSET=S{number}", _row(number, node + 1, self._anchor))
+    def _spring(self, tool: str, node: int, point: Floats, up: float, down: float) -> Iterator[str]:
+        """From ``node`` at ``point`` to a new anchor above it; stiffnesses in N/mm.
+
+        It is long, so that it keeps its direction. A SPRING2 would need no length, but CalculiX gives it a
+        wrong tangent where it is nonlinear.
+        """
+        self._node, self._element = self._node + 1, self._element + 1
+        d, number = self.model.diameter, self._element
+        self._anchors[self._node] = anchor = point + np.array([0, 0, 4 * d])
+        yield from (f"*NODE,NSET={tool}", _row(self._node, *anchor))
+        yield from (f"*ELEMENT,TYPE=SPRINGA,ELSET=S{number}", _row(number, node, self._node))
         yield from (f"*SPRING,ELSET=S{number},NONLINEAR", "")
-        yield from (_row(-d * forth, -d), _row(0.0, slack), _row(d * back, slack + d))
+        yield from (_row(-d * up, -d), _row(0.0, 0.0), _row(d * down, d))
 
     def contacts(self) -> Iterator[str]:
         model, setup, tool = self.model, self.setup, self.setup.tool
-        penalty, guiding = _PENALTY * self.scale, float(tool.sleeve_stiffness)
+        shaft, hub, length = model.shaft, model.hub, self.bore.length
         # The blank only moves down, and by no more than the stroke.
-        joined = model.shaft.faces("side", high=model.liner.mesh.points[:, 2].max() + setup.stroke)
-        guided = model.shaft.faces("side", low=model.sleeve.mesh.points[:, 2].min())
-        for name, slave, master, stiffness, stick, friction in (
-            ("JOINT", joined, model.liner.faces("inside"), penalty, _STICK * penalty, setup.friction),
-            ("GUIDE", guided, model.sleeve.faces("inside"), guiding, guiding / 2, tool.friction),
-        ):
+        slaves = {
+            "GAUGE": shaft.faces("side", high=setup.mouth(length) + setup.stroke),
+            "SLEEVE": shaft.faces("side", low=length),
+            "SEGMENTS": hub.faces("outside"),
+            "DIEWALL": shaft.faces("rim"),
+            "SEAT": hub.faces("seat"),
+        }
+        stiffnesses = tool.sleeve_stiffness, tool.support_stiffness, tool.die_stiffness, tool.die_stiffness
+        laws = {name: tool_law(float(k), tool.friction) for name, k in zip(_TOOLS, stiffnesses, strict=True)}
+        laws["GAUGE"] = ContactLaw(_PENALTY * self.scale, _STICK * _PENALTY * self.scale, setup.friction)
+        for name, slave in slaves.items():
+            law, master = laws[name], model.bodies[name].faces("inside")
             for role, faces in (("SLAVE", slave), ("MASTER", master)):
                 yield from (f"*SURFACE,NAME={name}{role}", *(f"{brick + 1},S{face}" for brick, face in faces))
             yield f"*SURFACE INTERACTION,NAME={name}"
-            yield from ("*SURFACE BEHAVIOR,PRESSURE-OVERCLOSURE=LINEAR", _row(stiffness))
-            if friction:
-                yield from ("*FRICTION", _row(float(friction), stick))
+            yield from ("*SURFACE BEHAVIOR,PRESSURE-OVERCLOSURE=LINEAR", _row(law.stiffness))
+            if law.friction:
+                yield from ("*FRICTION", _row(float(law.friction), law.shear_stiffness))
             yield f"*CONTACT PAIR,INTERACTION={name},TYPE=SURFACE TO SURFACE"
             yield f"{name}SLAVE,{name}MASTER"
 
     def notes(self) -> Iterator[str]:
-        """The liner's face, whose nodal forces are the contact's, and what turns them into pressures."""
-        model, grid = self.model, self.model.liner.surface("inside")
-        z = model.points[grid[0], 2]
-        areas = model.areas(grid[:, np.abs(z / self.bore.length - 0.5) < 0.5 + 1e-9]) @ model.shapes
+        """The gauge's nodes between the hub's faces, and what turns their forces into pressures.
+
+        An edge's arc counts by its length along z, and so does the force on it.
+        """
+        model, grid = self.model, self.model.gauge.surface("inside")
+        z, normals = model.points[grid[0], 2], model.normals(grid)
+        between = np.flatnonzero(np.abs(z / self.bore.length - 0.5) < 0.5 - 1e-9)
+        bore = slice(between[0] - 1, between[-1] + 2)
+        grid, normals = grid[:, bore], normals[:, bore]
+        upright = np.linalg.norm(normals[..., :2], axis=-1)
+        points = model.points.copy()
+        x, y, z = points[grid].transpose(2, 0, 1)
+        points[grid, :2] *= (self.bore.radius(np.arctan2(y, x), z.clip(0, self.bore.length)) / np.hypot(x, y))[..., None]
+        areas = (model.areas(grid, points) @ model.shapes)[grid]
         used = np.isin(grid, model.nodes)
         yield from ("*NSET,NSET=BORE", *map(str, grid[used] + 1))
         yield "** For reading the results: the model's share of the joint, stroke, length of the hub"
         yield JOINT_NOTE + _row(model.share, float(self.setup.stroke), self.bore.length)
         yield "** Node, z, area in the bore, normal"
-        for node, normal in zip(grid[used], model.normals(grid)[used], strict=True):
-            yield BORE_NOTE + _row(node + 1, model.points[node, 2], areas[node], *normal)
+        for node, area, normal in zip(
+            grid[used], areas[used], (upright[..., None] * normals)[used], strict=True
+        ):
+            yield BORE_NOTE + _row(node + 1, model.points[node, 2], area, *normal)
 
     def steps(self) -> Iterator[str]:
         model, setup, tool, d = self.model, self.setup, self.setup.tool, self.model.diameter
@@ -214,55 +218,57 @@ class _Deck:
         shaft = setup.shaft_material
         pressure = 3 * (shaft.flow_curve.stress.max() if shaft.flow_curve else shaft.yield_strength)
         height = np.ptp(model.shaft.mesh.points[:, 2]) - setup.stroke
-        lift = pressure * (2 / tool.punch_stiffness + height / shaft.youngs_modulus)
+        lift = pressure * (1 / tool.punch_stiffness + 1 / tool.die_stiffness + height / shaft.youngs_modulus)
         opening = pressure * (1 / tool.sleeve_stiffness + d / 2 / shaft.youngs_modulus)
-        # With no load at all, the hub would chatter on its seat and triple the iterations.
-        rest = _row(model.hub.surface("outside")[0, 0] + 1, _AXIAL)
-        weight = 2e-6 * shaft.youngs_modulus * d**2 * model.share
         # The first iteration of a step is elastic, and a tool that leaves drags the part along in it.
         gentle = 5e-4 * d
-        release = self.resolution.release_steps
+        stroke, even = self.resolution.travels(setup.stroke) / setup.stroke, np.linspace(0, 1, _RELEASE + 1)
+        yield "** The punch slows down, since the end of the stroke decides the pressure. Time, share"
+        yield from (TRAVEL_NOTE + row for row in map(_row, np.linspace(0, 1, len(stroke)), stroke))
         yield from _step(
             "Preload",
-            1,
-            1.0,
-            [("SEGMENTS", _RADIAL, -inward)],
-            *("*CLOAD", _row(rest, -weight)),
+            np.array([0.0, 1.0]),
+            np.inf,
+            [("SEGMENTS", _RADIAL, 0.0, -inward)],
             # Allow more iterations before divergence is assumed; halve and double the increments.
             *("*CONTROLS,PARAMETERS=TIME INCREMENTATION", "20,30,9,40,30,10,,8", "0.5,0.5,,,,,2."),
             # Let 1 % of the contact points change at convergence, and keep the penalty on a retry.
             *("*CONTROLS,PARAMETERS=CONTACT", "0.01,0.1,1,25"),
             *("*NODE PRINT,NSET=PUNCH,TOTALS=ONLY", "RF", "*NODE PRINT,NSET=BORE", "RF"),
         )
-        yield from _step(
-            "Press", self.resolution.press_steps, gentle / setup.stroke, [("PUNCH", _AXIAL, -setup.stroke)]
-        )
+        yield from _step("Press", stroke, gentle, [("PUNCH", _AXIAL, 0.0, -setup.stroke)])
         # The whole joint slips back as the punch leaves, and diverges in longer increments.
+        back = [("PUNCH", _AXIAL, -setup.stroke, lift - setup.stroke)]
+        yield from _step("Punch back", even, gentle / 4, back)
+        # These tools lift off early in their travel. Till then, steel at its yield point follows them.
+        quickening = even**3
+        moves = [("SLEEVE", _RADIAL, 0.0, opening), ("SEGMENTS", _RADIAL, -inward, opening)]
+        yield from _step("Sleeve and segments back", quickening, gentle, moves)
+        moves = [("DIEWALL", _RADIAL, 0.0, opening / 2), ("SEAT", _AXIAL, 0.0, -opening / 2)]
         yield from _step(
-            "Release the punch", 3 * release, gentle / lift / 4, [("PUNCH", _AXIAL, lift - setup.stroke)]
-        )
-        radial = ("SLEEVE", "SEGMENTS")
-        yield from _step(
-            "Release sleeve and segments", release, gentle / opening, [(n, _RADIAL, opening) for n in radial]
-        )
-        # The shoulder follows the die's wall at the yield point, and diverges in longer increments.
-        wall = opening / 2
-        yield from _step(
-            "Remove. The die holds the joint, and carries no net force",
-            8,
-            gentle / wall,
-            [("SEGMENTS", _RADIAL, 3 * opening), ("DIEWALL", _RADIAL, wall), ("SEAT", _AXIAL, -lift / 4)],
+            "Remove all but the floor of the die, which holds the joint with no net force",
+            quickening,
+            gentle,
+            moves,
             # An increment that is tried again may pull on contact points that had already opened.
-            *("*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE", "GUIDESLAVE,GUIDEMASTER"),
-            *("*CLOAD", _row(rest, 0.0)),
+            "*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE",
+            "SLEEVESLAVE,SLEEVEMASTER",
             *("*NODE FILE", "U", "*EL FILE", "S,PEEQ", "*CONTACT FILE", "CSTR"),
         )
 
 
-def _step(name: str, increments: int, first: float, moves: list[Move], *cards: str) -> Iterator[str]:
-    """A step of unit time in at least so many ``increments``, of which the first lasts at most ``first``."""
-    largest = 1 / increments
+def _step(name: str, shares: Floats, first: float, moves: list[Move], *cards: str) -> Iterator[str]:
+    """A step of unit time, in which the tools have done the ``shares`` of their moves at even times.
+
+    No increment is longer than one such interval, and the first moves no tool by more than ``first`` (mm).
+    """
+    times = np.linspace(0, 1, len(shares))
+    reach = shares[1] * max(abs(end - start) for *_, start, end in moves)
+    start_time = times[1] * (first / reach if reach > first else 1.0)
     yield from (f"** {name}", "*STEP,NLGEOM,INC=100000", "*STATIC")
-    yield _row(min(first, largest), 1.0, 1e-3 * min(first, largest), largest)
-    yield from ("*BOUNDARY", *(_row(tool, way, way, float(travel)) for tool, way, travel in moves))
+    yield _row(start_time, 1.0, 1e-3 * start_time, times[1])
+    for tool, way, start, end in moves:
+        course = f"{name.split()[0].upper()}{tool}"
+        yield from (f"*AMPLITUDE,NAME={course}", *map(_row, times, start + shares * (end - start)))
+        yield from (f"*BOUNDARY,AMPLITUDE={course}", _row(tool, way, way, 1.0))
     yield from (*cards, "*END STEP")

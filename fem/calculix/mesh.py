@@ -1,7 +1,6 @@
 """The bodies of a joining as sectors of 20-node bricks, numbered through from 0. Lengths in mm."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,20 +8,19 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from hubshape.fem.forming.joining import Joining
+from hubshape.fem.forming.meshes import blank_of, hub_ring, shaft_body
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.fem.kernels.friction import EDGE_SLOPE
 from hubshape.fem.solver.space import sums
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.meshing.mesh import Mesh, with_midsides
-from hubshape.geometry.meshing.parts import morph_hub
+from hubshape.geometry.meshing.mesh import Mesh
+from hubshape.geometry.meshing.parts import hub_radii
 
 _WEDGE = np.radians(2.0)
 """The sector that stands for a round joint."""
-_EDGE_ANGLES = np.radians([20.0, 38.0, 52.0])
-"""Where the faces of a rounded edge meet."""
+_MOUTH_FACES = 3
+"""On the arc of the sleeve's mouth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,56 +60,53 @@ class Body:
         return [(int(layer + cell), int(edge) + 3) for layer in layers for cell, edge in np.argwhere(chosen)]
 
 
-def coarsened(resolution: Resolution, factor: float) -> Resolution:
-    """The same load steps, on elements that are ``factor`` times as large."""
-    names = ("spacing", "skin", "core", "hub_spacing", "hub_skin", "hub_rim")
-    sizes = {name: factor * getattr(resolution, name) for name in names}
-    return replace(resolution, **sizes, sectors=math.ceil(resolution.sectors / factor))
-
-
 class Model:
-    """Shaft, hub, liner and sleeve, with the node spacing of ``resolution``.
+    """Shaft and hub on the sections of ``resolution``, and the faces of the tools that have friction.
 
-    The liner has no stiffness. It is the bore's surface with its rounded edges, and moves with the hub.
+    Those are shells with no stiffness, and so is the gauge, which lies on the hub's inside and moves with it.
+    The shaft touches the gauge: CalculiX prints the contact's nodal forces only where they leave a body.
     """
 
     def __init__(self, setup: JoiningSetup, bore: Bore, resolution: Resolution) -> None:
         self.diameter = d = 2 * float(np.sqrt(bore.volume() / (np.pi * bore.length)))
-        sections = Joining(setup, Bore.prismatic(None, d, bore.length), coarsened(resolution, 2))
-        self._round = not bore.lobes
-        layers = 1 if self._round else sections.resolution.sectors
+        self._round, length = not bore.lobes, bore.length
+        layers = 1 if self._round else math.ceil(resolution.harmonics / 2)
         self._angles = np.linspace(0, _WEDGE if self._round else np.pi / bore.lobes, 2 * layers + 1)
         self.bodies: dict[str, Body] = {}
         self.points = np.zeros((0, 3))
-        thickness, mouth = 0.02 * d, sections.mouth
 
-        def lined(mesh: Mesh) -> Mesh:
-            z = mesh.points[:, 2]
-            inside, step = z.clip(0, bore.length), 1e-6 * bore.length
-            below, wall, above = bore.radius(mesh.phi, inside + step * np.array([[-1], [0], [1]]))
-            wall += (above - below) / (2 * step) * (z - inside) + _fall(z - inside, setup.hub_edge_radius)
-            return mesh.moved(wall + mesh.radius - d / 2, z)
+        # Here the hub's faces are the bore's contour, and its nodes read the pressure.
+        along = min(resolution.hub_spacing, resolution.spacing)
+        ring = hub_ring(setup, length, replace(resolution, hub_spacing=along))
+        radii, inside = hub_radii(ring, bore, self._angles), ring.edges["inside"]
+        self.shaft = self._add("SHAFT", shaft_body(setup, length, bore.lobes, resolution).mesh)
+        self.hub = self._add("HUB", ring, radii)
+        gauge = _shell(ring.points[inside], setup.edge_radius / 4)
+        shift = np.tile(radii[:, inside] - ring.radius[inside], 3)
+        self.gauge = self._add("GAUGE", gauge, gauge.radius + shift)
 
-        def flared(mesh: Mesh) -> Mesh:
-            z = mesh.points[:, 2]
-            return mesh.moved(mesh.radius + _fall((mouth - z).clip(min=0), setup.tool.sleeve_edge_radius), z)
+        blank, outer, margin = blank_of(setup, length), setup.hub_outer_diameter / 2, 0.04 * d
+        for name, start, end in (
+            ("DIEWALL", (blank.shoulder_radius, blank.bottom - margin), (blank.shoulder_radius, 0.0)),
+            ("SEGMENTS", (outer, -margin), (outer, length + margin)),
+            ("SEAT", (ring.radius.min(), 0.0), (outer + margin, 0.0)),
+        ):
+            self._add(name, _shell(np.linspace(start, end, 3), margin))
+        mouth, arc = setup.mouth(length), setup.tool.sleeve_edge_radius
+        turn = np.linspace(0, np.pi / 2, 2 * _MOUTH_FACES + 1)
+        edge = [blank.radius + arc, mouth + arc] - arc * np.column_stack([np.sin(turn), np.cos(turn)])
+        face = np.linspace((max(outer, edge[0, 0] + margin), mouth), edge[0], 3)
+        guide = np.linspace(edge[-1], (blank.radius, blank.top + margin), 3)
+        self._add("SLEEVE", _shell(np.vstack([face[:-1], edge, guide[1:]]), arc / 4))
 
-        self.shaft = self._add("SHAFT", sections.shaft_mesh, lambda mesh: mesh)
-        self.hub = self._add("HUB", sections.ring, lambda mesh: morph_hub(mesh, bore))
-        edge = _edge_levels(setup.hub_edge_radius, 0.12 * d)
-        levels = [-edge[::-1], sections.ring.points[sections.ring.edges["bore"], 1], bore.length + edge]
-        self.liner = self._add("LINER", _tube(np.concatenate(levels), d / 2, thickness), lined)
-        flare = mouth - _edge_levels(setup.tool.sleeve_edge_radius, 0.06 * d)[::-1]
-        levels = [flare, np.linspace(mouth, sections.blank.top + thickness, 4)]
-        self.sleeve = self._add(
-            "SLEEVE", _tube(np.concatenate(levels), sections.blank.radius, thickness), flared
-        )
-
-    def _add(self, name: str, section: Mesh, shaped: Callable[[Mesh], Mesh]) -> Body:
-        section = with_midsides(section)
+    def _add(self, name: str, section: Mesh, radii: Floats | None = None) -> Body:
+        """Sweep a section, whose nodes may have other ``radii`` (lines, nodes) at each angle."""
+        mesh = section.swept(self._angles)
+        if radii is not None:
+            mesh = mesh.moved(radii.ravel(), mesh.points[:, 2])
         bricks = sum(len(body.bricks) for body in self.bodies.values())
-        body = Body(shaped(section.swept(self._angles)), section.cells, len(self.points), bricks)
-        self.bodies[name], self.points = body, np.vstack([self.points, body.mesh.points])
+        body = Body(mesh, section.cells, len(self.points), bricks)
+        self.bodies[name], self.points = body, np.vstack([self.points, mesh.points])
         return body
 
     @property
@@ -124,12 +119,14 @@ class Model:
         """Those that belong to a brick."""
         return np.unique(np.concatenate([body.bricks for body in self.bodies.values()]))
 
-    def areas(self, grid: Ints) -> Floats:
-        """The area (mm²) of a surface that each of ``points`` stands for, by Simpson's rule."""
+    def areas(self, grid: Ints, points: Floats | None = None) -> Floats:
+        """The area (mm²) of a surface that each node stands for, by Simpson's rule; ``points`` move them."""
         faces = _faces(grid)
-        across, along = np.gradient(self.points[faces], axis=(1, 2), edge_order=2)
+        normals = np.cross(*np.gradient((self.points if points is None else points)[faces], axis=(1, 2), edge_order=2))
+        # An arc that is laid flat runs back a little at its end.
+        sides = np.sign((normals * normals[:, 1:2, 1:2]).sum(axis=-1))
         simpson = np.array([1, 4, 1]) / 3
-        areas = np.linalg.norm(np.cross(across, along), axis=-1) * np.outer(simpson, simpson)
+        areas = sides * np.linalg.norm(normals, axis=-1) * np.outer(simpson, simpson)
         return sums(faces, areas, len(self.points))
 
     @cached_property
@@ -144,7 +141,10 @@ class Model:
 
     def normals(self, grid: Ints) -> Floats:
         """(lines, places, 3) unit normals of a surface that runs upward, pointing away from the axis."""
-        normals = np.cross(*np.gradient(self.points[grid], axis=(0, 1), edge_order=2))
+        faces, normals = _faces(grid), np.zeros_like(self.points)
+        own = np.cross(*np.gradient(self.points[faces], axis=(1, 2), edge_order=2))
+        np.add.at(normals, faces, own / np.linalg.norm(own, axis=-1, keepdims=True))
+        normals = normals[grid]
         return normals / np.linalg.norm(normals, axis=-1, keepdims=True)
 
     def ties(self) -> sparse.csr_array:
@@ -162,9 +162,8 @@ class Model:
                 elif angle in self._angles[[0, -1]]:
                     blocks[nodes, :2, :2] = np.outer(ray / ray.max(), np.eye(2)[ray.argmax()])
         blocks[np.flatnonzero(self.shaft.mesh.radius == 0), :2] = 0
-        bore, liner = self.hub.surface("bore"), self.liner.copies
-        followed = bore[:, np.abs(self.points[liner[0], 2:] - self.points[bore[0], 2]).argmin(axis=1)]
-        leaders[liner], blocks[liner] = leaders[followed], blocks[followed]
+        gauge, followed = self.gauge.copies, np.tile(self.hub.surface("inside"), 3)
+        leaders[gauge], blocks[gauge] = leaders[followed], blocks[followed]
         ties = sparse.bsr_array((blocks, leaders, np.arange(count + 1)), shape=(3 * count,) * 2)
         ties = sparse.csr_array(sparse.kron(self.shapes, sparse.eye_array(3)) @ ties)
         ties.data = ties.data.round(14)
@@ -177,22 +176,11 @@ def _faces(grid: Ints) -> Ints:
     return sliding_window_view(grid, (3, 3))[::2, ::2].reshape(-1, 3, 3)
 
 
-def _tube(levels: Floats, radius: float, thickness: float) -> Mesh:
-    """A section that is one cell thick, with the chain ``inside``."""
-    count = len(levels)
-    points = np.column_stack([np.repeat([radius, radius + thickness], count), np.tile(levels, 2)])
-    cells = np.add.outer(np.arange(count - 1), [0, count, count + 1, 1])
-    return Mesh(points, cells, np.zeros(1), np.arange(2 * count)[None], {"inside": np.arange(count)})
-
-
-def _fall(distance: Floats, edge_radius: float) -> Floats:
-    """How far a rounded edge has fallen back at ``distance`` past its start."""
-    vertex = EDGE_SLOPE * edge_radius
-    return EDGE_SLOPE * (np.hypot(distance, vertex) - vertex)
-
-
-def _edge_levels(edge_radius: float, depth: float) -> Floats:
-    """Rising distances past the start of a rounded edge. Over the last face it falls by about ``depth``."""
-    slopes = np.tan(_EDGE_ANGLES) / EDGE_SLOPE
-    levels = EDGE_SLOPE * edge_radius * slopes / np.sqrt(1 - slopes**2)
-    return np.append(levels, levels[-1] + depth / EDGE_SLOPE)
+def _shell(chain: Floats, thickness: float) -> Mesh:
+    """A section of one layer of cells to the right of ``chain`` (corners and midsides, 2), its ``inside``."""
+    count, along = len(chain), np.gradient(chain, axis=0)
+    behind = thickness * along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
+    points = np.vstack([chain, chain + behind / 2, chain + behind])
+    first = [0, 2 * count, 2 * count + 2, 2, count, 2 * count + 1, count + 2, 1]
+    cells = np.add.outer(np.arange(0, count - 1, 2), first)
+    return Mesh(points, cells, np.zeros(1), np.arange(3 * count)[None], {"inside": np.arange(count)})

@@ -12,6 +12,7 @@ from hubshape.geometry.errors import InputError
 
 JOINT_NOTE = "** joint: "
 BORE_NOTE = "** bore: "
+TRAVEL_NOTE = "** travel: "
 """Comments of the deck, which CalculiX skips."""
 
 _PRESS, _END = 1.0, 5.0
@@ -48,11 +49,13 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
     cards, printed, iterations = map(_read, (deck, deck.with_suffix(".dat"), deck.with_suffix(".cvg")))
     try:
         (share, stroke, length), bore = _notes(cards, JOINT_NOTE)[0], _notes(cards, BORE_NOTE)
+        # In a deck with no such note, the punch has one speed.
+        times, done = _notes(cards, TRAVEL_NOTE).T if TRAVEL_NOTE in cards else ([0, 1], [0, 1])
     except (IndexError, ValueError):
         raise InputError(f"{deck} is damaged, or was not written by hubshape") from None
     nodes, heights, areas, normals = bore[:, 0], bore[:, 1].clip(0, length), bore[:, 2], bore[:, 3:]
     press = [
-        (stroke * (time - _PRESS), -float(rows.split()[2]) / share)
+        (stroke * np.interp(time - _PRESS, times, done), -float(rows.split()[2]) / share)
         for time, rows in _blocks(printed, "PUNCH").items()
         if _PRESS < time <= _PRESS + 1
     ]

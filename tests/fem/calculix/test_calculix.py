@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.calculix import Comparison, report
+from benchmarks.calculix import Comparison, coarsened, report
 from benchmarks.calculix_timing import Profile, measure, profile
 from hubshape.fem.calculix.deck import write_deck
 from hubshape.fem.calculix.mesh import Model
 from hubshape.fem.calculix.results import read_results
-from hubshape.fem.forming.presets import Resolution
+from hubshape.fem.forming.presets import LOBED, ROUND
 from hubshape.fem.mechanics.materials import FlowCurve
 from hubshape.fem.mechanics.obstacles import Wall
 from hubshape.geometry.errors import InputError
@@ -32,24 +32,15 @@ SMALL = {
     "joining.stroke": 0.9,
     "tool.free_length_below": 1.5,
     "tool.free_length_above": 1.5,
+    "shaft.fillet_radius": 1,
     "tool.sleeve_edge_radius": 1,
     "tool.support_stiffness": 3200,
     "tool.punch_stiffness": 20000,
     "tool.sleeve_stiffness": 12000,
+    "tool.die_stiffness": 20000,
 }
-SMALL_MESH = Resolution(
-    spacing=0.024,
-    skin=0.024,
-    core=0.12,
-    hub_spacing=0.032,
-    hub_skin=0.04,
-    hub_rim=0.24,
-    sectors=1,
-    press_steps=10,
-)
-COARSE = Resolution(
-    spacing=0.06, skin=0.05, core=0.2, hub_spacing=0.06, hub_skin=0.1, hub_rim=0.3, sectors=4, press_steps=10
-)
+SMALL_MESH = replace(coarsened(ROUND["draft"], 2), press_steps=8)
+COARSE = coarsened(LOBED["draft"], 2)
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +75,7 @@ def test_calculix_finds_the_same_joint(solved, ours):
     assert theirs.punch_travel[-1] == pytest.approx(0.9)
     assert theirs.punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
     assert state.mean_pressure > 100
-    assert theirs.mean_pressure == pytest.approx(state.mean_pressure, rel=0.1)
+    assert theirs.mean_pressure == pytest.approx(state.mean_pressure, rel=0.03)
     assert np.trapezoid(theirs.pressure, theirs.z) / 6 == pytest.approx(theirs.mean_pressure)
     assert theirs.late_retries == 0
     assert theirs.newton_iterations == solved[0].with_suffix(".log").read_text().count(" iteration ")
@@ -99,7 +90,8 @@ def test_the_benchmark_says_whether_they_agree(solved, ours):
     assert sum(ours.shares.values()) == pytest.approx(1)
     assert min(ours.shares.values()) > 0
     for change in (
-        {"mean_pressure": 1.11 * ours.state.mean_pressure},
+        {"mean_pressure": 1.04 * ours.state.mean_pressure},
+        {"pressure": whole.theirs.pressure[::-1]},
         {"punch_force": 1.07 * whole.theirs.punch_force},
         {"late_retries": 1},
     ):
@@ -120,25 +112,25 @@ def test_an_unfinished_run_has_no_pressure_and_is_compared_as_far_as_it_came(sol
 
 @needs_ccx
 def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
-    # Too short a stroke to reach the bore: a whole lobed joining takes minutes, and is the benchmark's.
-    case = load_case("U-2", {"joining.stroke": 0.3, "joining.friction": 0, "hub.length": 6})
-    mesh = replace(COARSE, press_steps=3, release_steps=1)
-    write_deck(tmp_path / "lobed.inp", case.setup, case.bore, resolution=mesh)
+    # Too short a stroke to reach the bore, and no release: a whole lobed joining is the benchmark's.
+    case, deck = load_case("U-2", {"joining.stroke": 0.3, "hub.length": 6}), tmp_path / "lobed.inp"
+    write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=3))
+    deck.write_text(deck.read_text().partition("** Punch back")[0])
     subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=True, capture_output=True, timeout=600)
-    theirs = read_results(tmp_path / "lobed.inp")
-    state = profile(case.setup, case.bore)[0]
-    assert theirs.punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
-    assert theirs.mean_pressure == pytest.approx(0, abs=0.01)
+    state = case.setup.solver(case.bore).run(case.bore)
+    assert read_results(deck).punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
 
 
 @pytest.mark.parametrize("name", ["A-250", "A-4"])
-def test_the_liner_is_the_wall_that_the_solver_sees(name):
+def test_the_gauge_and_the_sleeve_are_the_walls_that_the_solver_sees(name):
     case = load_case(name)
-    model = Model(case.setup, case.bore, COARSE)
-    grid = model.liner.surface("inside")
-    probe = Wall.of(case.bore, case.setup.hub_edge_radius).probe(model.points[grid.ravel()])
-    assert np.abs(probe.gaps).max() < 1e-3
-    assert (model.normals(grid).reshape(-1, 3) * probe.normals).sum(axis=1).max() < -0.97
+    setup, model = case.setup, Model(case.setup, case.bore, LOBED["draft"])
+    sleeve = Wall.cylinder(11, setup.mouth(17.6), 100, setup.tool.sleeve_edge_radius)
+    for body, wall in ("GAUGE", Wall.of(case.bore, setup.edge_radius)), ("SLEEVE", sleeve):
+        grid = model.bodies[body].surface("inside")
+        probe = wall.probe(model.points[grid.ravel()])
+        assert np.abs(probe.gaps).max() < 1e-3
+        assert (model.normals(grid).reshape(-1, 3) * probe.normals).sum(axis=1).max() < -0.97
     top = model.areas(model.shaft.surface("top"))
     assert top.min() >= 0
     assert top.sum() / model.share == pytest.approx(np.pi * 11**2, rel=0.01)
@@ -178,6 +170,28 @@ def test_a_long_flow_curve_is_thinned_to_what_calculix_holds(small, tmp_path):
     table = np.loadtxt(rows, delimiter=",")
     assert len(table) == 200
     assert table[[0, -1]].tolist() == [[300, 0], [700, 2]]
+
+
+def test_a_hub_with_a_flow_curve_yields_and_a_law_of_its_own_is_refused(small, tmp_path):
+    deck, shaft = tmp_path / "joint.inp", small.setup.shaft_material
+    write_deck(deck, replace(small.setup, hub_material=shaft), small.bore, "", COARSE)
+    assert deck.read_text().count("*PLASTIC") == 2
+    with pytest.raises(InputError, match=r"shaft\.law"):
+        write_deck(deck, replace(small.setup, shaft_material=replace(shaft, law="kinematic")), small.bore)
+
+
+def test_a_deck_whose_punch_has_one_speed_is_read(tmp_path):
+    # As earlier releases wrote it: a tenth of a joint, with three nodes of 2 mm² each under 100 MPa.
+    notes = "".join(f"** bore: {node},{node - 1}.,2.,1.,0.,0.\n" for node in (1, 2, 3))
+    (deck := tmp_path / "joint.inp").write_text(f"** joint: 0.1,8.,2.\n{notes}")
+    forces = "".join(f" {node} -200. 0. 0.\n" for node in (1, 2, 3))
+    deck.with_suffix(".dat").write_text(
+        " total force (fx,fy,fz) for set PUNCH and time  0.125E+01\n\n 0. 0. -50.\n\n"
+        f" forces (fx,fy,fz) for set BORE and time  0.5E+01\n\n{forces}"
+    )
+    deck.with_suffix(".cvg").touch()
+    result = read_results(deck)
+    assert (result.punch_travel[-1], result.punch_force[-1], result.mean_pressure) == (2, 500, 100)
 
 
 def test_a_blank_that_does_not_fit_gives_no_deck(small, tmp_path):
