@@ -199,7 +199,9 @@ class _Deck:
         upright = np.linalg.norm(normals[..., :2], axis=-1)
         points = model.points.copy()
         x, y, z = points[grid].transpose(2, 0, 1)
-        points[grid, :2] *= (self.bore.radius(np.arctan2(y, x), z.clip(0, self.bore.length)) / np.hypot(x, y))[..., None]
+        points[grid, :2] *= (
+            self.bore.radius(np.arctan2(y, x), z.clip(0, self.bore.length)) / np.hypot(x, y)
+        )[..., None]
         areas = (model.areas(grid, points) @ model.shapes)[grid]
         used = np.isin(grid, model.nodes)
         yield from ("*NSET,NSET=BORE", *map(str, grid[used] + 1))

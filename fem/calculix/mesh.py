@@ -122,7 +122,9 @@ class Model:
     def areas(self, grid: Ints, points: Floats | None = None) -> Floats:
         """The area (mm²) of a surface that each node stands for, by Simpson's rule; ``points`` move them."""
         faces = _faces(grid)
-        normals = np.cross(*np.gradient((self.points if points is None else points)[faces], axis=(1, 2), edge_order=2))
+        normals = np.cross(
+            *np.gradient((self.points if points is None else points)[faces], axis=(1, 2), edge_order=2)
+        )
         # An arc that is laid flat runs back a little at its end.
         sides = np.sign((normals * normals[:, 1:2, 1:2]).sum(axis=-1))
         simpson = np.array([1, 4, 1]) / 3

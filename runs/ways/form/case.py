@@ -87,14 +87,14 @@ def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
 
 def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
     """Of resolved settings."""
+
+    def material(part: str) -> Material:
+        steel, table = part_material(getattr(settings, part)), tables.get(f"{part}.flow_curve")
+        return replace(steel, flow_curve=read_flow_curve(table, steel)) if table else steel
+
     return JoiningSetup(
-        shaft_material=replace(
-            part_material(settings.shaft, read_flow_curve(tables["shaft.flow_curve"])),
-            law=settings.shaft.law or Material.law,
-        ),
-        hub_material=part_material(
-            settings.hub, read_flow_curve(tables["hub.flow_curve"]) if "hub.flow_curve" in tables else None
-        ),
+        shaft_material=replace(material("shaft"), law=settings.shaft.law or Material.law),
+        hub_material=material("hub"),
         blank_diameter=settings.shaft.blank_diameter,
         shoulder_diameter=settings.shaft.shoulder_diameter,
         fillet_radius=settings.shaft.fillet_radius,
