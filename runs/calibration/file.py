@@ -65,6 +65,8 @@ class MeasuredJoint:
     source: str | Path
     overrides: dict[str, Any]
     measurements: list[Measurement]
+    notes: list[str]
+    """What the user must know of how its tables were read."""
 
     def case(self, settings: Mapping[str, float]) -> Case:
         """The joint as it is made with these values of the fitted settings."""
@@ -148,8 +150,9 @@ def _joint(
     file = folder / user_path(section.case)
     source = file if file.is_file() or file.suffix == ".toml" else section.case
     name = section.name or Path(section.case).name.removesuffix(".toml")
-    measurements = [measurement.with_table(folder) for measurement in section.measurement]
-    return MeasuredJoint(name, source, {**values, **given}, measurements)
+    read = [measurement.with_table(folder) for measurement in section.measurement]
+    notes = [f"{measurement.table}: {note}" for measurement, own in read for note in own]
+    return MeasuredJoint(name, source, {**values, **given}, [measurement for measurement, _ in read], notes)
 
 
 def _check_setting(key: str, setting: Setting) -> None:

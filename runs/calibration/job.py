@@ -141,7 +141,11 @@ def _summary(misfit: _Misfit, best: BestFit) -> dict[str, Any]:
             for joint, datum in misfit.measured
             if (beyond := overhang(datum, readings[joint]))
         ),
-        *(f"{joint.name}: {text}" for joint in readings for text in readings[joint]["warnings"]),
+        *(
+            f"{joint.name}: {text}"
+            for joint in readings
+            for text in joint.notes + readings[joint]["warnings"]
+        ),
     ]
     return summary
 

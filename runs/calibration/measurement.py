@@ -65,16 +65,17 @@ class Measurement(FileSection):
     friction: Annotated[float, Field(gt=0, le=1)] | None = None
     note: str = ""
 
-    def with_table(self, folder: Path) -> "Measurement":
-        """With the ``z`` and ``value`` of its table, if it names one; the path starts at ``folder``."""
+    def with_table(self, folder: Path) -> tuple["Measurement", tuple[str, ...]]:
+        """With the ``z`` and ``value`` of its table, if it names one from ``folder``; and the reader's notes."""
         if self.table is None or self.quantity not in CURVES:
-            return self
+            return self, ()
         if self.z is not None or self.value is not None:
             raise InputError(f"{self.quantity} takes either a table, or z and value")
         column = CURVES[self.quantity]
         names = dict.fromkeys([column + _CONTOURS.get(self.track or "", ""), column])
-        z, value = read_table(folder / user_path(self.table)).select(*(("z", name) for name in names))
-        return self.model_copy(update={"z": z.tolist(), "value": value.tolist()})
+        table = read_table(folder / user_path(self.table)).pick(*(("z", name) for name in names))
+        z, value = map(table.numbers, table.content)
+        return self.model_copy(update={"z": z.tolist(), "value": value.tolist()}), table.notes
 
     def check(self, bore: Bore, edge_radius: float) -> None:
         """Raise `InputError` unless it suits this bore, with edges rounded by up to ``edge_radius`` (mm)."""

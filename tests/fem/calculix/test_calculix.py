@@ -39,7 +39,7 @@ SMALL = {
     "tool.sleeve_stiffness": 12000,
     "tool.die_stiffness": 20000,
 }
-SMALL_MESH = replace(coarsened(ROUND["draft"], 2), press_steps=8)
+SMALL_MESH = replace(coarsened(ROUND["draft"], 1.5), press_steps=10)
 COARSE = coarsened(LOBED["draft"], 2)
 
 
@@ -113,8 +113,9 @@ def test_an_unfinished_run_has_no_pressure_and_is_compared_as_far_as_it_came(sol
 @needs_ccx
 def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
     # Too short a stroke to reach the bore, and no release: a whole lobed joining is the benchmark's.
-    case, deck = load_case("U-2", {"joining.stroke": 0.3, "hub.length": 6}), tmp_path / "lobed.inp"
-    write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=3))
+    case = load_case("U-2", {"joining.stroke": 0.1, "hub.length": 6, "tool.punch_stiffness": 20000})
+    deck = tmp_path / "lobed.inp"
+    write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=1))
     deck.write_text(deck.read_text().partition("** Punch back")[0])
     subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=True, capture_output=True, timeout=600)
     state = case.setup.solver(case.bore).run(case.bore)
