@@ -66,7 +66,7 @@ class Measurement(FileSection):
     note: str = ""
 
     def with_table(self, folder: Path) -> tuple["Measurement", tuple[str, ...]]:
-        """With the ``z`` and ``value`` of its table, if it names one from ``folder``; and the reader's notes."""
+        """With the ``z`` and ``value`` of its table, if any, from ``folder``; and the reader's notes."""
         if self.table is None or self.quantity not in CURVES:
             return self, ()
         if self.z is not None or self.value is not None:
