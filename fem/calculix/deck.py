@@ -24,8 +24,8 @@ _STICK = 0.02
 """The joint's shear stiffness, as a share of its penalty."""
 _PUNCH_FACE = 20.0
 """Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
-_RELEASE = 12
-"""The fewest increments in each step after the press."""
+_AWAY = [1.4, 1.8, 2.6, 4.0, 7.0]
+"""The last places of a tool that leaves, as multiples of the travel at which it is expected to lift off."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
 _AXIS = "0.,0.,0.,0.,0.,1."
@@ -34,7 +34,7 @@ _TOOLS = ("SLEEVE", "SEGMENTS", "DIEWALL", "SEAT")
 """Those that are contact faces."""
 
 Move = tuple[str, int, float, float]
-"""A tool, a direction, and where it is at the start and at the end of a step, in mm."""
+"""A tool, a direction, and where it is at the start of a step and at a share of 1, in mm."""
 
 
 def write_deck(
@@ -216,15 +216,21 @@ class _Deck:
     def steps(self) -> Iterator[str]:
         model, setup, tool, d = self.model, self.setup, self.setup.tool, self.model.diameter
         inward = setup.wedge_travel * np.tan(np.radians(tool.wedge_angle))
-        # The tools go back by more than the parts can follow, even from three times the flow stress.
-        shaft = setup.shaft_material
-        pressure = 3 * (shaft.flow_curve.stress.max() if shaft.flow_curve else shaft.yield_strength)
+        shaft, hub = setup.shaft_material, setup.hub_material
+        flow = shaft.flow_curve.stress.max() if shaft.flow_curve else shaft.yield_strength
+        # The punch goes back by more than the parts can follow, even from three times the flow stress.
         height = np.ptp(model.shaft.mesh.points[:, 2]) - setup.stroke
-        lift = pressure * (1 / tool.punch_stiffness + 1 / tool.die_stiffness + height / shaft.youngs_modulus)
-        opening = pressure * (1 / tool.sleeve_stiffness + d / 2 / shaft.youngs_modulus)
+        lift = 3 * flow * (1 / tool.punch_stiffness + 1 / tool.die_stiffness + height / shaft.youngs_modulus)
+        # About where the others lift off, under pressures of the order of the shaft's strength.
+        sleeve = flow * (1 / tool.sleeve_stiffness + setup.blank_diameter / 2 / shaft.youngs_modulus)
+        wall = shaft.yield_strength * (
+            1 / tool.die_stiffness + setup.shoulder_diameter / 2 / shaft.youngs_modulus
+        )
+        outer = setup.hub_outer_diameter
+        growth = shaft.yield_strength * outer * d**2 / (hub.youngs_modulus * (outer**2 - d**2))
         # The first iteration of a step is elastic, and a tool that leaves drags the part along in it.
         gentle = 5e-4 * d
-        stroke, even = self.resolution.travels(setup.stroke) / setup.stroke, np.linspace(0, 1, _RELEASE + 1)
+        stroke = self.resolution.travels(setup.stroke) / setup.stroke
         yield "** The punch slows down, since the end of the stroke decides the pressure. Time, share"
         yield from (TRAVEL_NOTE + row for row in map(_row, np.linspace(0, 1, len(stroke)), stroke))
         yield from _step(
@@ -234,27 +240,26 @@ class _Deck:
             [("SEGMENTS", _RADIAL, 0.0, -inward)],
             # Allow more iterations before divergence is assumed; halve and double the increments.
             *("*CONTROLS,PARAMETERS=TIME INCREMENTATION", "20,30,9,40,30,10,,8", "0.5,0.5,,,,,2."),
-            # Let 1 % of the contact points change at convergence, and keep the penalty on a retry.
-            *("*CONTROLS,PARAMETERS=CONTACT", "0.01,0.1,1,25"),
+            # Let 1 % of the contact points change at convergence; retry early, with the same penalty.
+            *("*CONTROLS,PARAMETERS=CONTACT", "0.01,0.1,1,16"),
             *("*NODE PRINT,NSET=PUNCH,TOTALS=ONLY", "RF", "*NODE PRINT,NSET=BORE", "RF"),
         )
         yield from _step("Press", stroke, gentle, [("PUNCH", _AXIAL, 0.0, -setup.stroke)])
         # The whole joint slips back as the punch leaves, and diverges in longer increments.
         back = [("PUNCH", _AXIAL, -setup.stroke, lift - setup.stroke)]
-        yield from _step("Punch back", even, gentle / 4, back)
-        # These tools lift off early in their travel. Till then, steel at its yield point follows them.
-        quickening = even**3
-        moves = [("SLEEVE", _RADIAL, 0.0, opening), ("SEGMENTS", _RADIAL, -inward, opening)]
-        yield from _step("Sleeve and segments back", quickening, gentle, moves)
-        moves = [("DIEWALL", _RADIAL, 0.0, opening / 2), ("SEAT", _AXIAL, 0.0, -opening / 2)]
+        yield from _step("Punch back", np.linspace(0, 1, 13), gentle / 4, back)
+        # Steel at its yield point follows these tools until they lift off, and needs increments of some µm.
+        moves = [("SLEEVE", _RADIAL, 0.0, sleeve), ("SEGMENTS", _RADIAL, -inward, growth)]
+        yield from _step("Sleeve and segments back", np.append(np.linspace(0, 1.2, 21), _AWAY), gentle, moves)
+        moves = [("DIEWALL", _RADIAL, 0.0, wall), ("SEAT", _AXIAL, 0.0, -wall)]
         yield from _step(
             "Remove all but the floor of the die, which holds the joint with no net force",
-            quickening,
+            np.append(np.linspace(0, 1.2, 8), _AWAY),
             gentle,
             moves,
             # An increment that is tried again may pull on contact points that had already opened.
-            "*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE",
-            "SLEEVESLAVE,SLEEVEMASTER",
+            *("*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE", "SLEEVESLAVE,SLEEVEMASTER"),
+            *("*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE", "SEGMENTSSLAVE,SEGMENTSMASTER"),
             *("*NODE FILE", "U", "*EL FILE", "S,PEEQ", "*CONTACT FILE", "CSTR"),
         )
 

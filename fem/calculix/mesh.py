@@ -1,7 +1,7 @@
 """The bodies of a joining as sectors of 20-node bricks, numbered through from 0. Lengths in mm."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -75,9 +75,7 @@ class Model:
         self.bodies: dict[str, Body] = {}
         self.points = np.zeros((0, 3))
 
-        # Here the hub's faces are the bore's contour, and its nodes read the pressure.
-        along = min(resolution.hub_spacing, resolution.spacing)
-        ring = hub_ring(setup, length, replace(resolution, hub_spacing=along))
+        ring = hub_ring(setup, length, resolution)
         radii, inside = hub_radii(ring, bore, self._angles), ring.edges["inside"]
         self.shaft = self._add("SHAFT", shaft_body(setup, length, bore.lobes, resolution).mesh)
         self.hub = self._add("HUB", ring, radii)
