@@ -19,12 +19,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.calculix_timing import Profile, Usage, measure, run_hubshape
+from benchmarks.calculix_timing import Profile, Usage, measure, profile, run_hubshape
 from hubshape.fem.calculix.deck import write_deck
 from hubshape.fem.calculix.results import CalculixResult, read_results
 from hubshape.fem.forming import presets
-from hubshape.fem.forming.joining import Joining
-from hubshape.fem.mechanics.readout import bore_mean
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
@@ -82,22 +80,26 @@ class Comparison:
         z, state = self.theirs.z, self.ours.state
         return z[np.minimum(z, state.bore.length - z) > state.contact.edge_radius + 1e-6]
 
-    def pressure_of(self, run: JoinedState | CalculixResult) -> Floats:
+    def pressure_of(self, run: Profile | CalculixResult) -> Floats:
         """At ``places``, in MPa: the mean round the bore, under the hats by which CalculiX is read."""
         z = self.theirs.z
         if isinstance(run, CalculixResult):
             return np.interp(self.places, z, np.array(run.pressure))
-        bore, contact = run.bore, run.contact
-        hats = [np.interp(contact.z, z, 1.0 * (z == place)) for place in self.places]
-        return np.array(
-            [bore_mean(bore, contact, hat * contact.pressure) / bore_mean(bore, contact, hat) for hat in hats]
-        )
+        heights, forces = run.pushes
+        pushes = np.array([np.interp(heights, z, 1.0 * (z == place)) @ forces for place in self.places])
+        phi = np.linspace(0, 2 * np.pi, 1441)[:, None]
+        outlines = run.state.bore.radius(phi, self.places) * np.exp(1j * phi)
+        return pushes / (self._lengths * np.abs(np.diff(outlines, axis=0)).sum(axis=0))
 
-    def distance(self, one: JoinedState | CalculixResult, other: JoinedState | CalculixResult) -> float:
+    @property
+    def _lengths(self) -> Floats:
+        """That each of ``places`` stands for, in mm."""
+        return np.interp(self.places, self.theirs.z, np.gradient(self.theirs.z))
+
+    def distance(self, one: Profile | CalculixResult, other: Profile | CalculixResult) -> float:
         """The RMS over z of the difference between their pressures, in MPa."""
-        lengths = np.interp(self.places, self.theirs.z, np.gradient(self.theirs.z))
         squares = (self.pressure_of(one) - self.pressure_of(other)) ** 2
-        return float(np.sqrt(np.average(squares, weights=lengths)))
+        return float(np.sqrt(np.average(squares, weights=self._lengths)))
 
     @property
     def agree(self) -> bool:
@@ -107,7 +109,7 @@ class Comparison:
         return (
             abs(self.force_difference) <= FORCE_TOLERANCE
             and abs(theirs - ours) <= PRESSURE_TOLERANCE * ours
-            and self.distance(self.theirs, self.ours.state) <= SHAPE_TOLERANCE * ours
+            and self.distance(self.theirs, self.ours) <= SHAPE_TOLERANCE * ours
         )
 
     @property
@@ -132,7 +134,8 @@ def compare(case: Case, settings: Settings, folder: Path, our_preset: str | None
     preset = (presets.LOBED if case.bore.lobes else presets.ROUND)[case.setup.preset]
     resolution = replace(coarsened(preset, settings.coarsen), press_steps=settings.increments)
     write_deck(deck, case.setup, case.bore, case.name, resolution)
-    key = f"{hashlib.sha256(deck.read_bytes()).hexdigest()} on {settings.threads} threads"
+    cards = [line for line in deck.read_bytes().splitlines(keepends=True) if not line.startswith(b"**")]
+    key = f"{hashlib.sha256(b''.join(cards)).hexdigest()} on {settings.threads} threads"
     earlier = json.loads(record.read_text()) if record.exists() else {}
     if stored := key in earlier:
         usage = Usage(**earlier[key])
@@ -150,7 +153,7 @@ def compare(case: Case, settings: Settings, folder: Path, our_preset: str | None
     return Comparison(ours, our_usage, theirs, usage, stored)
 
 
-def report(comparison: Comparison, reference: JoinedState | None = None) -> Iterator[str]:
+def report(comparison: Comparison, reference: Profile | None = None) -> Iterator[str]:
     """The lines of a table. ``reference`` is a finer joining, by which the accuracy of both is judged."""
     state, theirs, usage = comparison.ours.state, comparison.theirs, comparison.their_usage
     if comparison.stored:
@@ -170,7 +173,7 @@ def report(comparison: Comparison, reference: JoinedState | None = None) -> Iter
         results["mean residual pressure, MPa"] = lambda run: run.mean_pressure
     for name, of in results.items():
         yield _line(name, of(state), of(theirs), 3)
-        if reference and (exact := of(reference)):
+        if reference and (exact := of(reference.state)):
             errors = "".join(f"{of(run) / exact - 1:+10.1%}" for run in (state, theirs))
             yield f"{f'  against the reference, {exact:.1f}':34}{errors}"
     if comparison.finished:
@@ -192,15 +195,14 @@ def report(comparison: Comparison, reference: JoinedState | None = None) -> Iter
         yield f"punch force along the stroke: at most {apart:.1%} apart"
 
 
-def _shape(comparison: Comparison, reference: JoinedState | None) -> Iterator[str]:
-    state, theirs = comparison.ours.state, comparison.theirs
-    for z, *pressures in zip(comparison.places, *map(comparison.pressure_of, (state, theirs)), strict=True):
-        yield f"{f'  at z = {z:.2f} mm':34}" + "".join(f"{pressure:10.0f}" for pressure in pressures)
-    apart = comparison.distance(state, theirs)
-    share = apart / state.mean_pressure if state.mean_pressure else np.nan
-    yield f"pressure along z: {apart:.1f} MPa RMS apart, {share:.1%} of the mean"
+def _shape(comparison: Comparison, reference: Profile | None) -> Iterator[str]:
+    runs, mean = (comparison.ours, comparison.theirs), comparison.ours.state.mean_pressure
+    for z, *pressures in zip(comparison.places, *map(comparison.pressure_of, runs), strict=True):
+        yield f"{f'  at z = {z:.2f} mm':34}" + "".join(f"{round(pressure):10}" for pressure in pressures)
+    apart = comparison.distance(*runs)
+    yield f"pressure along z: {apart:.1f} MPa RMS apart, {apart / mean if mean else np.nan:.1%} of the mean"
     if reference:
-        distances = "".join(f"{comparison.distance(run, reference):10.1f}" for run in (state, theirs))
+        distances = "".join(f"{comparison.distance(run, reference):10.1f}" for run in runs)
         yield f"{'  from the reference, MPa RMS':34}{distances}"
 
 
@@ -233,9 +235,7 @@ def main() -> int:
                 )
                 reference = None
                 if options.reference:
-                    reference = Joining(replace(case.setup, preset=options.reference), case.bore).run(
-                        case.bore
-                    )
+                    reference = Profile(*profile(replace(case.setup, preset=options.reference), case.bore))
                 print(*report(comparison, reference), sep="\n")
                 print("They agree." if comparison.agree else "AGREEMENT IS NOT SHOWN.")
                 agree &= comparison.agree

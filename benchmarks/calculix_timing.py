@@ -46,6 +46,8 @@ class Profile:
     """One joining with its meshing, in a process that has loaded its kernels."""
 
     state: JoinedState
+    pushes: Floats
+    """(2, points): z (mm) and normal force (N) of the joint's contact points, before any smoothing."""
     clocks: Floats
     """(marks, 3): the punch's travel (mm), and the wall and CPU time (s) so far. The last is the end."""
     shares: dict[str, float]
@@ -123,7 +125,7 @@ def _booked() -> Iterator[dict[str, float]]:
         seconds["other"] += time.process_time() - started
 
 
-def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, dict[str, float]]:
+def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Floats, dict[str, float]]:
     marks = [(0.0, time.perf_counter(), time.process_time())]
 
     def mark(name: str, done: int, _: int) -> None:
@@ -134,10 +136,13 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, dict[
 
     with _booked() as seconds:
         joining = Joining(setup, bore)
-        state = joining.run(bore, mark)
+        model = joining.join(bore, mark)
+        state = model.result(time.perf_counter() - marks[0][1])
     marks.append((np.inf, time.perf_counter(), time.process_time()))
-    total = sum(seconds.values())
-    return state, np.array(marks) - marks[0], {share: spent / total for share, spent in seconds.items()}
+    total, joint = sum(seconds.values()), model.joint
+    shares = {share: spent / total for share, spent in seconds.items()}
+    pushes = np.array([joint.positions[:, 2], joint.pressures * joint.areas])
+    return state, pushes, np.array(marks) - marks[0], shares
 
 
 def _work(job: Path, task: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hubshape.fem.calculix.mesh import Model
-from hubshape.fem.calculix.results import BORE_NOTE, JOINT_NOTE, TRAVEL_NOTE
+from hubshape.fem.calculix.results import BORE_NOTE, EDGE_NOTE, JOINT_NOTE, TRAVEL_NOTE
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.joining import check_fit
 from hubshape.fem.forming.setup import JoiningSetup
@@ -187,31 +187,18 @@ class _Deck:
             yield f"{name}SLAVE,{name}MASTER"
 
     def notes(self) -> Iterator[str]:
-        """The gauge's nodes between the hub's faces, and what turns their forces into pressures.
-
-        An edge's arc counts by its length along z, and so does the force on it.
-        """
+        """The gauge's nodes between the hub's faces, and what turns their forces into pressures."""
         model, grid = self.model, self.model.gauge.surface("inside")
-        z, normals = model.points[grid[0], 2], model.normals(grid)
-        between = np.flatnonzero(np.abs(z / self.bore.length - 0.5) < 0.5 - 1e-9)
-        bore = slice(between[0] - 1, between[-1] + 2)
-        grid, normals = grid[:, bore], normals[:, bore]
-        upright = np.linalg.norm(normals[..., :2], axis=-1)
-        points = model.points.copy()
-        x, y, z = points[grid].transpose(2, 0, 1)
-        points[grid, :2] *= (
-            self.bore.radius(np.arctan2(y, x), z.clip(0, self.bore.length)) / np.hypot(x, y)
-        )[..., None]
-        areas = (model.areas(grid, points) @ model.shapes)[grid]
-        used = np.isin(grid, model.nodes)
+        between = np.flatnonzero(np.abs(model.points[grid[0], 2] / self.bore.length - 0.5) < 0.5 - 1e-9)
+        grid = grid[:, between[0] - 1 : between[-1] + 2]
+        areas, used = model.areas(grid) @ model.shapes, np.isin(grid, model.nodes)
         yield from ("*NSET,NSET=BORE", *map(str, grid[used] + 1))
         yield "** For reading the results: the model's share of the joint, stroke, length of the hub"
         yield JOINT_NOTE + _row(model.share, float(self.setup.stroke), self.bore.length)
-        yield "** Node, z, area in the bore, normal"
-        for node, area, normal in zip(
-            grid[used], areas[used], (upright[..., None] * normals)[used], strict=True
-        ):
-            yield BORE_NOTE + _row(node + 1, model.points[node, 2], area, *normal)
+        yield EDGE_NOTE + _row(float(self.setup.edge_radius))
+        yield "** Node, z, area, normal"
+        for node, normal in zip(grid[used], model.normals(grid)[used], strict=True):
+            yield BORE_NOTE + _row(node + 1, model.points[node, 2], areas[node], *normal)
 
     def steps(self) -> Iterator[str]:
         model, setup, tool, d = self.model, self.setup, self.setup.tool, self.model.diameter

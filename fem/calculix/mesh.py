@@ -117,16 +117,12 @@ class Model:
         """Those that belong to a brick."""
         return np.unique(np.concatenate([body.bricks for body in self.bodies.values()]))
 
-    def areas(self, grid: Ints, points: Floats | None = None) -> Floats:
-        """The area (mm²) of a surface that each node stands for, by Simpson's rule; ``points`` move them."""
+    def areas(self, grid: Ints) -> Floats:
+        """The area (mm²) of a surface that each of ``points`` stands for, by Simpson's rule."""
         faces = _faces(grid)
-        normals = np.cross(
-            *np.gradient((self.points if points is None else points)[faces], axis=(1, 2), edge_order=2)
-        )
-        # An arc that is laid flat runs back a little at its end.
-        sides = np.sign((normals * normals[:, 1:2, 1:2]).sum(axis=-1))
+        across, along = np.gradient(self.points[faces], axis=(1, 2), edge_order=2)
         simpson = np.array([1, 4, 1]) / 3
-        areas = sides * np.linalg.norm(normals, axis=-1) * np.outer(simpson, simpson)
+        areas = np.linalg.norm(np.cross(across, along), axis=-1) * np.outer(simpson, simpson)
         return sums(faces, areas, len(self.points))
 
     @cached_property

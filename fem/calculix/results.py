@@ -12,6 +12,7 @@ from hubshape.geometry.errors import InputError
 
 JOINT_NOTE = "** joint: "
 BORE_NOTE = "** bore: "
+EDGE_NOTE = "** edge radius: "
 TRAVEL_NOTE = "** travel: "
 """Comments of the deck, which CalculiX skips."""
 
@@ -28,7 +29,7 @@ class CalculixResult:
     punch_force: Floats
     """In N, at each increment of the press."""
     mean_pressure: float | None
-    """The residual normal contact force over the bore's area, in MPa; None unless the run has finished."""
+    """Residual, over the bore between the arcs of its edges, in MPa; None unless the run has finished."""
     z: Floats
     """In mm, from 0 to L."""
     pressure: Floats | None
@@ -49,7 +50,8 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
     cards, printed, iterations = map(_read, (deck, deck.with_suffix(".dat"), deck.with_suffix(".cvg")))
     try:
         (share, stroke, length), bore = _notes(cards, JOINT_NOTE)[0], _notes(cards, BORE_NOTE)
-        # In a deck with no such note, the punch has one speed.
+        # Decks of the first release lack these: their punch has one speed, and their bore no arcs.
+        edge = _notes(cards, EDGE_NOTE)[0, 0] if EDGE_NOTE in cards else -np.inf
         times, done = _notes(cards, TRAVEL_NOTE).T if TRAVEL_NOTE in cards else ([0, 1], [0, 1])
     except (IndexError, ValueError):
         raise InputError(f"{deck} is damaged, or was not written by hubshape") from None
@@ -69,7 +71,8 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
         pushes = -(np.array([forces[node] for node in nodes]) * normals).sum(axis=1)
         # Nodal forces of quadratic faces swing from node to node. Hats on the corners even that out.
         hats = np.array([np.interp(heights, z, peak) for peak in np.eye(len(z))])
-        mean, pressure = float(pushes.sum() / areas.sum()), hats @ pushes / (hats @ areas)
+        straight = np.minimum(heights, length - heights) > edge + 1e-9 * length
+        mean, pressure = float(pushes @ straight / (areas @ straight)), hats @ pushes / (hats @ areas)
     solves = re.findall(r"^ +(\d+) +\d+ +(\d+) +(\d+) ", iterations, re.MULTILINE)
     retries = sum(
         int(step) > _PRESS + 1 and attempt != "1" and solve == "1" for step, attempt, solve in solves

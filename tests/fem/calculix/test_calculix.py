@@ -76,7 +76,7 @@ def test_calculix_finds_the_same_joint(solved, ours):
     assert theirs.punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
     assert state.mean_pressure > 100
     assert theirs.mean_pressure == pytest.approx(state.mean_pressure, rel=0.03)
-    assert np.trapezoid(theirs.pressure, theirs.z) / 6 == pytest.approx(theirs.mean_pressure)
+    assert theirs.z[[0, -1]] == pytest.approx([0, 6])
     assert theirs.late_retries == 0
     assert theirs.newton_iterations == solved[0].with_suffix(".log").read_text().count(" iteration ")
 
@@ -86,7 +86,7 @@ def test_the_benchmark_says_whether_they_agree(solved, ours):
     deck, usage = solved
     whole = Comparison(ours, usage, read_results(deck), usage, stored=False)
     assert whole.agree
-    assert any(line.startswith("mean residual pressure") for line in report(whole, ours.state))
+    assert any(line.startswith("mean residual pressure") for line in report(whole, ours))
     assert sum(ours.shares.values()) == pytest.approx(1)
     assert min(ours.shares.values()) > 0
     for change in (
@@ -181,11 +181,11 @@ def test_a_hub_with_a_flow_curve_yields_and_a_law_of_its_own_is_refused(small, t
         write_deck(deck, replace(small.setup, shaft_material=replace(shaft, law="kinematic")), small.bore)
 
 
-def test_a_deck_whose_punch_has_one_speed_is_read(tmp_path):
-    # As earlier releases wrote it: a tenth of a joint, with three nodes of 2 mm² each under 100 MPa.
+def test_a_deck_of_the_first_release_is_read_and_a_later_one_leaves_the_arcs_out(tmp_path):
+    # A tenth of a joint, with three nodes of 2 mm² each under 50, 50 and 200 MPa.
     notes = "".join(f"** bore: {node},{node - 1}.,2.,1.,0.,0.\n" for node in (1, 2, 3))
     (deck := tmp_path / "joint.inp").write_text(f"** joint: 0.1,8.,2.\n{notes}")
-    forces = "".join(f" {node} -200. 0. 0.\n" for node in (1, 2, 3))
+    forces = " 1 -100. 0. 0.\n 2 -100. 0. 0.\n 3 -400. 0. 0.\n"
     deck.with_suffix(".dat").write_text(
         " total force (fx,fy,fz) for set PUNCH and time  0.125E+01\n\n 0. 0. -50.\n\n"
         f" forces (fx,fy,fz) for set BORE and time  0.5E+01\n\n{forces}"
@@ -193,6 +193,9 @@ def test_a_deck_whose_punch_has_one_speed_is_read(tmp_path):
     deck.with_suffix(".cvg").touch()
     result = read_results(deck)
     assert (result.punch_travel[-1], result.punch_force[-1], result.mean_pressure) == (2, 500, 100)
+    deck.write_text(deck.read_text() + "** edge radius: 0.5\n** travel: 0,0\n** travel: 0.5,0.75\n")
+    result = read_results(deck)
+    assert (result.punch_travel[-1], result.mean_pressure) == (3, 50)
 
 
 def test_a_blank_that_does_not_fit_gives_no_deck(small, tmp_path):
