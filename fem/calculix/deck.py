@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hubshape.fem.calculix.course import tool_course
 from hubshape.fem.calculix.mesh import Model
-from hubshape.fem.calculix.results import BORE_NOTE, EDGE_NOTE, JOINT_NOTE, TRAVEL_NOTE
+from hubshape.fem.calculix.results import BORE_NOTE, EDGE_NOTE, END, JOINT_NOTE, PRESS, TRAVEL_NOTE
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.joining import check_fit
 from hubshape.fem.forming.setup import JoiningSetup
@@ -24,17 +25,13 @@ _STICK = 0.02
 """The joint's shear stiffness, as a share of its penalty."""
 _PUNCH_FACE = 20.0
 """Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
-_AWAY = [1.4, 1.8, 2.6, 4.0, 7.0]
-"""The last places of a tool that leaves, as multiples of the travel at which it is expected to lift off."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
 _AXIS = "0.,0.,0.,0.,0.,1."
 _RADIAL, _AXIAL = 1, 3
+_MOVED = {"PUNCH": _AXIAL, "SLEEVE": _RADIAL, "SEGMENTS": _RADIAL, "DIEWALL": _RADIAL, "SEAT": _AXIAL}
 _TOOLS = ("SLEEVE", "SEGMENTS", "DIEWALL", "SEAT")
 """Those that are contact faces."""
-
-Move = tuple[str, int, float, float]
-"""A tool, a direction, and where it is at the start of a step and at a share of 1, in mm."""
 
 
 def write_deck(
@@ -201,68 +198,34 @@ class _Deck:
             yield BORE_NOTE + _row(node + 1, model.points[node, 2], areas[node], *normal)
 
     def steps(self) -> Iterator[str]:
-        model, setup, tool, d = self.model, self.setup, self.setup.tool, self.model.diameter
-        inward = setup.wedge_travel * np.tan(np.radians(tool.wedge_angle))
-        shaft, hub = setup.shaft_material, setup.hub_material
-        flow = shaft.flow_curve.stress.max() if shaft.flow_curve else shaft.yield_strength
-        # The punch goes back by more than the parts can follow, even from three times the flow stress.
-        height = np.ptp(model.shaft.mesh.points[:, 2]) - setup.stroke
-        lift = 3 * flow * (1 / tool.punch_stiffness + 1 / tool.die_stiffness + height / shaft.youngs_modulus)
-        # About where the others lift off, under pressures of the order of the shaft's strength.
-        sleeve = flow * (1 / tool.sleeve_stiffness + setup.blank_diameter / 2 / shaft.youngs_modulus)
-        wall = shaft.yield_strength * (
-            1 / tool.die_stiffness + setup.shoulder_diameter / 2 / shaft.youngs_modulus
-        )
-        outer = setup.hub_outer_diameter
-        growth = shaft.yield_strength * outer * d**2 / (hub.youngs_modulus * (outer**2 - d**2))
-        # The first iteration of a step is elastic, and a tool that leaves drags the part along in it.
-        gentle = 5e-4 * d
-        stroke = self.resolution.travels(setup.stroke) / setup.stroke
-        yield "** The punch slows down, since the end of the stroke decides the pressure. Time, share"
-        yield from (TRAVEL_NOTE + row for row in map(_row, np.linspace(0, 1, len(stroke)), stroke))
+        """Press, release and removal are one step: the start of a step shakes a loaded joint."""
+        setup, height = self.setup, np.ptp(self.model.shaft.mesh.points[:, 2])
+        course = tool_course(setup, self.resolution.travels(setup.stroke), self.model.diameter, height)
+        times, shares = np.linspace(0, END - PRESS, len(course["PUNCH"])), -course["PUNCH"] / setup.stroke
+        yield "** Time and share of the stroke"
+        yield from (TRAVEL_NOTE + _row(times[k], shares[k]) for k in range(shares.argmax() + 1))
         yield from _step(
             "Preload",
-            np.array([0.0, 1.0]),
-            np.inf,
-            [("SEGMENTS", _RADIAL, 0.0, -inward)],
+            PRESS,
+            PRESS,
+            *("*BOUNDARY", _row("SEGMENTS", _RADIAL, _RADIAL, course["SEGMENTS"][0])),
             # Allow more iterations before divergence is assumed; halve and double the increments.
             *("*CONTROLS,PARAMETERS=TIME INCREMENTATION", "20,30,9,40,30,10,,8", "0.5,0.5,,,,,2."),
             # Let 1 % of the contact points change at convergence; retry early, with the same penalty.
             *("*CONTROLS,PARAMETERS=CONTACT", "0.01,0.1,1,16"),
             *("*NODE PRINT,NSET=PUNCH,TOTALS=ONLY", "RF", "*NODE PRINT,NSET=BORE", "RF"),
         )
-        yield from _step("Press", stroke, gentle, [("PUNCH", _AXIAL, 0.0, -setup.stroke)])
-        # The whole joint slips back as the punch leaves, and diverges in longer increments.
-        back = [("PUNCH", _AXIAL, -setup.stroke, lift - setup.stroke)]
-        yield from _step("Punch back", np.linspace(0, 1, 13), gentle / 4, back)
-        # Steel at its yield point follows these tools until they lift off, and needs increments of some µm.
-        moves = [("SLEEVE", _RADIAL, 0.0, sleeve), ("SEGMENTS", _RADIAL, -inward, growth)]
-        yield from _step("Sleeve and segments back", np.append(np.linspace(0, 1.2, 21), _AWAY), gentle, moves)
-        moves = [("DIEWALL", _RADIAL, 0.0, wall), ("SEAT", _AXIAL, 0.0, -wall)]
+        moves: list[str] = []
+        for tool, way in _MOVED.items():
+            yield from (f"*AMPLITUDE,NAME={tool}", *map(_row, times, course[tool]))
+            moves += [f"*BOUNDARY,AMPLITUDE={tool}", _row(tool, way, way, 1.0)]
+        yield from _step("Press, release and remove", END - PRESS, times[1], *moves)
         yield from _step(
-            "Remove all but the floor of the die, which holds the joint with no net force",
-            np.append(np.linspace(0, 1.2, 8), _AWAY),
-            gentle,
-            moves,
-            # An increment that is tried again may pull on contact points that had already opened.
-            *("*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE", "SLEEVESLAVE,SLEEVEMASTER"),
-            *("*MODEL CHANGE,TYPE=CONTACT PAIR,REMOVE", "SEGMENTSSLAVE,SEGMENTSMASTER"),
-            *("*NODE FILE", "U", "*EL FILE", "S,PEEQ", "*CONTACT FILE", "CSTR"),
+            "Write the fields", 1.0, 1.0, "*NODE FILE", "U", "*EL FILE", "S,PEEQ", "*CONTACT FILE", "CSTR"
         )
 
 
-def _step(name: str, shares: Floats, first: float, moves: list[Move], *cards: str) -> Iterator[str]:
-    """A step of unit time, in which the tools have done the ``shares`` of their moves at even times.
-
-    No increment is longer than one such interval, and the first moves no tool by more than ``first`` (mm).
-    """
-    times = np.linspace(0, 1, len(shares))
-    reach = shares[1] * max(abs(end - start) for *_, start, end in moves)
-    start_time = times[1] * (first / reach if reach > first else 1.0)
+def _step(name: str, duration: float, increment: float, *cards: str) -> Iterator[str]:
+    """A step whose increments last no longer than ``increment``."""
     yield from (f"** {name}", "*STEP,NLGEOM,INC=100000", "*STATIC")
-    yield _row(start_time, 1.0, 1e-3 * start_time, times[1])
-    for tool, way, start, end in moves:
-        course = f"{name.split()[0].upper()}{tool}"
-        yield from (f"*AMPLITUDE,NAME={course}", *map(_row, times, start + shares * (end - start)))
-        yield from (f"*BOUNDARY,AMPLITUDE={course}", _row(tool, way, way, 1.0))
-    yield from (*cards, "*END STEP")
+    yield from (_row(increment, duration, 1e-3 * increment, increment), *cards, "*END STEP")

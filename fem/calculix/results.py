@@ -16,8 +16,8 @@ EDGE_NOTE = "** edge radius: "
 TRAVEL_NOTE = "** travel: "
 """Comments of the deck, which CalculiX skips."""
 
-_PRESS, _END = 1.0, 5.0
-"""The times at which the press starts and the last step ends; each step lasts 1."""
+PRESS, END = 1.0, 5.0
+"""The times at which the press starts, and at which the last tool is gone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,26 +56,34 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
     except (IndexError, ValueError):
         raise InputError(f"{deck} is damaged, or was not written by hubshape") from None
     nodes, heights, areas, normals = bore[:, 0], bore[:, 1].clip(0, length), bore[:, 2], bore[:, 3:]
-    press = [
-        (stroke * np.interp(time - _PRESS, times, done), -float(rows.split()[2]) / share)
-        for time, rows in _blocks(printed, "PUNCH").items()
-        if _PRESS < time <= _PRESS + 1
-    ]
+    press, pressed = [], False
+    for time, line in _blocks(printed, "PUNCH").items():
+        if time > PRESS and not pressed:
+            press.append((stroke * np.interp(time - PRESS, times, done), -float(line.split()[2]) / share))
+            pressed = time - PRESS > times[-1] - 1e-5
     travel, force = np.array([(0.0, 0.0), *press]).T
     z = np.unique(heights)[::2]
     mean = pressure = None
-    if rows := _blocks(printed, "BORE").get(_END):
+    if rows := _blocks(printed, "BORE").get(END):
         forces = {int(row[0]): row[1:] for row in map(_numbers, rows.splitlines())}
         if forces.keys() != set(nodes):
             raise InputError(f"{deck.with_suffix('.dat')} is cut short, or belongs to another deck")
         pushes = -(np.array([forces[node] for node in nodes]) * normals).sum(axis=1)
         # Nodal forces of quadratic faces swing from node to node. Hats on the corners even that out.
         hats = np.array([np.interp(heights, z, peak) for peak in np.eye(len(z))])
-        straight = np.minimum(heights, length - heights) > edge + 1e-9 * length
-        mean, pressure = float(pushes @ straight / (areas @ straight)), hats @ pushes / (hats @ areas)
-    solves = re.findall(r"^ +(\d+) +\d+ +(\d+) +(\d+) ", iterations, re.MULTILINE)
+        pressure = hats @ pushes / (hats @ areas)
+        # A hat at the start of an arc counts by the share of it that lies between the arcs.
+        spans = np.diff(z)
+        straight = spans * (np.minimum(z[1:], length - z[:-1]) > edge + 1e-9 * length)
+        shares = np.convolve(straight, [1, 1]) / np.convolve(spans, [1, 1])
+        mean = float(np.average(pressure, weights=shares * (hats @ areas)))
+    solves = re.findall(r"^ +(\d+) +(\d+) +(\d+) +(\d+) ", iterations, re.MULTILINE)
+    # The press begins the second step. A third step only writes the fields, except in the first release.
+    last = 2 if TRAVEL_NOTE in cards else 5
     retries = sum(
-        int(step) > _PRESS + 1 and attempt != "1" and solve == "1" for step, attempt, solve in solves
+        pressed and (2, len(press)) < (int(step), int(increment)) and int(step) <= last
+        for step, increment, attempt, solve in solves
+        if attempt != "1" and solve == "1"
     )
     return CalculixResult(travel, force, mean, z, pressure, len(solves), retries)
 

@@ -76,7 +76,10 @@ def test_calculix_finds_the_same_joint(solved, ours):
     assert theirs.punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
     assert state.mean_pressure > 100
     assert theirs.mean_pressure == pytest.approx(state.mean_pressure, rel=0.03)
-    assert theirs.z[[0, -1]] == pytest.approx([0, 6])
+    straight = np.abs(theirs.z - 3) < 2.7 + 1e-6
+    along = np.trapezoid(theirs.pressure[straight], theirs.z[straight]) / 5.4
+    # The hats on the arcs' starts have a little more area than length.
+    assert along == pytest.approx(theirs.mean_pressure, rel=0.005)
     assert theirs.late_retries == 0
     assert theirs.newton_iterations == solved[0].with_suffix(".log").read_text().count(" iteration ")
 
@@ -116,9 +119,11 @@ def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
     case = load_case("U-2", {"joining.stroke": 0.1, "hub.length": 6, "tool.punch_stiffness": 20000})
     deck = tmp_path / "lobed.inp"
     write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=1))
-    deck.write_text(deck.read_text().partition("** Punch back")[0])
-    subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=True, capture_output=True, timeout=600)
+    # The press takes five increments at most, after which CalculiX is made to give up.
+    deck.write_text(deck.read_text().replace("INC=100000", "INC=5"))
+    subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=False, capture_output=True, timeout=600)
     state = case.setup.solver(case.bore).run(case.bore)
+    assert read_results(deck).punch_travel[-1] == pytest.approx(0.1)
     assert read_results(deck).punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
 
 
@@ -181,21 +186,23 @@ def test_a_hub_with_a_flow_curve_yields_and_a_law_of_its_own_is_refused(small, t
         write_deck(deck, replace(small.setup, shaft_material=replace(shaft, law="kinematic")), small.bore)
 
 
-def test_a_deck_of_the_first_release_is_read_and_a_later_one_leaves_the_arcs_out(tmp_path):
+def test_a_deck_of_the_first_release_is_read_and_a_later_one_has_the_course_of_its_punch(tmp_path):
     # A tenth of a joint, with three nodes of 2 mm² each under 50, 50 and 200 MPa.
     notes = "".join(f"** bore: {node},{node - 1}.,2.,1.,0.,0.\n" for node in (1, 2, 3))
     (deck := tmp_path / "joint.inp").write_text(f"** joint: 0.1,8.,2.\n{notes}")
     forces = " 1 -100. 0. 0.\n 2 -100. 0. 0.\n 3 -400. 0. 0.\n"
     deck.with_suffix(".dat").write_text(
         " total force (fx,fy,fz) for set PUNCH and time  0.125E+01\n\n 0. 0. -50.\n\n"
+        " total force (fx,fy,fz) for set PUNCH and time  0.2E+01\n\n 0. 0. -60.\n\n"
         f" forces (fx,fy,fz) for set BORE and time  0.5E+01\n\n{forces}"
     )
-    deck.with_suffix(".cvg").touch()
+    deck.with_suffix(".cvg").write_text(" 2 1 2 1 \n 4 1 1 1 \n 4 1 2 1 \n 4 1 2 2 \n")
     result = read_results(deck)
-    assert (result.punch_travel[-1], result.punch_force[-1], result.mean_pressure) == (2, 500, 100)
-    deck.write_text(deck.read_text() + "** edge radius: 0.5\n** travel: 0,0\n** travel: 0.5,0.75\n")
+    assert (result.punch_travel[1], result.punch_force[1], result.mean_pressure) == (2, 500, 100)
+    assert (result.punch_travel[-1], result.late_retries) == (8, 1)
+    deck.write_text(deck.read_text() + "** travel: 0,0\n** travel: 0.5,0.75\n")
     result = read_results(deck)
-    assert (result.punch_travel[-1], result.mean_pressure) == (3, 50)
+    assert result.punch_travel[1] == 3
 
 
 def test_a_blank_that_does_not_fit_gives_no_deck(small, tmp_path):
