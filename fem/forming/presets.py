@@ -30,9 +30,9 @@ class Resolution:
     """A harmonic is kept to the depth at which an elastic body has damped it by e to this power."""
     slowing: float = 10.0
     """The first load step of the press over the last. The end of the stroke decides the pressure."""
-    contact_stiffness: float = 1.0
+    contact_stiffness: float = 2.5
     """As a multiple of Young's modulus over ``spacing``."""
-    shear_stiffness: float = 0.3
+    shear_stiffness: float = 0.12
     """As a share of the contact stiffness."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
@@ -94,56 +94,58 @@ ROUND = {
         release_steps=8,
     ),
 }
+# The tracks' strips are quarters of a half lobe, so the harmonics come in fours: no line straddles a strip.
 LOBED = {
     "draft": Resolution(
         spacing=0.075,
-        edge=0.03,
-        skin=0.035,
+        edge=0.023,
+        skin=0.028,
         core=0.3,
         hub_spacing=0.07,
         hub_corner=0.03,
         hub_rim=0.4,
-        harmonics=6,
-        press_steps=30,
+        harmonics=8,
+        press_steps=26,
         release_steps=2,
         reach=3.0,
     ),
     "standard": Resolution(
-        spacing=0.05,
+        spacing=0.052,
         edge=0.016,
-        skin=0.018,
+        skin=0.019,
         core=0.25,
-        hub_spacing=0.045,
+        hub_spacing=0.048,
         hub_corner=0.02,
         hub_rim=0.35,
-        harmonics=8,
-        press_steps=45,
+        harmonics=12,
+        press_steps=40,
         release_steps=3,
+        reach=3.5,
     ),
     "fine": Resolution(
-        spacing=0.036,
-        edge=0.011,
-        skin=0.012,
-        core=0.18,
-        hub_spacing=0.032,
-        hub_corner=0.016,
+        spacing=0.038,
+        edge=0.0115,
+        skin=0.0135,
+        core=0.2,
+        hub_spacing=0.034,
+        hub_corner=0.014,
         hub_rim=0.3,
-        harmonics=12,
-        press_steps=65,
-        reach=4.5,
+        harmonics=16,
+        press_steps=56,
+        release_steps=3,
+        reach=4.0,
     ),
     "finer": Resolution(
-        spacing=0.026,
-        edge=0.008,
-        skin=0.0085,
-        core=0.14,
+        spacing=0.027,
+        edge=0.0082,
+        skin=0.0096,
+        core=0.15,
         hub_spacing=0.024,
-        hub_corner=0.012,
+        hub_corner=0.01,
         hub_rim=0.25,
-        harmonics=16,
-        press_steps=90,
-        release_steps=5,
-        reach=5.0,
+        harmonics=20,
+        press_steps=80,
+        reach=4.5,
     ),
 }
 """No case can name "finer": it only checks a bore that was shaped on "fine"."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.fem.results import JoinedState, largest_stresses
+from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.strategies import Problem
@@ -38,6 +39,12 @@ def _section_plot(state: JoinedState) -> Figure:
     from hubshape.postprocess.plots.section import section_plot
 
     return section_plot(state, plastic=True)
+
+
+def _largest_strain(state: JoinedState) -> float:
+    """A state that does not store it, as those of the first release, has that of its nodes."""
+    stored = (state.pressing or NO_PRESSING).largest_strain
+    return state.shaft.plastic_strain.max() if math.isnan(stored) else stored
 
 
 class FormWay(Way[JoiningSetup]):
@@ -80,7 +87,7 @@ class FormWay(Way[JoiningSetup]):
         return PressFigures(
             punch_force=pressing.punch_force.max(),
             hub_von_mises_pressing=pressing.hub_von_mises_pressing,
-            plastic_strain=state.shaft.plastic_strain.max(),
+            plastic_strain=_largest_strain(state),
             force_balance=pressing.force_balance,
             volume_error=pressing.volume_error,
             peak_pressure=state.contact.pressure.max(),
@@ -90,13 +97,12 @@ class FormWay(Way[JoiningSetup]):
         return Stroke(setup.stroke)
 
     def warnings(self, setup: JoiningSetup, state: JoinedState) -> Iterator[str]:
-        assert state.pressing is not None
-        strength, pressed = setup.hub_material.yield_strength, state.pressing.hub_bulk_stress
-        stresses = {"after joining": largest_stresses(state.hub, state.bore)[1], "while pressing": pressed}
+        strength, pressing = setup.hub_material.yield_strength, state.pressing or NO_PRESSING
+        stresses = {"after joining": pressing.hub_bulk_joined, "while pressing": pressing.hub_bulk_pressing}
         past = [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]
         if past and setup.hub_material.flow_curve is None:
             yield (
-                f"away from its edges the hub is stressed past its yield strength of {strength:g} MPa "
+                f"more than {BULK_SHARE:.0%} of the hub is past its yield strength of {strength:g} MPa "
                 f"({', '.join(past)}), but the model keeps it elastic; give it a hub.flow_curve"
             )
         if setup.edge_radius > setup.hub_edge_radius:
@@ -104,7 +110,7 @@ class FormWay(Way[JoiningSetup]):
                 f"hub.edge_radius is {setup.hub_edge_radius:g} mm, but steel cannot be simulated round an "
                 f"edge of less than {setup.edge_radius:.2g} mm; exports have the sharper one"
             )
-        curve, strain = setup.shaft_material.flow_curve, state.shaft.plastic_strain.max()
+        curve, strain = setup.shaft_material.flow_curve, _largest_strain(state)
         if curve is not None and strain > curve.plastic_strain[-1]:
             yield (
                 f"the plastic strain reaches {strain:.2f}, past the end of the flow curve at "
