@@ -12,10 +12,12 @@ from hubshape.geometry.errors import InputError
 
 JOINT_NOTE = "** joint: "
 BORE_NOTE = "** bore: "
+EDGE_NOTE = "** edge radius: "
+TRAVEL_NOTE = "** travel: "
 """Comments of the deck, which CalculiX skips."""
 
-_PRESS, _END = 1.0, 5.0
-"""The times at which the press starts and the last step ends; each step lasts 1."""
+PRESS, END = 1.0, 5.0
+"""The times at which the press starts, and at which the last tool is gone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class CalculixResult:
     punch_force: Floats
     """In N, at each increment of the press."""
     mean_pressure: float | None
-    """The residual normal contact force over the bore's area, in MPa; None unless the run has finished."""
+    """Residual, over the bore between the arcs of its edges, in MPa; None unless the run has finished."""
     z: Floats
     """In mm, from 0 to L."""
     pressure: Floats | None
@@ -48,28 +50,40 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
     cards, printed, iterations = map(_read, (deck, deck.with_suffix(".dat"), deck.with_suffix(".cvg")))
     try:
         (share, stroke, length), bore = _notes(cards, JOINT_NOTE)[0], _notes(cards, BORE_NOTE)
+        # Decks of the first release lack these: their punch has one speed, and their bore no arcs.
+        edge = _notes(cards, EDGE_NOTE)[0, 0] if EDGE_NOTE in cards else -np.inf
+        times, done = _notes(cards, TRAVEL_NOTE).T if TRAVEL_NOTE in cards else ([0, 1], [0, 1])
     except (IndexError, ValueError):
         raise InputError(f"{deck} is damaged, or was not written by hubshape") from None
     nodes, heights, areas, normals = bore[:, 0], bore[:, 1].clip(0, length), bore[:, 2], bore[:, 3:]
-    press = [
-        (stroke * (time - _PRESS), -float(rows.split()[2]) / share)
-        for time, rows in _blocks(printed, "PUNCH").items()
-        if _PRESS < time <= _PRESS + 1
-    ]
+    press, pressed = [], False
+    for time, line in _blocks(printed, "PUNCH").items():
+        if time > PRESS and not pressed:
+            press.append((stroke * np.interp(time - PRESS, times, done), -float(line.split()[2]) / share))
+            pressed = time - PRESS > times[-1] - 1e-5
     travel, force = np.array([(0.0, 0.0), *press]).T
     z = np.unique(heights)[::2]
     mean = pressure = None
-    if rows := _blocks(printed, "BORE").get(_END):
+    if rows := _blocks(printed, "BORE").get(END):
         forces = {int(row[0]): row[1:] for row in map(_numbers, rows.splitlines())}
         if forces.keys() != set(nodes):
             raise InputError(f"{deck.with_suffix('.dat')} is cut short, or belongs to another deck")
         pushes = -(np.array([forces[node] for node in nodes]) * normals).sum(axis=1)
         # Nodal forces of quadratic faces swing from node to node. Hats on the corners even that out.
         hats = np.array([np.interp(heights, z, peak) for peak in np.eye(len(z))])
-        mean, pressure = float(pushes.sum() / areas.sum()), hats @ pushes / (hats @ areas)
-    solves = re.findall(r"^ +(\d+) +\d+ +(\d+) +(\d+) ", iterations, re.MULTILINE)
+        pressure = hats @ pushes / (hats @ areas)
+        # A hat at the start of an arc counts by the share of it that lies between the arcs.
+        spans = np.diff(z)
+        straight = spans * (np.minimum(z[1:], length - z[:-1]) > edge + 1e-9 * length)
+        shares = np.convolve(straight, [1, 1]) / np.convolve(spans, [1, 1])
+        mean = float(np.average(pressure, weights=shares * (hats @ areas)))
+    solves = re.findall(r"^ +(\d+) +(\d+) +(\d+) +(\d+) ", iterations, re.MULTILINE)
+    # The press begins the second step. A third step only writes the fields, except in the first release.
+    last = 2 if TRAVEL_NOTE in cards else 5
     retries = sum(
-        int(step) > _PRESS + 1 and attempt != "1" and solve == "1" for step, attempt, solve in solves
+        pressed and (2, len(press)) < (int(step), int(increment)) and int(step) <= last
+        for step, increment, attempt, solve in solves
+        if attempt != "1" and solve == "1"
     )
     return CalculixResult(travel, force, mean, z, pressure, len(solves), retries)
 
