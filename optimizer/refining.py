@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
@@ -64,7 +65,7 @@ def refined_bore(
     misfits = [misfit(target, iterate.tracks, stiffness) for iterate in candidates]
     base, setbacks = candidates[int(np.argmin(misfits))], len(misfits) - 1 - int(np.argmin(misfits))
     track, count, profile = next(iter(base.tracks.values())), len(base.tracks), base.bore.profile
-    whole, straight = np.kron(np.eye(count), basis), np.kron(np.eye(count), basis[track.straight])
+    whole, straight = block_diag(*[basis] * count), block_diag(*[basis[track.straight]] * count)
     z, projection = track.z[track.straight], np.linalg.pinv(whole)
 
     def coefficients(iterate: Iterate) -> Floats:

@@ -90,14 +90,24 @@ class Verification:
         return min(self._seen, key=lambda iterate: self._rank(self._seen[iterate].tracks))
 
     def result(self) -> Check | None:
-        """The best check on the finest mesh so far, if any. A search that was cut short is checked first."""
+        """The best check on the finest mesh so far, if any. A search that was cut short is checked first.
+
+        Only the finest mesh can confirm a target, so a bore that meets it on another is handed on.
+        """
         if (
             self._meshes
             and not self.failure
             and all(check.iterate is not self.leader for check in self.checks)
         ):
             self._check(self.leader, climb=False)
-        return min(self._on_last_mesh(), key=lambda check: self._rank(check.tracks), default=None)
+        while True:
+            best = min(self._on_last_mesh(), key=lambda check: self._rank(check.tracks), default=None)
+            if best is None or self.failure or self._is_finest(best) or not self._target.is_met(best.tracks):
+                return best
+            self._check(best.iterate, climb=True)
+
+    def _is_finest(self, check: Check) -> bool:
+        return check.level == len(self._meshes) - 1
 
     def _rank(self, tracks: Tracks) -> tuple[bool, float]:
         return not self._target.is_met(tracks), self._target.rmse(tracks)
@@ -132,7 +142,7 @@ class Verification:
         target, (*before, _) = self._target, self._on_last_mesh()
         if not self._corrects or (len(self.checks) == 1 and target.shortfall(expected.tracks) > _PROMISING):
             return False
-        if check.level < len(self._meshes) - 1:
+        if not self._is_finest(check):
             return len(before) + 1 < _MOST_ON_THE_WAY or target.shortfall(check.tracks) <= _PROMISING
         if len(before) + 1 == _MOST_ON_THE_FINEST or any(each.iterate is check.iterate for each in before):
             return False
@@ -142,7 +152,7 @@ class Verification:
         return gaining and check.rmse > _GOOD_ENOUGH * target.allowed_rmse(check.tracks)
 
     def _status(self, own: Status) -> Status:
-        if (best := self.result()) and self._target.is_met(best.tracks):
+        if (best := self.result()) and self._is_finest(best) and self._target.is_met(best.tracks):
             return "converged"
         return "stalled" if own == "converged" else own
 

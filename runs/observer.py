@@ -16,8 +16,11 @@ class Observer:
     def simulated(self, stored: bool, failure: str | None) -> None:
         """A simulation has ended; a ``stored`` one was read from the run folder."""
 
+    def checking(self) -> None:
+        """A simulation that only checks a bore begins. It is none of those planned."""
+
     def checked(self) -> None:
-        """A simulation that only checks a bore has ended. It is none of those planned."""
+        """That check has ended, and is stored."""
 
     def scored(self, rmse: float) -> None:
         """The last simulation has this RMSE, in MPa."""

@@ -42,7 +42,7 @@ class Display(Observer):
         self._step = bars.add_task("starting", total=1, facts="")
         self._planned, self._done, self._stored = 1, 0, 0
         self._rmse = self._best = math.inf
-        self._announce = False
+        self._announce = self._checking = False
         self._durations: list[float] = []
         self._started = self._last_line = time.monotonic()
 
@@ -62,11 +62,12 @@ class Display(Observer):
         if step <= 1 and not self._durations:
             # Meshing and compiling come only once, so they must stay out of the estimate.
             self._started = time.monotonic()
-        left = self._time_left(step / steps)
+        left = "" if self._checking else self._time_left(step / steps)
         self._bars.update(self._step, description=name, completed=step, total=steps, facts="load steps")
         self._bars.update(self._run, facts=_joined(self._errors(), left))
         if not self._bars.console.is_interactive and time.monotonic() - self._last_line > QUIET_SECONDS:
-            self.note(f"{self._count(self._done + 1)}: {_joined(name, f'load step {step}/{steps}', left)}")
+            what = "check" if self._checking else self._count(self._done + 1)
+            self.note(f"{what}: {_joined(name, f'load step {step}/{steps}', left)}")
 
     def simulated(self, stored: bool, failure: str | None) -> None:
         now = time.monotonic()
@@ -81,8 +82,11 @@ class Display(Observer):
         self._planned = max(self._planned, self._done)
         self._bars.update(self._run, completed=self._done, total=self._planned)
 
+    def checking(self) -> None:
+        self._checking = True
+
     def checked(self) -> None:
-        self._started = time.monotonic()
+        self._checking, self._started = False, time.monotonic()
 
     def scored(self, rmse: float) -> None:
         self._rmse, self._best = rmse, min(self._best, rmse)

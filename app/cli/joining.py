@@ -24,17 +24,15 @@ def optimize(
     """Shape the bore until its pressure follows the target; on an existing run folder, resume."""
     result = hubshape.optimize(case, out=out, overrides=overrides(assignments), progress=True)
     search = result.search
+    cut_off = search.status == "stalled" and search.check_failure and not search.fatigue
     rows = [
-        ("status", f"{search.status}: {_STATUS[search.status]}"),
+        ("status", f"{search.status}: {'a check gave no result' if cut_off else _STATUS[search.status]}"),
         ("simulations", f"{search.simulations}; the best is number {search.best_simulation}"),
     ]
     if verified := search.verified:
-        verdict = "the target is met" if verified.met else "the target is not met"
+        verdict = "met" if verified.met else "not shown to be met" if search.check_failure else "not met"
         rows.append(
-            (
-                "RMSE",
-                f"{verified.rmse:.1f} MPa on the {verified.preset} mesh; {verdict}",
-            )
+            ("RMSE", f"{verified.rmse:.1f} MPa on the {verified.preset} mesh; the target is {verdict}")
         )
         joint = replace(result.joint, figures=verified.figures, tracks=verified.tracks)
     else:

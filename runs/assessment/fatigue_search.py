@@ -9,7 +9,6 @@ from hubshape.geometry.bore import Bore
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
 from hubshape.optimizer.loop import Iterate, optimize
 from hubshape.optimizer.targets import Target
-from hubshape.optimizer.verification import checked_once
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench, BenchSimulations
@@ -28,6 +27,8 @@ from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder, write_best_case
 from hubshape.runs.store.outputs import write_results
 from hubshape.runs.store.records import FatigueChoice, TrialSummary, TriedTarget
+from hubshape.runs.store.snapshot import take_snapshot
+from hubshape.runs.store.verdict import with_verdict
 
 FIRST_SIMULATIONS, LATER_SIMULATIONS = 30, 5
 """For the first target, and for each later one, which starts from a bore that is nearly right."""
@@ -49,22 +50,22 @@ def run_fatigue_search(
         # A lobed bore has two edge ratios to vary, even where the case gives one for both.
         ratios = (case.target.ratios * 2)[: 2 if case.bore.lobes else 1]
         status, trials = search_targets(attempts.attempt, replace(case.target, ratios=ratios))
+        simulations.set_aside_unused()
         best = best_trial(trials)
         chosen, state = _case_of(best, case), simulations.state(attempts.records[best.iterate.bore])
         summary = search.summary(chosen, status, attempts.history, best.iterate, state)
         verifier = Verifier(folder, chosen, observer)
-        check, failure = checked_once(best.iterate, best.target, verifier.meshes[0])
-        summary = warned(
-            verifier.verified(summary, check, [check] if check else [], failure, explain=False),
-            search.warnings(),
-        )
+        checks, failure = verifier.checks_of(best.iterate)
+        summary = verifier.verified(summary, checks[-1] if checks else None, checks, failure, explain=False)
+        summary = warned(summary, search.warnings())
         summary = replace(summary, fatigue=_choice(best, trials, search.before))
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])
         write_results(folder, summary, state)
         write_best_case(folder, chosen)
         assessed, maps = attempts.assessment(best.iterate)
-        write_assessment(folder, replace(assessed, warnings=assessed.warnings + summary.joint.warnings), maps)
+        warnings = with_verdict(assessed.warnings + summary.joint.warnings, take_snapshot(folder))
+        write_assessment(folder, replace(assessed, warnings=warnings), maps)
         return finish_search(folder, summary, state, attempts.history, report)
 
 

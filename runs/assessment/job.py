@@ -32,6 +32,7 @@ from hubshape.runs.store.records import Command
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
+from hubshape.runs.store.verdict import verdict_warnings, with_verdict
 from hubshape.runs.ways.way import Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
@@ -159,8 +160,8 @@ def _assess(
         if not (found := _stored(folder, run, observer)):
             drop_assessment(folder)
             summary, maps = bench.assess(run.best.iterate.bore, run.best.iterate.tracks)
-            of_run = run.joint.warnings if run.joint else _unfinished(run.best)
-            found = replace(summary, warnings=summary.warnings + of_run), maps
+            warnings = [*summary.warnings, *(run.joint.warnings if run.joint else ())]
+            found = replace(summary, warnings=with_verdict(warnings, run)), maps
             write_assessment(folder, *found)
         return _result(folder, *found, report)
 
@@ -190,7 +191,7 @@ def _assess_anew(
     state = bench.joined(bore)[0]
     tracks = read_tracks(bore, state.contact)
     summary, maps = bench.assess(bore, tracks)
-    warnings = [*state_warnings(state, case), *([] if run.joint else _unfinished(best))]
+    warnings = [*state_warnings(state, case), *([] if run.joint else verdict_warnings(run))]
     if (formed := earlier.is_formed(run.manifest.case)) or _miss(tracks, best.iterate.tracks):
         warnings.insert(
             0,
@@ -214,10 +215,6 @@ def _stored(folder: Path, run: Snapshot, observer: Observer) -> tuple[Assessment
     if found := read_assessment(folder, run):
         observer.note("this bore has been assessed under this load already; reading the results")
     return found
-
-
-def _unfinished(best: Best) -> list[str]:
-    return [f"the run has not ended; this is its simulation {best.iterate.simulations}"]
 
 
 def _result(folder: Path, summary: AssessmentSummary, maps: Assessment, report: bool) -> AssessmentResult:

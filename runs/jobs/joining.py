@@ -56,6 +56,7 @@ def run_optimization(
         search = Search(folder, Simulations(folder, case, observer), search_on_draft(case, folder, observer))
         verifier = Verifier(folder, case, observer) if verify else None
         outcome, verification, records = _shape(case, search, verifier, observer)
+        search.simulations.set_aside_unused()
         check = verification.result()
         best = check.iterate if check else verification.leader
         state = search.simulations.state(records[best])
@@ -63,11 +64,7 @@ def run_optimization(
         if verifier:
             summary = verifier.verified(summary, check, verification.checks, verification.failure)
         summary = warned(summary, search.warnings())
-        for number in set(records.values()) - {
-            1,
-            records[best],
-            *(records[each.iterate] for each in verification.checks),
-        }:
+        for number in set(records.values()) - {1, *(records[each] for each in _contenders(verification))}:
             search.simulations.drop_state(number)
         write_results(folder, summary, state)
         write_best_case(folder, case)
@@ -104,6 +101,11 @@ def finish_search(
     )
 
 
+def _contenders(verification: Verification) -> list[Iterate]:
+    """The iterates that may yet be the result, now or when the run is resumed."""
+    return [verification.leader, *(check.iterate for check in verification.checks)]
+
+
 def _shape(
     case: Case, search: Search, verifier: Verifier | None, observer: Observer
 ) -> tuple[Outcome, Verification, dict[Iterate, int]]:
@@ -118,15 +120,15 @@ def _shape(
     def make(earlier: Sequence[Iterate]) -> Strategy:
         return case.strategy(earlier) if earlier else search.head_start(case.strategy())
 
-    verification = Verification(
-        make, case.target, verifier.meshes if verifier else [], corrects=updates is None
-    )
+    # Any other strategy is written for the simulations as they are, and runs once, from start to end.
+    corrects = case.settings.optimizer.strategy == "auto"
+    verification = Verification(make, case.target, verifier.meshes if verifier else [], corrects)
     records: dict[Iterate, int] = {}
 
     def on_iterate(iterate: Iterate) -> None:
         observer.scored(verification.corrected(iterate).rmse)
-        # Only the states that may yet be the result stay on the disk, and the first.
-        kept = [verification.leader, *(check.iterate for check in verification.checks)] if records else []
+        # Only the states of the contenders stay on the disk, and the first.
+        kept = _contenders(verification) if records else []
         for other, number in records.items():
             if other not in kept and number > 1:
                 simulations.drop_state(number)

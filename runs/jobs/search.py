@@ -11,7 +11,7 @@ from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.case.case import Case
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.observer import Observer
-from hubshape.runs.store.folder import SUPERSEDED
+from hubshape.runs.store.folder import SUPERSEDED, read_manifest
 from hubshape.runs.store.records import HistoryStep, SearchSummary, Solved, Unsolved
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.summary import state_summary
@@ -47,6 +47,9 @@ class Search:
         """On the run's own mesh, against the target of ``case``. ``state`` is that of ``best``."""
         tracks, before = read_tracks(state.bore, state.contact), self.before
         seconds = sum(each.figures.seconds for each in self.simulations.used if isinstance(each, Solved))
+        joint = state_summary(state, tracks, case, case.target.pressures(tracks))
+        # The folder's copies of the tables, from which a run may be resumed, have plainer headings.
+        manifest = read_manifest(self.folder)
         return SearchSummary(
             status=status,
             simulations=before + self.simulations.spent,
@@ -55,7 +58,7 @@ class Search:
             initial_rmse=case.target.rmse(history[0].tracks),
             rmse=case.target.rmse(tracks),
             total_seconds=(self.draft.search.total_seconds if self.draft else 0) + seconds,
-            joint=state_summary(state, tracks, case, case.target.pressures(tracks)),
+            joint=replace(joint, columns=(manifest and manifest.columns) or joint.columns),
             history=[HistoryStep(simulations=before + step.simulations, rmse=step.rmse) for step in history],
         )
 

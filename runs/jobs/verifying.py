@@ -10,17 +10,18 @@ import numpy as np
 
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.errors import InputError
 from hubshape.optimizer.loop import Iterate
-from hubshape.optimizer.verification import Check
+from hubshape.optimizer.verification import Check, checked_once
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.case.case import Case
 from hubshape.runs.observer import Observer
 from hubshape.runs.store.checks import Checks
 from hubshape.runs.store.records import CheckStep, SearchSummary, Sensitivity, Verified
 from hubshape.runs.store.summary import track_summaries
+from hubshape.runs.store.verdict import LATER_CHECK, NOT_MET, NOT_VERIFIED, UNREACHABLE
 
-_FINER = {"draft": ("standard", "fine"), "standard": ("fine",), "fine": ("finer",)}
+FINER = {"draft": ("standard", "fine"), "standard": ("fine",), "fine": ("finer",)}
+"""The presets that check a run, by its own."""
 _SHARES = np.geomspace(1e-3, 10, 200)
 """Of an error's size, at which the target is tried."""
 
@@ -30,20 +31,29 @@ class Verifier:
 
     def __init__(self, folder: Path, case: Case, observer: Observer) -> None:
         self._case, self._observer = case, observer
-        self._checks, self._presets = Checks(folder, case, observer), _FINER[case.setup.preset]
+        self._checks, self._presets = Checks(folder, case, observer), FINER[case.setup.preset]
 
     @property
     def meshes(self) -> list[Callable[[Bore], Tracks]]:
         """Each finer than the last."""
         return [partial(self._on_mesh, preset) for preset in self._presets]
 
+    def checks_of(self, iterate: Iterate) -> tuple[list[Check], str]:
+        """On one mesh after another, while it meets the target; and why the last gave no result, if so."""
+        checks: list[Check] = []
+        for level, mesh in enumerate(self.meshes):
+            check, failure = checked_once(iterate, self._case.target, mesh, level)
+            checks += [check] if check else []
+            if check is None or not self._case.target.is_met(check.tracks):
+                break
+        return checks, failure
+
     def _on_mesh(self, preset: str, bore: Bore) -> Tracks:
         setup: Any = self._case.setup
         self._observer.note(f"checking the best bore on the {preset} mesh")
         try:
             tracks = self._checks.tracks(preset, replace(setup, preset=preset), bore)
-        except (InputError, SolverError) as error:
-            # A mesh too large for the memory is no fault of the case, and is tried again on resuming.
+        except SolverError as error:
             raise SolverError(f"on the {preset} mesh, {error}") from None
         self._observer.note(f"on the {preset} mesh: RMSE {self._case.target.rmse(tracks):.1f} MPa")
         return tracks
@@ -60,13 +70,16 @@ class Verifier:
 
         Where the status is about the target, a warning can ``explain`` it.
         """
+        summary = replace(summary, check_failure=failure or None)
+        unverified = f"{NOT_VERIFIED}, so the target does not count as met: {failure}"
         if best is None:
-            warning = f"the best bore is not verified, so the target does not count as met: {failure}"
-            return replace(summary, joint=replace(summary.joint, warnings=[warning, *summary.joint.warnings]))
+            warnings = [unverified, *summary.joint.warnings]
+            return replace(summary, joint=replace(summary.joint, warnings=warnings))
         target, preset = self._case.target, self._presets[best.level]
-        record, met = self._checks.record(preset, best.iterate.bore), target.is_met(best.tracks)
+        record, within = self._checks.record(preset, best.iterate.bore), target.is_met(best.tracks)
+        met = within and preset == self._presets[-1]
         assert record.figures is not None
-        history = [
+        steps = [
             CheckStep(
                 simulation=summary.draft_simulations + check.iterate.simulations,
                 preset=self._presets[check.level],
@@ -75,10 +88,17 @@ class Verifier:
             for check in checks
         ]
         tracks = track_summaries(best.tracks, target.pressures(best.tracks))
-        warnings = [*record.warnings, *(self._why(summary, best.tracks) if explain else ())]
-        warnings += [f"a later check gave no result: {failure}"] * bool(failure)
+        warnings = [*self._case.warnings, *record.warnings]
+        if failure:
+            warnings.insert(0, f"{LATER_CHECK}: {failure}" if met else unverified)
+        elif explain and not within:
+            warnings += self._why(summary, best.tracks)
+        # A round that finds nothing better asks for its last check again.
+        history = list(dict.fromkeys(steps))
         return replace(
             summary,
+            # The loop itself gives up as stalled when its steps fail, whatever has been verified.
+            status="converged" if met and explain and summary.status == "stalled" else summary.status,
             verified=Verified(
                 preset=preset, met=met, rmse=best.rmse, figures=record.figures, tracks=tracks, history=history
             ),
@@ -92,7 +112,7 @@ class Verifier:
         case, wanted = self._case, self._case.target.pressures(tracks)
         if summary.status == "unreachable":
             yield (
-                f"the target cannot be had: the best bore leaves {next(iter(tracks.values())).mean:.0f} MPa "
+                f"{UNREACHABLE}: the best bore leaves {next(iter(tracks.values())).mean:.0f} MPa "
                 f"of {case.target.pressure:.4g}, and a narrower one gains no more. For more pressure, "
                 + case.way.advice(case.setup)
             )
@@ -101,7 +121,7 @@ class Verifier:
             miss = (track.pressure - wanted[name]) * track.straight
             worst = np.abs(miss).argmax()
             yield (
-                f"the target is not met: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
+                f"{NOT_MET}: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
                 f"{miss[worst]:+.0f} MPa"
                 + f". For more pressure, {case.way.advice(case.setup)}"
                 * bool(miss[worst] < 0)

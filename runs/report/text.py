@@ -16,6 +16,7 @@ _ENDINGS = {
     "budget": "The search used up its budget or schedule",
     "unreachable": "This joint cannot give the target; the search stopped",
 }
+_CUT_OFF = "A check gave no result, so the search stopped"
 # By the ending of a key; the first that fits counts.
 _UNITS = {
     ("diameter", "length", "radius", "stroke", "travel", "_below", "_above"): "mm",
@@ -70,8 +71,10 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
     if run.search is None:
         lead, ending = unfinished, f"It has done {spent}. So far, the"
     else:
-        lead = f"The target is {'met' if met else 'not met' if verified else 'not shown to be met'}."
-        ending = f"{_ENDINGS[run.search.status]} after {spent}. The"
+        missed = verified and not run.search.check_failure
+        lead = f"The target is {'met' if met else 'not met' if missed else 'not shown to be met'}."
+        cut_off = run.search.status == "stalled" and run.search.check_failure
+        ending = f"{_CUT_OFF if cut_off else _ENDINGS[run.search.status]} after {spent}. The"
     return (
         f"{lead} {ending} best bore is number {best.simulations}, with {checked}. "
         f"The bore as given has {run.history[0].rmse:.1f} MPa.",
@@ -111,7 +114,7 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
     )
     if wanted:
         yield (
-            f"The target is met if, on the finer mesh, the errors add up to at most {RMSE_TOLERANCE:.0%} of "
+            f"The target is met if, on the finest mesh, the errors add up to at most {RMSE_TOLERANCE:.0%} of "
             f"the tracks' summed means, and the mean that was asked for is within {MEAN_TOLERANCE:.0%}. "
             "The arcs of the edges, shaded above, are left out."
         )

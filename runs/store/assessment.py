@@ -11,9 +11,10 @@ from hubshape.runs.files import write_json
 from hubshape.runs.record_files import read_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment_records import AssessmentSummary
-from hubshape.runs.store.earlier import EARLIER_FORMAT, earlier_warnings
+from hubshape.runs.store.earlier import EARLIER_FORMAT, earlier_warnings, is_earlier
 from hubshape.runs.store.folder import ASSESSMENT, SUMMARY, published
 from hubshape.runs.store.snapshot import Snapshot, take_snapshot
+from hubshape.runs.store.verdict import with_verdict
 
 MAPS = "maps.npz"
 
@@ -28,6 +29,8 @@ def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[Assessme
         return None
     if summary.model == EARLIER_FORMAT:
         summary = replace(summary, warnings=[*earlier_warnings(run.manifest, run.case), *summary.warnings])
+    if not is_earlier(run.manifest):
+        summary = replace(summary, warnings=with_verdict(summary.warnings, run))
     assessment = load_archive(folder / ASSESSMENT / MAPS, Assessment)
     return (summary, assessment) if _same(assessment.bore, run.best.iterate.bore) else None
 

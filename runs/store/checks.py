@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hubshape.fem.errors import SolverError
+from hubshape.fem.memory import tells_of_shortage
 from hubshape.fem.results import BoreFields
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
@@ -53,7 +54,10 @@ class Checks:
         return self.used[label, _digest(bore)]
 
     def tracks(self, label: str, setup: Setup, bore: Bore) -> Tracks:
-        """Of ``bore`` in the ``setup`` that the label stands for. Raises `SolverError` if that fails."""
+        """Of ``bore`` in the ``setup`` that the label stands for. Raises `SolverError` if that fails.
+
+        A lack of memory is no fault of the bore, so it is not stored, and the next call tries again.
+        """
         path = self._folder / f"{label}-{_digest(bore).hex()}.json"
         if not (path.exists() and path.with_suffix(".npz").exists()):
             self._simulate(path, setup, bore)
@@ -63,13 +67,18 @@ class Checks:
         return read_tracks(bore, contact)
 
     def _simulate(self, path: Path, setup: Setup, bore: Bore) -> None:
-        case, contact = replace(self._case, setup=setup), None
+        # The warnings of the case follow how it was given, which may differ on resuming.
+        case, contact = replace(self._case, setup=setup, warnings=()), None
+        self._observer.checking()
         self._observer.load_step("meshing", 0, 1)
-        solver = simulations.make_solver(setup, case.bore)
         try:
-            state = solver.run(bore, self._observer.load_step)
+            state = simulations.make_solver(setup, case.bore).run(bore, self._observer.load_step)
             read_tracks(bore, state.contact)
+        except MemoryError:
+            raise SolverError("the memory ran out (MemoryError)") from None
         except (SolverError, InputError) as error:
+            if tells_of_shortage(str(error)):
+                raise SolverError(str(error)) from None
             record = CheckRecord(warnings=[], message=str(error), versions=versions())
         else:
             contact, warnings = state.contact, list(state_warnings(state, case))

@@ -153,6 +153,7 @@ class Verified:
 
     preset: str
     met: bool
+    """Never, unless ``preset`` is the finest that checks this run."""
     rmse: float
     figures: Figures = field(metadata=INLINE)
     tracks: dict[str, TrackSummary]
@@ -184,6 +185,8 @@ class SearchSummary:
     initial_rmse: float
     rmse: float
     verified: Verified | None = field(default=None, metadata=OPTIONAL)
+    check_failure: str | None = field(default=None, metadata=OPTIONAL)
+    """Why a finer mesh gave no result, which ends a search."""
     sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
     total_seconds: float

@@ -77,7 +77,7 @@ class Simulations:
     def __call__(self, bore: Bore) -> Tracks:
         number = len(self.used) + 1
         if number in self._stored and not _same(self._stored[number].arrays.bore, bore):
-            self._set_aside(number)
+            self._set_aside(number, "was stored for another bore than the optimiser asks for now")
         stored = number in self._stored
         if not stored:
             self._stored[number] = self._simulate(number, bore)
@@ -103,6 +103,11 @@ class Simulations:
     def drop_state(self, number: int) -> None:
         """Free the disk of a state that is not needed any more."""
         self._path(STATES, number, ".npz").unlink(missing_ok=True)
+
+    def set_aside_unused(self) -> None:
+        """When the search has ended. Records past its end would make the run look unfinished."""
+        if any(number > len(self.used) for number in self._stored):
+            self._set_aside(len(self.used) + 1, "is past the end of the search now")
 
     @cached_property
     def _solver(self) -> Simulator:
@@ -138,7 +143,7 @@ class Simulations:
         write_record(self._path(SIMULATIONS, number, ".json"), record.facts)
         return record
 
-    def _set_aside(self, first: int) -> None:
+    def _set_aside(self, first: int, cause: str) -> None:
         """Move the records from ``first`` on, and the results drawn from them, out of the way."""
         shelves = (self._folder / SUPERSEDED / str(index) for index in count(1))
         shelf = next(path for path in shelves if not path.exists())
@@ -149,10 +154,7 @@ class Simulations:
         move([*(self._folder / name for name in RESULTS), *records], self._folder, shelf)
         for number in numbers:
             del self._stored[number]
-        self._observer.note(
-            f"simulation {first} was stored for another bore than the optimiser asks for now; "
-            f"it and all later ones are kept in {shelf}"
-        )
+        self._observer.note(f"simulation {first} {cause}; it and all later ones are kept in {shelf}")
 
 
 def _same(stored: Bore, asked: Bore) -> bool:

@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 from hubshape.fem.memory import free_memory
 from hubshape.geometry.errors import InputError
 from hubshape.runs.case.case import Case
+from hubshape.runs.jobs.verifying import FINER
 from hubshape.runs.study.worker import stop_idle_processes
 
 LOOPBACK = "127.0.0.1"
@@ -21,7 +22,7 @@ MOST_WORKERS = 4 * CPU_COUNT
 
 # With room to spare, for a joining; the whole lobe of an assessment takes twice as much.
 _ROUND_GIGABYTES = 0.6
-_LOBED_GIGABYTES = {"draft": 1.0, "standard": 2.0, "fine": 8.0}
+_LOBED_GIGABYTES = {"draft": 1.0, "standard": 1.0, "fine": 2.0, "finer": 4.0}
 _LOCAL_SETTINGS = {
     # Dask serves these pages even with no dashboard.
     "distributed.scheduler.http.routes": [],
@@ -35,10 +36,17 @@ _LOCAL_SETTINGS = {
 
 def fitting_workers(cases: Iterable[Case], commands: Sequence[str]) -> int:
     """As many as there are cores, or as the free memory holds of the largest case."""
-    need = max(_LOBED_GIGABYTES[case.setup.preset] if case.bore.lobes else _ROUND_GIGABYTES for case in cases)
-    need *= 2 if "assess" in commands else 1
+    need = max(_gigabytes(case, commands) for case in cases)
     free = free_memory() / 2**30
     return max(1, min(CPU_COUNT, int(free / need)))
+
+
+def _gigabytes(case: Case, commands: Sequence[str]) -> float:
+    def on(preset: str) -> float:
+        return _LOBED_GIGABYTES[preset] if case.bore.lobes else _ROUND_GIGABYTES
+
+    own = on(case.setup.preset) * (2 if "assess" in commands else 1)
+    return max(own, on(FINER[case.setup.preset][-1])) if "optimize" in commands else own
 
 
 @contextmanager

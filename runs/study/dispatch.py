@@ -98,7 +98,7 @@ def _round(
             future.release()
             folder.store(turn.slot, reply.written, reply.removed)
             turn.seconds -= reply.seconds
-            if tells_of_shortage(reply.message) and turn.shortages + 1 < len(MEMORY_ROUNDS):
+            if _lacked_memory(reply) and turn.shortages + 1 < len(MEMORY_ROUNDS):
                 turn.shortages += 1
             elif _settle(turn, reply, study, folder):
                 yield turn.slot
@@ -107,6 +107,11 @@ def _round(
     finally:
         for future in running:
             future.release()
+
+
+def _lacked_memory(reply: Reply) -> bool:
+    """An optimisation whose check lacked it is done, but not verified."""
+    return tells_of_shortage(reply.message or reply.summary.get("check_failure", ""))
 
 
 def _task(turn: _Turn, study: Study, folder: StudyFolder) -> Task:
@@ -130,7 +135,7 @@ def _settle(turn: _Turn, reply: Reply, study: Study, folder: StudyFolder) -> boo
     if reply.status == "timeout":
         folder.settle(turn.slot, "timeout", f"it was stopped after {study.settings.timeout:g} s")
     elif reply.status == "done":
-        folder.settle(turn.slot, "done", summary=reply.summary)
+        folder.settle(turn.slot, "done", summary=reply.summary, retry=_lacked_memory(reply))
     else:
         folder.settle(turn.slot, "failed", " ".join(reply.message.split()), retry=reply.status != "failed")
     return True

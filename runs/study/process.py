@@ -32,7 +32,7 @@ _POLL = 0.5
 
 
 class _Paused(Exception):
-    """The optimisation stops between two simulations, to be resumed from its folder."""
+    """The optimisation stops between two simulations or checks, to be resumed from its folder."""
 
 
 class _Watcher(Observer):
@@ -51,6 +51,9 @@ class _Watcher(Observer):
 
     def simulated(self, stored: bool, failure: str | None) -> None:
         self._due = not stored and time.monotonic() > self._deadline
+
+    def checked(self) -> None:
+        self._due = time.monotonic() > self._deadline
 
 
 def serve() -> None:

@@ -118,10 +118,18 @@ def _warnings(cases: Sequence[Mapping[str, Any]]) -> Iterator[str]:
         "did not converge": [
             case["outcome"] if "rmse" in case and case["outcome"] != "converged" else "" for case in cases
         ],
+        # A fatigue search converges on a target, whether or not its bore meets that.
+        "are not shown to meet their target": [
+            "converged" if case.get("outcome") == "converged" and not _is_met(case) else "" for case in cases
+        ],
     }
     for kind, texts in kinds.items():
         if found := [(number, text) for number, text in enumerate(texts, start=1) if text]:
             yield f"{len(found)} of {len(cases)} cases {kind}; number {found[0][0]}: {found[0][1]}"
+
+
+def _is_met(case: Mapping[str, Any]) -> bool:
+    return bool(case.get("verified", {}).get("met"))
 
 
 def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> list[str]:

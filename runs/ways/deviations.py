@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.runs.ways.way import Deviation, Setup
 
 _WAVELENGTH, _AMPLITUDE = 0.16, 4e-5
@@ -16,6 +16,8 @@ def bore_deviations(setup: Setup, bore: Bore, diameters: tuple[float, float]) ->
     for size in diameters:
         yield Deviation("diameter", size, setup, bore.with_radii(bore.radii + size / 2))
     diameter = float(f"{2 * bore.radii.mean():.2g}")
-    wave = np.sin(2 * np.pi * bore.z / (_WAVELENGTH * diameter))
+    # A contour that was given with few rows could not carry the wave.
+    z = bore.z if len(bore.z) >= SAMPLES else np.linspace(0, bore.length, SAMPLES)
+    wave = np.sin(2 * np.pi * z / (_WAVELENGTH * diameter))
     for size in (-_AMPLITUDE * diameter, _AMPLITUDE * diameter):
-        yield Deviation("waviness", size, setup, bore.with_radii(bore.radii + size * wave))
+        yield Deviation("waviness", size, setup, Bore(z, bore.contours(z) + size * wave, bore.profile))

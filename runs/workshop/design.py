@@ -18,6 +18,7 @@ from hubshape.runs.store import earlier
 from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
+from hubshape.runs.store.verdict import verdict_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
             )
     case = replace(_load(file, overrides), name=run.manifest.name)
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
-    warnings = [*run.joint.warnings, *case.warnings, *bore_warnings(case.bore)]
+    warnings = [*verdict_warnings(run), *run.joint.warnings, *case.warnings, *bore_warnings(case.bore)]
     if run.search and run.search.status == "unreachable":
         warnings.insert(0, "the run did not reach its target")
     warnings = list(dict.fromkeys(warnings))
