@@ -2,6 +2,7 @@
 
 import dataclasses
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -43,10 +44,13 @@ def bed_state(bore):
 
 
 class StandIn:
-    """Counts its runs. ``faults`` maps a run's number to an error to raise; ``changes`` alter the state."""
+    """Counts its runs. ``faults`` maps a run's number to an error to raise; ``changes`` alter the state.
 
-    def __init__(self):
-        self.runs, self.faults, self.changes = 0, {}, {}
+    The checks of an optimisation go to the ``checker``, so that they have numbers of their own.
+    """
+
+    def __init__(self, checker=None):
+        self.runs, self.faults, self.changes, self.checker = 0, {}, {}, checker
 
     def run(self, bore, progress=None):
         self.runs += 1
@@ -62,9 +66,11 @@ class StandIn:
 @pytest.fixture
 def drawing_stand_in(monkeypatch, tmp_path):
     """Runs use the stand-in and draw their plots, but no 3D picture; the working folder is empty."""
-    solver = StandIn()
+    solver = StandIn(checker=StandIn())
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("hubshape.runs.store.simulations.make_solver", lambda setup, reference: solver)
+    checks = SimpleNamespace(make_solver=lambda setup, reference: solver.checker)
+    monkeypatch.setattr("hubshape.runs.store.checks.simulations", checks)
     monkeypatch.setattr("hubshape.runs.store.outputs.draw_pressure", lambda bore, picture: picture.touch())
     return solver
 
@@ -80,3 +86,14 @@ def stand_in(drawing_stand_in, monkeypatch):
     monkeypatch.setattr("hubshape.runs.store.snapshot.Snapshot.figures", lambda run: {})
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_nothing)
     return drawing_stand_in
+
+
+@pytest.fixture
+def coarse_presets(monkeypatch):
+    """Every preset of a formed joint is the same coarse mesh, for tests whose subject is not the mesh."""
+    from hubshape.fem.forming import presets
+    from tests.fem.joints import LOBED, ROUND
+
+    for table, mesh in ((presets.ROUND, ROUND), (presets.LOBED, LOBED)):
+        for name in table:
+            monkeypatch.setitem(table, name, mesh)

@@ -37,7 +37,7 @@ def test_it_runs_and_resumes_by_its_name(stand_in):
 def test_one_that_never_stops_has_the_default_budget(stand_in, monkeypatch):
     monkeypatch.setattr(Proportional, "propose", lambda self, history: history[-1].bore)
     summary = hubshape.optimize("round-250", overrides={"optimizer.strategy": "proportional"}).summary
-    assert (summary["status"], summary["simulations"]) == ("budget", 40)
+    assert (summary["status"], summary["simulations"]) == ("budget", 100)
 
 
 @pytest.mark.parametrize("command", [hubshape.optimize, hubshape.profile])

@@ -10,6 +10,7 @@ from matplotlib.image import imread
 
 import hubshape
 from hubshape.cli import main
+from hubshape.runs.store.states import load_state
 
 SCHEDULE = ["--set", "optimizer.strategy=published-4", "--set", "optimizer.max_simulations=3"]
 SIMULATE_KEYS = {"mean_pressure", "contact_fraction", "punch_force", "hub_von_mises", "unknowns", "seconds"}
@@ -93,13 +94,17 @@ def test_profile(capsys, name, key, value):
     assert json.loads(capsys.readouterr().out)[key] == pytest.approx(value, abs=0.005)
 
 
-def test_a_real_optimisation_writes_every_file_and_its_best_case_gives_its_pressure(tmp_path, capsys):
+def test_a_real_optimisation_writes_every_file_and_its_best_case_gives_its_pressure(
+    coarse_presets, tmp_path, capsys
+):
     assert main(["optimize", "round-250", "--out", str(tmp_path), "--json", *SCHEDULE]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["rmse"] < summary["initial_rmse"]
-    assert meshio.read(tmp_path / "joined.vtu").point_data["plastic_strain"].max() == pytest.approx(
-        summary["plastic_strain"]
-    )
+    state = load_state(tmp_path / f"states/{summary['best_simulation']:04d}.npz")
+    drawn = meshio.read(tmp_path / "joined.vtu").point_data["plastic_strain"].max()
+    assert drawn == pytest.approx(state.shaft.plastic_strain.max())
+    # The figure is a mean over a small distance, so the largest of the nodes is above it.
+    assert 0 < summary["plastic_strain"] == state.pressing.largest_strain < drawn
     for name in ("tracks.png", "pressure.png"):
         assert imread(tmp_path / name).std() > 0.05
     again = hubshape.simulate(tmp_path / "best.toml", out=tmp_path / "again")

@@ -8,11 +8,12 @@ import pytest
 
 from hubshape.cli import main
 from hubshape.geometry.gmsh_session import gmsh_session
+from hubshape.runs.case.case import load_case
 
 PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
 
 
-def test_the_tutorial_leads_to_a_step_file_of_the_best_bore(tmp_path, monkeypatch):
+def test_the_tutorial_leads_to_a_step_file_of_the_best_bore(tmp_path, monkeypatch, coarse_presets):
     monkeypatch.chdir(tmp_path)
     for language, text in re.findall(r"```(\w+)\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL):
         if language == "toml":
@@ -28,5 +29,8 @@ def test_the_tutorial_leads_to_a_step_file_of_the_best_bore(tmp_path, monkeypatc
     with gmsh_session() as gmsh:
         ((dimension, tag),) = gmsh.model.occ.importShapes("hub30.step")
         steel = gmsh.model.occ.getMass(dimension, tag)
+    # Each arc takes a spandrel of (1 - π/4) times its radius squared from its edge.
+    edge = load_case("hub30.toml").setup.hub_edge_radius
+    steel += (1 - np.pi / 4) * edge**2 * 2 * np.pi * (radius[0] + radius[-1])
     assert steel == pytest.approx(np.pi * np.trapezoid(30**2 - radius**2, z), rel=1e-4)
     assert steel != pytest.approx(np.pi * 20 * (30**2 - 15**2), rel=1e-4)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from hubshape.fem import memory
-from hubshape.fem.forming.joining import check_memory
+from hubshape.fem.forming.joining import _BYTES_PER_CELL, check_memory
 from hubshape.geometry.errors import InputError
 
 GB = 10**9
@@ -61,8 +61,10 @@ def test_a_system_without_cgroups(machine):
 
 
 def test_a_mesh_that_fits_the_machine_but_not_the_job_is_refused_as_a_shortage(machine):
-    check_memory(100_000)
+    # Cells that need 10 GB.
+    cells = 10 * GB / _BYTES_PER_CELL
+    check_memory(cells)
     machine("0::/job/step", SLURM)
     with pytest.raises(InputError, match="3 GB are free") as refusal:
-        check_memory(100_000)
+        check_memory(cells)
     assert memory.tells_of_shortage(str(refusal.value))

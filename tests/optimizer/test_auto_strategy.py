@@ -1,7 +1,10 @@
 """The auto strategy: its rules on a bed of springs, and its result on the finite-element model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 import hubshape
 from hubshape.fem.forming.joining import Joining
@@ -11,6 +14,7 @@ from hubshape.geometry.properties import largest_flank_angle
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.loop import optimize
 from hubshape.optimizer.mixing import mix
+from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import keep_makeable
 from hubshape.postprocess.tracks import Track, read_tracks, track_names
@@ -60,6 +64,32 @@ def test_every_lobed_bore_it_tries_can_be_made(start):
         assert largest_flank_angle(iterate.bore) < 28.1
 
 
+@pytest.mark.parametrize("start", [ROUND, LOBED], ids=["round", "lobed"])
+def test_its_bores_lie_in_the_spline_space_though_the_shaft_has_ripples(start):
+    def simulate(bore):
+        tracks = springs(bore.with_radii(bore.radii + 0.002 * np.sin(2 * np.pi * bore.z))).items()
+        return {name: replace(track, radius=r) for (name, track), r in zip(tracks, bore.radii, strict=True)}
+
+    target = Target.from_edge_ratios(80, (1,))
+    history = optimize(simulate, start, target, Auto(target, 6000, 11.1), 14).history
+    basis = spline_basis(start.z, 25, 0.0)
+    assert len(history) > 3 and basis.shape[1] < len(start.z) / 3
+    for iterate in history:
+        radii = iterate.bore.radii
+        assert radii @ basis @ np.linalg.pinv(basis) == pytest.approx(radii, abs=1e-6)
+
+
+@pytest.mark.parametrize("length", [4.2, 17.6, 60])
+def test_a_contour_through_the_samples_of_a_spline_is_that_spline(length):
+    z = np.linspace(0, length, 89)
+    basis = spline_basis(z, 25, 0.5)
+    assert basis.sum(axis=1) == pytest.approx(1)
+    radii = 12.5 + basis @ np.random.default_rng(0).normal(0, 0.05, basis.shape[1])
+    # A cubic's third derivative is constant, and jumps only at the knots.
+    jumps = np.diff(CubicSpline(z, radii).c[0])
+    assert (np.abs(jumps) > 1e-6 * np.abs(jumps).max()).sum() == basis.shape[1] - 4
+
+
 def test_a_target_past_what_the_steel_gives_is_unreachable_and_the_blank_still_fits():
     outcome = run(lambda bore: springs(bore, cap=500), ROUND, 900, least_radius=12.0)
     assert outcome.status == "unreachable"
@@ -76,18 +106,18 @@ def test_a_flank_too_steep_is_drawn_back_only_where_it_is_steep():
 
 
 def test_a_finer_run_searches_on_the_draft_mesh_first_and_counts_it(stand_in):
-    overrides = {"mesh.preset": "standard", "optimizer.max_simulations": 8}
+    overrides = {"mesh.preset": "standard", "optimizer.max_simulations": 12}
     result = hubshape.optimize("round-250", overrides=overrides)
-    assert (result.summary["simulations"], result.summary["draft_simulations"], stand_in.runs) == (8, 6, 8)
-    assert [step["simulations"] for step in result.summary["history"]] == [7, 8]
+    assert (result.summary["simulations"], result.summary["draft_simulations"], stand_in.runs) == (12, 9, 12)
+    assert [step["simulations"] for step in result.summary["history"]] == [10, 11, 12]
     assert result.summary["rmse"] < result.summary["initial_rmse"]
     assert hubshape.optimize("round-250", overrides=overrides).summary["rmse"] == result.summary["rmse"]
-    assert stand_in.runs == 8
+    assert stand_in.runs == 12
 
 
 def test_round_250_reaches_50_mpa_within_15_simulations_and_learns_for_the_next_target(tmp_path):
     case = load_case("round-250", {"optimizer.max_simulations": 15})
-    result = run_optimization(case, tmp_path, Observer(), report=False)
+    result = run_optimization(case, tmp_path, Observer(), report=False, verify=False)
     assert result.summary["rmse"] < 50
     assert result.tracks["round"].mean == pytest.approx(250, rel=0.03)
 

@@ -7,6 +7,8 @@ from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Track
 
 Z = np.linspace(0, 10, 89)
+WAVE = (Z - 5) / (Z - 5).std()
+"""Its mean is 0 and its RMS 1."""
 
 
 def tracks(**pressures):
@@ -33,11 +35,40 @@ def test_an_open_low_track_is_an_error_not_a_perfect_fit():
     assert target.rmse(tracks(high=70, low=0)) == pytest.approx(90)
 
 
-def test_every_track_must_be_close_for_the_target_to_be_met():
-    target = Target.from_edge_ratios(80, (1, 1))
-    assert target.is_met(tracks(high=83, low=600 + 4 * Z))
-    assert not target.is_met(tracks(high=85, low=600))
-    assert not target.is_met(tracks(high=80, low=600 + 20 * Z))
+# The rule: an RMSE within 10 % of the tracks' summed means, and the mean that was asked for within 5 %.
+@pytest.mark.parametrize(
+    ("high", "low", "met"),
+    [
+        (83.9, 600, True),
+        (84.1, 600, False),
+        (76.1, 600, True),
+        (75.9, 600, False),
+        (80, 50, True),
+        (80, 600 + 67 * WAVE, True),
+        (80, 600 + 69 * WAVE, False),
+        (80 + 30 * WAVE, 600 + 37 * WAVE, True),
+        (80 + 30 * WAVE, 600 + 39 * WAVE, False),
+        (80, 0, False),
+        (0, 0, False),
+    ],
+)
+def test_a_lobed_target_is_met_by_the_summed_errors_and_the_high_tracks_mean(high, low, met):
+    assert Target.from_edge_ratios(80, (1, 1)).is_met(tracks(high=high, low=low)) == met
+
+
+def test_a_round_target_is_met_within_a_tenth_of_its_mean():
+    target = Target.from_edge_ratios(250, (1,))
+    assert target.shortfall(tracks(round=250 + 20 * WAVE)) == pytest.approx(20 / 25)
+    assert target.shortfall(tracks(round=240)) == pytest.approx(10 / 12.5)
+    assert not target.is_met(tracks(round=250 + 26 * WAVE))
+
+
+def test_the_arcs_of_the_edges_count_in_no_mean_and_no_error():
+    pressure = np.where((Z < 0.5) | (Z > 9.5), 900.0, 250.0)
+    rounded = {"round": Track(Z, 0 * Z + 12, pressure, 0 * Z, edge_radius=0.5)}
+    target = Target.from_edge_ratios(250, (1,))
+    assert (rounded["round"].mean, target.rmse(rounded)) == pytest.approx((250, 0))
+    assert target.is_met(rounded) and not target.is_met(tracks(round=pressure))
 
 
 def test_a_table_is_linear_between_its_rows():

@@ -16,7 +16,7 @@ FROZEN = json.loads(FILE.read_text(encoding="utf-8"))
 
 
 @pytest.fixture(autouse=True)
-def _empty_folder(monkeypatch, tmp_path):
+def _empty_folder(coarse_presets, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
 
@@ -38,7 +38,11 @@ def dotted(table, prefix=""):
 def test_the_program_runs_and_finds_every_key_and_attribute(part):
     got, frozen = dict(part()), FROZEN["results"][part.__name__]
     assert got.keys() == frozen.keys()
-    assert [name + path for name in frozen for path in frozen[name] if not has(got[name], path)] == []
+    # The keys of ``versions`` are the libraries that are installed, not keys of a result.
+    paths = [
+        (name, re.sub(r"(?<=\[versions])\[[^]]+]$", "", path)) for name in frozen for path in frozen[name]
+    ]
+    assert [name + path for name, path in paths if not has(got[name], path)] == []
     for name, class_name in program.CLASSES.items():
         assert name not in got or isinstance(got[name], getattr(hubshape, class_name))
 

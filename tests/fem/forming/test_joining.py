@@ -10,6 +10,7 @@ from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.geometry.errors import InputError
+from hubshape.postprocess.tracks import axial_mean
 from hubshape.runs.case.case import load_case
 from tests.fem.joints import TOOL, joining_of, pinned
 
@@ -41,11 +42,15 @@ def test_the_joint_is_in_balance(cylinder):
     section = np.abs((corners.conj() * np.roll(corners, -1, axis=1)).imag.sum(axis=1)) / 2
     hoop_force = section @ hub.stress[hub.cells, 2, 2].mean(axis=1)
     radius = 12.5 + hub.displacement[np.isclose(hub.points[:, 0], 12.5), 0].mean()
-    assert hoop_force == pytest.approx(cylinder.mean_pressure * radius * 17.6, rel=0.01)
+    # That includes the pressure on the arcs of the edges, which the mean leaves out.
+    z, (pressure,) = cylinder.contact.z, cylinder.contact.pressure
+    assert hoop_force == pytest.approx(np.trapezoid(pressure, z) * radius, rel=0.01)
+    between = np.abs(z - 8.8) < 8.8 - TOOL["hub.edge_radius"]
+    assert cylinder.mean_pressure == pytest.approx(axial_mean(pressure[between], z[between]))
 
 
 def test_a_bulge_that_folds_onto_the_shoulder_is_an_error():
-    with pytest.raises(SolverError, match="folds over onto its shoulder"):
+    with pytest.raises(SolverError, match="surface folds over, at its shoulder"):
         joined("A-cylinder", {"shaft.fillet_radius": 0.3, "joining.stroke": 9})
 
 

@@ -7,19 +7,17 @@ import pytest
 import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
-from hubshape.fem.forming import presets
 from hubshape.postprocess.fatigue.assessment import MEASURES
 from hubshape.runs.report.service import assessment_section
 from hubshape.runs.store.assessment import read_assessment
-from tests.fem.joints import ROUND, TOOL
+from tests.fem.joints import TOOL
 
 QUICK = TOOL | {"load.steps": 4, "load.torque": [0, 300], "load.friction": 0.1}
 
 
 @pytest.fixture(autouse=True)
-def coarse(monkeypatch, tmp_path):
+def coarse(coarse_presets, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(presets.ROUND, "draft", ROUND)
     for job in ("assessment.job", "jobs.joining"):
         monkeypatch.setattr(f"hubshape.runs.{job}.write_report", lambda folder: [])
 

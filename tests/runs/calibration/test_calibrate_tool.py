@@ -193,7 +193,8 @@ def test_torque_and_growth_agree_with_the_formulas_for_a_cylinder():
         )
 
     # Ulrich 2024: μ = T / (2π r² L p) and p = Δr E (r_a² − r²) / (2 r_a r²).
-    pressure = state.mean_pressure
+    # Both go by the whole length, with the arcs of the edges.
+    pressure = np.trapezoid(state.contact.pressure[0], state.contact.z) / 17.6
     torque = 0.15 * 2 * np.pi * 12.5**2 * 17.6 * pressure / 1000
     assert value("slip_torque", friction=0.15) == pytest.approx(torque, rel=1e-6)
     growth = pressure * 2 * 25 * 12.5**2 / (203_000 * (25**2 - 12.5**2))

@@ -39,7 +39,12 @@ def test_a_joint_of_twice_the_size_is_similar():
     for key in ("blank_diameter", "shoulder_diameter", "hub_edge_radius", "stroke", "wedge_travel"):
         assert getattr(large.setup, key) == pytest.approx(2 * getattr(small.setup, key))
     factors = {"free_length_below": 2, "free_length_above": 2, "sleeve_edge_radius": 2}
-    factors |= {"support_stiffness": 0.5, "punch_stiffness": 0.5, "sleeve_stiffness": 0.5}
+    factors |= {
+        "support_stiffness": 0.5,
+        "punch_stiffness": 0.5,
+        "sleeve_stiffness": 0.5,
+        "die_stiffness": 0.5,
+    }
     expected = {key: value * factors.get(key, 1) for key, value in asdict(small.setup.tool).items()}
     assert asdict(large.setup.tool) == pytest.approx(expected)
 
@@ -69,7 +74,7 @@ def test_own_tables_constants_and_schedule(tmp_path):
 
 def test_only_auto_has_a_default_budget():
     for name in bundled_cases():
-        assert load_case(name).settings.optimizer.max_simulations == 40
+        assert load_case(name).settings.optimizer.max_simulations == 100
     scheduled = load_case("round-250", {"optimizer.strategy": "published-4"})
     assert scheduled.settings.optimizer.max_simulations is None
 

@@ -130,10 +130,15 @@ def test_offline_and_without_webgl_every_figure_is_drawn_and_the_bore_turns(brow
 
 
 def test_the_report_starts_with_verdict_and_warnings(stand_in):
-    stand_in.changes = {"hub_von_mises": 2000.0}
+    stand_in.checker.changes = {"hub_bulk_joined": 2000.0}
     summary = optimize().summary
     text = page_text()
-    marks = ["The target is not met", f"RMSE of {summary['rmse']:.1f} MPa", *summary["warnings"], "<canvas"]
+    marks = [
+        "The target is not met",
+        f"RMSE of {summary['verified']['rmse']:.1f} MPa",
+        *summary["warnings"],
+        "<canvas",
+    ]
     places = [text.index(mark) for mark in [*marks, "shrink fit", "[joining]", "scikit-fem"]]
     assert summary["warnings"] and places == sorted(places)
 

@@ -30,11 +30,13 @@ def test_a_run_cut_off_before_any_of_its_writes_ends_the_same(stand_in, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", copy_then_replace)
         whole = optimize("whole")
-    assert len(snapshots) > 12
+    checks = stand_in.checker.runs
+    assert len(snapshots) > 12 and checks > 0
     for folder in snapshots:
         stored, stand_in.runs = len(list(Path(folder).glob("simulations/0*.json"))), 0
+        checked, stand_in.checker.runs = len(list(Path(folder).glob("checks/[!.]*.json"))), 0
         assert optimize(folder).summary == whole.summary | {"folder": folder}
-        assert stand_in.runs == 3 - stored
+        assert (stand_in.runs, stand_in.checker.runs) == (3 - stored, checks - checked)
         assert not list(Path(folder).rglob(".partial*"))
 
 

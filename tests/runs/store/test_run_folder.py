@@ -11,7 +11,7 @@ import pytest
 
 import hubshape
 from hubshape.fem.forming.joining import check_memory
-from hubshape.fem.results import JoinedState
+from hubshape.fem.results import BoreFields, JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.runs.case.case import load_case
@@ -194,11 +194,14 @@ def test_a_shortage_of_memory_on_resuming_is_not_taken_for_a_bad_bore(stand_in, 
 @pytest.mark.parametrize(
     ("changes", "overrides", "warning"),
     [
-        ({"hub_von_mises": 1600}, {}, "yield strength of 1536 MPa (1600 MPa after joining)"),
-        ({"hub_von_mises_pressing": 1700}, {}, "1700 MPa while pressing"),
+        ({"hub_bulk_joined": 1600}, {}, "yield strength of 1536 MPa (1600 MPa after joining)"),
+        ({"hub_bulk_pressing": 1700}, {}, "1700 MPa while pressing"),
         ({"contact_fraction": 0}, {}, "no contact is left"),
         ({}, {"bore.profile": "M48"}, "flank angle reaches 30.8°"),
         ({}, {"shaft.flow_curve": "short.csv"}, "past the end of the flow curve at 0.4"),
+        ({"largest_strain": 0.45}, {"shaft.flow_curve": "short.csv"}, "strain reaches 0.45, past the end"),
+        ({}, {"hub.edge_radius": 0}, "hub.edge_radius is 0 mm, but steel cannot be simulated round an edge"),
+        ({}, {"hub.edge_radius": 0.02}, "exports have the sharper one"),
     ],
 )
 def test_warnings(stand_in, changes, overrides, warning):
@@ -206,6 +209,25 @@ def test_warnings(stand_in, changes, overrides, warning):
     stand_in.changes = changes
     (only,) = hubshape.simulate("U-2", overrides=overrides).summary["warnings"]
     assert warning in only
+
+
+def test_a_peak_of_stress_outside_the_hubs_bulk_is_no_warning(stand_in):
+    stand_in.changes = {"hub_von_mises": 1600, "hub_von_mises_pressing": 1700}
+    stand_in.changes |= {"hub_bulk_joined": 1500, "hub_bulk_pressing": 1500}
+    assert hubshape.simulate("U-2").summary["warnings"] == []
+
+
+@pytest.mark.parametrize("name", ["A-cylinder", "U-2"])
+def test_peak_and_scatter_of_the_pressure_agree_with_closed_forms(stand_in, name):
+    bore = load_case(name).bore
+    phi, z = np.linspace(0, np.pi / 6, 25 if bore.lobes else 1), np.linspace(0, 17.6, 89)
+    # Between the arcs: a ramp from -30 to 30 MPa along z, and a cosine of 100 MPa round a lobe.
+    pressure = 200 + 30 * (z - 8.8) / 8.0 + 100 * np.cos(6 * phi[:, None]) * bool(bore.lobes)
+    pressure[:, (z < 0.79) | (z > 16.81)] = 0
+    stand_in.changes = {"contact": BoreFields(phi, z, pressure, 0 * pressure, edge_radius=0.8)}
+    summary, swing = hubshape.simulate(name).summary, 100 * bool(bore.lobes)
+    assert summary["peak_pressure"] == pytest.approx(230 + swing)
+    assert summary["pressure_scatter"] == pytest.approx(np.sqrt(30**2 / 3 + swing**2 / 2), rel=1e-3)
 
 
 def test_a_missing_picture_is_a_warning_and_nan_is_null(stand_in, monkeypatch):

@@ -34,7 +34,7 @@ class WindowsInput:
 class Solver:
     def __init__(self, setup, reference):
         assert not sys.stdin.waiting, "on Windows, gmsh would hang while it loads"
-        self.friction = setup.friction
+        self.friction, self.preset = setup.friction, setup.preset
 
     def run(self, bore, progress):
         progress("press", 1, 2)
@@ -50,7 +50,8 @@ class Solver:
             os.kill(os.getpid(), 9)
         if self.friction == 0.95 and first_time:
             np.empty(2**60, dtype=np.uint8)
-        if self.friction == 0.96 and Path(f"{log}.short").exists():
+        large = self.friction == 0.96 or (self.friction == 0.97 and self.preset != "draft")
+        if large and Path(f"{log}.short").exists():
             from hubshape.fem.forming.joining import check_memory
 
             check_memory(1e12)

@@ -10,9 +10,11 @@ import pytest
 
 import hubshape
 from hubshape.cli import main
+from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.observer import Observer
 from hubshape.runs.study.cases import resolve_members
+from hubshape.runs.study.cluster import fitting_workers
 from hubshape.runs.study.file import read_study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -136,6 +138,14 @@ def test_the_workers_fit_into_the_memory_of_the_job(clusters, monkeypatch):
     write(GRID | {"grid.joining.stroke": "[7, 7.1]"})
     hubshape.study("s.toml")
     assert clusters == [1]
+
+
+def test_an_optimisation_has_room_for_the_mesh_of_its_last_check(monkeypatch):
+    monkeypatch.setattr("hubshape.runs.study.cluster.CPU_COUNT", 64)
+    monkeypatch.setattr("hubshape.runs.study.cluster.free_memory", lambda: 2**34)
+    draft, fine = ([load_case("U-2", {"mesh.preset": preset})] for preset in ("draft", "fine"))
+    workers = fitting_workers(draft, ["optimize"])
+    assert workers == fitting_workers(fine, ["simulate"]) < fitting_workers(draft, ["simulate"])
 
 
 def test_a_run_is_the_base_case_only_with_the_bore_that_it_found(stand_in):

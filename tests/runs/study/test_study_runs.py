@@ -20,10 +20,12 @@ import hubshape
 from hubshape.cli import main
 from hubshape.runs.case.case import load_case
 from hubshape.runs.study.cluster import local_cluster
+from hubshape.runs.study.process import _attempt
+from hubshape.runs.study.report import write_study_report
 
 STAND_IN = [sys.executable, str(Path(__file__).with_name("study_stand_in.py"))]
 SOLVER_FAILS, HANGS_ONCE, DIES, DIES_ONCE = 0.91, 0.92, 0.93, 0.94
-NO_MEMORY_ONCE, NO_MEMORY_WHILE_SHORT = 0.95, 0.96
+NO_MEMORY_ONCE, NO_MEMORY_WHILE_SHORT, NO_CHECK_WHILE_SHORT = 0.95, 0.96, 0.97
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -111,8 +113,10 @@ def test_an_optimisation_in_stretches_is_the_plain_one_and_can_be_carried_on(sol
     settings["optimizer.max_simulations"] = 5
     (case,) = run([DIES_ONCE], 'command = "optimize"', overrides=settings)["cases"]
     plain = hubshape.optimize("round-250", overrides=settings | {"joining.friction": DIES_ONCE})
-    assert (case["status"], case["outcome"], len(solves())) == ("done", "budget", 1 + 5)
-    assert case["history"] == plain.summary["history"]
+    checks = len(list(Path(case["folder"], "checks").glob("*.json")))
+    assert (case["status"], case["outcome"], len(solves())) == ("done", "budget", 1 + 5 + checks)
+    assert (case["history"], case["verified"]) == (plain.summary["history"], plain.summary["verified"])
+    assert float(table()[0]["verified.rmse"]) == case["verified"]["rmse"]
     assert sorted(os.listdir(f"{case['folder']}/states")) == sorted(os.listdir(plain.folder / "states"))  # noqa: PTH208
 
     # The run folder is the base of a tolerance study.
@@ -124,6 +128,32 @@ def test_an_optimisation_in_stretches_is_the_plain_one_and_can_be_carried_on(sol
     assert pressure["slopes"]["bore_diameter"] == pytest.approx(-1000, rel=1e-3)
     assert figures["most_influential"] == "bore_diameter"
     assert load_case("results/t/cases/0002/case.toml").setup.stroke != case["stroke"]
+
+
+def test_a_check_that_lacked_memory_is_made_up_by_the_next_command(solves, monkeypatch, tmp_path):
+    monkeypatch.setattr("hubshape.runs.study.dispatch.MEMORY_ROUNDS", ((0, 1), (0, 0)))
+    monkeypatch.setattr("hubshape.runs.study.job.write_study_report", write_study_report)
+    (tmp_path / "solves.log.short").touch()
+    options = {"head": 'command = "optimize"', "overrides": {"optimizer.max_simulations": 1}}
+    summary = run([NO_CHECK_WHILE_SHORT], **options)
+    assert (summary["cases"][0]["status"], len(solves())) == ("done", 1 + 2)
+    assert "not verified" in summary["warnings"][0]
+    (tmp_path / "solves.log.short").unlink()
+    (case,) = run([NO_CHECK_WHILE_SHORT], **options)["cases"]
+    assert (case["verified"]["preset"], case["warnings"], len(solves())) == ("standard", [], 1 + 2 + 1)
+    assert "verified RMSE in MPa" in Path("results/s/report.html").read_text("utf-8")
+
+
+def test_an_optimisation_pauses_after_a_check_and_repeats_none(stand_in):
+    Path("c.toml").write_text(
+        'target.pressure = 100\noptimizer = {strategy = "published-1", max_simulations = 9}'
+    )
+    order = {"case": "c.toml", "out": "run", "commands": ["optimize"], "pause_after": -1}
+    solved = []
+    while _attempt(order, lambda message: None)["status"] == "paused":
+        solved.append(stand_in.runs + stand_in.checker.runs)
+    assert stand_in.checker.runs > 2
+    assert solved == list(range(1, stand_in.runs + stand_in.checker.runs))
 
 
 def test_a_full_disk_is_named_and_the_study_goes_on_later(solves, monkeypatch, capsys):

@@ -111,7 +111,9 @@ def test_an_edge_radius_is_an_arc_within_the_hub():
     assert "arc begins" in summary["warnings"][0]
     condensed = CondensedFit(case.setup, case.bore)
     torque = condensed.capacity(condensed.pressure(np.zeros_like(condensed.z)))
-    assert torque == pytest.approx(state.mean_pressure * np.pi * 40 * 44 * 0.02, rel=0.01)
+    assert torque == pytest.approx(np.trapezoid(pressure, z) * np.pi * 40 * 0.02, rel=0.01)
+    between = (z >= 3) & (z <= 41)
+    assert state.mean_pressure == pytest.approx(np.trapezoid(pressure[between], z[between]) / 38)
 
 
 def test_the_published_edge_slip():
