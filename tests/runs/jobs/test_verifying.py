@@ -84,6 +84,12 @@ def biased(springs):
 
 
 @pytest.fixture
+def quick(monkeypatch):
+    """Each round of ``auto`` takes one simulation."""
+    monkeypatch.setitem(STRATEGIES, "auto", Exact)
+
+
+@pytest.fixture
 def bench(springs, monkeypatch):
     monkeypatch.setattr(Bench, "run", lambda bench, bore, progress: springs.run(bench._case.setup, bore))
     monkeypatch.setattr(Bench, "assess", assess)
@@ -173,29 +179,29 @@ def test_a_target_that_only_a_coarse_mesh_meets_is_not_met_anywhere(springs, cap
     assert "the target is not met" in out and "converged" not in out
 
 
-@pytest.mark.parametrize("keys", [EXACT, EXACT | {"optimizer.max_simulations": 2}])
-def test_a_bore_that_the_next_mesh_passes_is_not_met_until_the_finest_does(springs, keys):
+def test_a_bore_that_the_next_mesh_passes_is_not_met_until_the_finest_does(springs):
     springs.bias = {"fine": ripple}
-    summary = optimize(keys).summary
+    summary = optimize(EXACT).summary
     assert [step["preset"] for step in summary["verified"]["history"]] == ["standard", "fine"]
     assert (summary["status"], summary["verified"]["met"]) == ("stalled", False)
 
 
-def test_a_search_cut_short_is_met_only_by_the_finest_mesh(springs):
-    first = optimize(out="whole").summary["verified"]["history"][0]["simulation"]
+def test_a_search_cut_short_is_met_only_by_the_finest_mesh(springs, monkeypatch):
+    first = Exact.propose
+    monkeypatch.setattr(Exact, "propose", lambda self, history: first(self, history[-1:]))
     springs.bias = {"fine": ripple}
-    for budget in (first, first + 1):
-        assert not optimize({"optimizer.max_simulations": budget}).summary["verified"]["met"]
-        assert exported()[0].startswith("the target is not met")
+    summary = optimize(EXACT | {"optimizer.max_simulations": 2}).summary
+    assert (summary["status"], summary["verified"]["preset"]) == ("budget", "fine")
+    assert not summary["verified"]["met"] and exported()[0].startswith("the target is not met")
 
 
-@pytest.mark.parametrize(("strategy", "count"), [("published-1", None), ("exact", 2)])
+@pytest.mark.parametrize(("strategy", "count"), [("published-1", 12), ("exact", 2)])
 def test_other_strategies_are_verified_but_see_only_their_own_mesh(springs, strategy, count):
-    keys = {"optimizer.strategy": strategy}
+    keys = {"optimizer.strategy": strategy, "optimizer.max_simulations": 12}
     plain = optimize(keys, out="plain")
     springs.bias = dict.fromkeys(["standard", "fine"], lambda x: 60 + 0 * x)
     result = optimize(keys)
-    assert len(result.history) == (count or 1 + load_case("round-250", keys).strategy().updates)
+    assert len(result.history) == count
     for ours, theirs in zip(result.history, plain.history, strict=True):
         assert np.array_equal(ours.bore.radii, theirs.bore.radii)
     assert result.summary["rmse"] == min(step.rmse for step in result.history)
@@ -224,7 +230,7 @@ def test_a_check_that_fails_keeps_the_bore_and_is_never_met(springs, capsys, pre
 
 @pytest.mark.parametrize("preset", ["standard", "fine"])
 @pytest.mark.parametrize("fault", [shortage, MemoryError])
-def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased, preset, fault):
+def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased, quick, preset, fault):
     whole = optimize(out="whole")
     biased.solved, biased.faults[preset] = [], [fault()]
     short = optimize().summary
@@ -294,7 +300,7 @@ def test_a_superseded_bore_leaves_no_verdict_behind(springs, monkeypatch):
     assert "sensitivities" not in summary
 
 
-def test_a_search_that_ends_sooner_than_before_has_ended(biased):
+def test_a_search_that_ends_sooner_than_before_has_ended(biased, quick):
     optimize()
     shutil.rmtree("run/checks")
     biased.faults["standard"] = [shortage()]
@@ -303,7 +309,7 @@ def test_a_search_that_ends_sooner_than_before_has_ended(biased):
 
 
 @pytest.mark.parametrize(("own", "finer"), [("standard", "fine"), ("fine", "finer")])
-def test_a_finer_run_is_checked_on_a_still_finer_mesh(springs, own, finer):
+def test_a_finer_run_is_checked_on_a_still_finer_mesh(springs, quick, own, finer):
     springs.bias = {finer: lambda x: 40 + 0 * x}
     summary = optimize({"mesh.preset": own}).summary
     verified = summary["verified"]
@@ -377,7 +383,7 @@ def test_an_assessment_says_that_its_bore_misses_the_target(bench):
     assert warning.startswith("the target is not met") and exported() == [warning]
 
 
-def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, bench):
+def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, bench, quick):
     springs.bias = dict.fromkeys(["standard", "fine"], lambda x: 60 + 0 * x)
     assert optimize().summary["verified"]["met"]
     (warning,) = hubshape.assess("run").summary["warnings"]
@@ -385,8 +391,7 @@ def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, 
 
 
 @pytest.mark.parametrize(("bias", "met"), [({}, True), ({"fine": ripple}, False)])
-def test_the_bore_of_a_fatigue_search_is_met_only_by_the_finest_mesh(springs, bench, monkeypatch, bias, met):
-    monkeypatch.setitem(STRATEGIES, "auto", Exact)
+def test_the_bore_of_a_fatigue_search_is_met_only_by_the_finest_mesh(springs, bench, quick, bias, met):
     springs.bias = bias
     summary = optimize({"optimizer.objective": "fatigue", "optimizer.max_simulations": 8}).summary
     verified, chosen = summary["verified"], summary["target"]["pressure"]
