@@ -69,6 +69,8 @@ class Pressing:
     """The same in the residual state."""
     largest_strain: float = np.nan
     """The shaft's largest plastic strain, as a mean over a small distance that is the same on every mesh."""
+    crease: float = 0.0
+    """Where the shaft's surface has folded over: the stroke (mm) that displaces as much steel as overlaps."""
 
 
 NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)

@@ -128,7 +128,7 @@ class _Deck:
         for name, grid, up, down in self.foundations:
             yield f"** Elastic foundation {name}"
             areas, first = model.areas(grid), self._node + 1
-            for node in np.flatnonzero(areas > 1e-12 * areas.max()):
+            for node in np.flatnonzero(areas > 1e-12 * areas.max()).tolist():
                 yield from self._spring(
                     name, node + 1, model.points[node], *areas[node] * np.array([up, down])
                 )

@@ -24,7 +24,7 @@ _MOUTH_FACES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class SweptPart:
     """A swept section whose nodes count from ``first_node`` and whose bricks count from ``first_brick``."""
 
     mesh: Mesh
@@ -72,7 +72,7 @@ class Model:
         self._round, length = not bore.lobes, bore.length
         layers = 1 if self._round else math.ceil(resolution.harmonics / 2)
         self._angles = np.linspace(0, _WEDGE if self._round else np.pi / bore.lobes, 2 * layers + 1)
-        self.bodies: dict[str, Body] = {}
+        self.bodies: dict[str, SweptPart] = {}
         self.points = np.zeros((0, 3))
 
         ring = hub_ring(setup, length, resolution)
@@ -97,13 +97,13 @@ class Model:
         guide = np.linspace(edge[-1], (blank.radius, blank.top + margin), 3)
         self._add("SLEEVE", _shell(np.vstack([face[:-1], edge, guide[1:]]), arc / 4))
 
-    def _add(self, name: str, section: Mesh, radii: Floats | None = None) -> Body:
+    def _add(self, name: str, section: Mesh, radii: Floats | None = None) -> SweptPart:
         """Sweep a section, whose nodes may have other ``radii`` (lines, nodes) at each angle."""
         mesh = section.swept(self._angles)
         if radii is not None:
             mesh = mesh.moved(radii.ravel(), mesh.points[:, 2])
         bricks = sum(len(body.bricks) for body in self.bodies.values())
-        body = Body(mesh, section.cells, len(self.points), bricks)
+        body = SweptPart(mesh, section.cells, len(self.points), bricks)
         self.bodies[name], self.points = body, np.vstack([self.points, mesh.points])
         return body
 

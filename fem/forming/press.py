@@ -24,7 +24,10 @@ from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import JoinedState, Pressing
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.meshing.mesh import crosses_itself
+from hubshape.geometry.meshing.mesh import looped_area
+
+_LARGEST_CREASE = 4e-4
+"""As a share of the blank's diameter: a tenth of the step in which a press sets its stroke."""
 
 
 class Press(Upsetting):
@@ -73,19 +76,24 @@ class Press(Upsetting):
                 self.restore(checkpoint)
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()
-        self._check_fold()
+        self._crease = self._measure_crease()
         self._hub_stress, self._hub_bulk = largest_stress(self.hub), bulk_stress(self.hub)
 
-    def _check_fold(self) -> None:
-        """The shaft's surface cannot touch itself, so one that has folded over voids the result."""
-        part = self.shaft.part
+    def _measure_crease(self) -> float:
+        """The stroke (mm) that displaces as much steel as overlaps where the shaft's surface folds over.
+
+        The surface cannot touch itself, so a fold that is more than a crease voids the result.
+        """
+        part, blank = self.shaft.part, self.setup.blank_diameter
         side = part.mesh.edges["side"]
-        for line in part.lines[:, side] + self.solver.displacement[:, part.surface("side"), ::2]:
-            if crosses_itself(line):
-                raise SolverError(
-                    "the shaft's surface folds over, at its shoulder or in the flash below the sleeve; try a "
-                    "larger shaft.fillet_radius, longer free lengths or a shorter stroke"
-                )
+        lines = part.lines[:, side] + self.solver.displacement[:, part.surface("side"), ::2]
+        crease = 4 * max(map(looped_area, lines)) / blank
+        if crease > _LARGEST_CREASE * blank:
+            raise SolverError(
+                "the shaft's surface folds over, at its shoulder or in the flash below the sleeve; try a "
+                "larger shaft.fillet_radius, longer free lengths or a shorter stroke"
+            )
+        return crease
 
     def release(self) -> Iterator[float]:
         """The punch goes back, then sleeve and segments together."""
@@ -131,6 +139,7 @@ class Press(Upsetting):
                 hub_bulk_pressing=self._hub_bulk,
                 largest_strain=largest_strain(self.shaft, self.setup.blank_diameter),
                 hub_bulk_joined=bulk_stress(self.hub),
+                crease=self._crease,
             ),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),
             unknowns=self.space.unknowns,

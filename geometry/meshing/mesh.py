@@ -177,12 +177,18 @@ def quartered(section: Mesh) -> tuple[Mesh, sparse.csr_array]:
     return replace(section, points=points, cells=quarters, copies=np.arange(len(points))[None]), matrix
 
 
-def crosses_itself(line: Floats) -> bool:
-    """Whether two pieces of the polygon ``line`` (points, 2) cut each other."""
+def looped_area(line: Floats) -> float:
+    """The area (mm²) of the largest loop that the polygon ``line`` (points, 2) makes by cutting itself."""
     points = line @ np.array([1, 1j])
     sides = ((points - points[:-1, None]) * np.diff(points).conj()[:, None]).imag
     parts = sides[:, :-1] * sides[:, 1:] < 0
-    return bool(np.triu(parts & parts.T, 2).any())
+    largest = 0.0
+    for first, last in np.argwhere(np.triu(parts & parts.T, 2)):
+        before, after = sides[last, first : first + 2]
+        crossing = points[first] + (points[first + 1] - points[first]) * before / (before - after)
+        loop = points[first + 1 : last + 1] - crossing
+        largest = max(largest, float(np.abs((loop[:-1].conj() * loop[1:]).imag).sum()) / 2)
+    return largest
 
 
 def _chain(points: Floats, start: tuple[float, float], end: tuple[float, float]) -> Ints:

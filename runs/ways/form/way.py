@@ -105,6 +105,11 @@ class FormWay(Way[JoiningSetup]):
                 f"more than {BULK_SHARE:.0%} of the hub is past its yield strength of {strength:g} MPa "
                 f"({', '.join(past)}), but the model keeps it elastic; give it a hub.flow_curve"
             )
+        if pressing.crease:
+            yield (
+                "the shaft's surface has a crease, at its shoulder or in the flash below the sleeve; the "
+                f"steel that overlaps there is worth {pressing.crease:.1g} mm of the stroke"
+            )
         if setup.edge_radius > setup.hub_edge_radius:
             yield (
                 f"hub.edge_radius is {setup.hub_edge_radius:g} mm, but steel cannot be simulated round an "
