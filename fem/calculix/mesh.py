@@ -87,7 +87,7 @@ class Model:
         for name, start, end in (
             ("DIEWALL", (blank.shoulder_radius, blank.bottom - margin), (blank.shoulder_radius, 0.0)),
             ("SEGMENTS", (outer, -margin), (outer, length + margin)),
-            ("SEAT", (ring.radius.min(), 0.0), (outer + margin, 0.0)),
+            ("SEAT", (radii.min() - margin, 0.0), (outer + margin, 0.0)),
         ):
             self._add(name, _shell(np.linspace(start, end, 3), margin))
         mouth, arc = setup.mouth(length), setup.tool.sleeve_edge_radius

@@ -111,13 +111,13 @@ class Simulations:
 
     @cached_property
     def _solver(self) -> Simulator:
-        self._observer.load_step("meshing", 0, 1)
         return make_solver(self._case.setup, self._case.bore)
 
     def _path(self, kind: str, number: int, suffix: str) -> Path:
         return self._folder / kind / f"{number:04d}{suffix}"
 
     def _simulate(self, number: int, bore: Bore) -> _Record:
+        self._observer.load_step("meshing", 0, 1)
         try:
             solver = self._solver
         except InputError as error:

@@ -1,7 +1,7 @@
 """With the default tool, the joints of Ulrich 2024 behave as published; the benchmark has the references.
 
-Not tested, since the model misses them: the pull-off forces of A-250 and U-2, which are about 14 % low; the
-mean pressure of A-250, a third below its target; and the height of U-2's peaks at the hub's edges.
+Not tested, since the model misses them: the pull-off force and the mean pressure of A-250, and the height of
+U-2's peaks at the hub's edges.
 """
 
 from functools import cache

@@ -113,14 +113,14 @@ def test_bounds_may_hold_parts_that_do_not_fit_together(model):
 
 def test_a_curve_counts_like_one_measurement_inline_or_from_a_table(model, capsys):
     # The stand-in's shaft has a radius of 12.1 mm.
-    Path("outline.csv").write_text("z;Radius foo in µm\n" + "".join(f"{z};12000\n" for z in range(21)))
+    Path("outline.csv").write_text("z spindle;Radius in µm\n" + "".join(f"{z};12000\n" for z in range(21)))
     curves = """2 },
         { quantity = "shaft_outline", z = [1, 2], value = [12.0, 12.2], uncertainty = 0.1 },
         { quantity = "shaft_outline", table = "outline.csv", uncertainty = 0.1 }]"""
     assert main(["calibrate", written(FILE.replace("2 }]", curves, 1))]) == 0
     out = capsys.readouterr().out
     assert "model 0.1 RMS from 21 points" in out and "runs 2.4 mm past the simulated shaft" in out
-    assert "A-cylinder: outline.csv: " in out
+    assert "A-cylinder: outline.csv: 'spindle' in the heading" in out
     summary = json.loads(Path("results/tool/summary.json").read_text("utf-8"))
     assert [datum["residual"] for datum in summary["measurements"][1:3]] == pytest.approx([1, 1])
     assert summary["chi_square"] == pytest.approx(2, abs=0.05)

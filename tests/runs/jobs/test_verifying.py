@@ -231,13 +231,13 @@ def test_a_check_that_fails_keeps_the_bore_and_is_never_met(springs, capsys, pre
 @pytest.mark.parametrize("preset", ["standard", "fine"])
 @pytest.mark.parametrize("fault", [shortage, MemoryError])
 def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased, quick, preset, fault):
-    whole = optimize(out="whole")
+    whole, solved = optimize(out="whole"), biased.solved
     biased.solved, biased.faults[preset] = [], [fault()]
     short = optimize().summary
     assert short["status"] == "stalled" and not short.get("verified", {}).get("met")
     assert "not verified" in short["warnings"][0] and "memory" in short["warnings"][0]
     assert figures(optimize()) == figures(whole)
-    assert biased.repeats() == 0
+    assert biased.solved == solved
 
 
 def test_an_error_of_the_workshop_that_lacks_memory_is_null_until_it_is_made_up(springs):
