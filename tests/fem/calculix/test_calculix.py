@@ -116,12 +116,12 @@ def test_an_unfinished_run_has_no_pressure_and_is_compared_as_far_as_it_came(sol
 @needs_ccx
 def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
     # Too short a stroke to reach the bore, and no release: a whole lobed joining is the benchmark's.
-    case = load_case("U-2", {"joining.stroke": 0.1, "hub.length": 6, "tool.punch_stiffness": 20000})
+    case = load_case("A-4", {"joining.stroke": 0.1, "tool.punch_stiffness": 20000})
     deck = tmp_path / "lobed.inp"
     write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=1))
     # The press takes five increments at most, after which CalculiX is made to give up.
     deck.write_text(deck.read_text().replace("INC=100000", "INC=5"))
-    subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=False, capture_output=True, timeout=600)
+    subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=False, capture_output=True, timeout=120)
     state = case.setup.solver(case.bore).run(case.bore)
     assert read_results(deck).punch_travel[-1] == pytest.approx(0.1)
     assert read_results(deck).punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
