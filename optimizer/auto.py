@@ -13,16 +13,19 @@ from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import keep_makeable
 
-_FITTINGS = 7
+_FITTINGS = 3
 """The most simulations before the refining begins."""
 _NEAR = 0.2
 """An RMSE at which it begins at once, as a share of the tracks' summed means."""
 _GOOD_ENOUGH = 0.025
 """Likewise: the search ends here, for the finest mesh is no better."""
-_PATIENCE, _LEAST_PROGRESS = 10, 0.04
+_PATIENCE, _LEAST_PROGRESS = 25, 0.04
 """Short of the target, the search ends when so many simulations have gained less than this share."""
 _PATIENCE_IF_MET, _LEAST_PROGRESS_IF_MET = 4, 0.06
-_SHORTFALL = 0.1
+SHORTFALL = 0.1
+"""A search that ends with the mean short by more than this share has an unreachable target."""
+_PINNED, _AT_BOUND = 0.5, 1.002
+"""So has one whose bore is, over this share of its length, within this factor of its least radius."""
 _CLEARANCE = 0.1
 """The blank must still go in: this share of its first clearance is kept."""
 
@@ -56,7 +59,7 @@ class Auto:
             [misfit(target, each.tracks, self._stiffness) for each in history],
         )
         best = history[misfits.index(min(misfits))]
-        if status := self._verdict(best, misfits):
+        if status := self._verdict(best, misfits, least_radius):
             return status
         if len(known) <= _FITTINGS and not _is_near(best):
             bore = fitted_bore(known, target, self._stiffness, basis)
@@ -64,7 +67,7 @@ class Auto:
             bore = refined_bore(history, known, target, self._stiffness, basis, least_radius)
         return keep_makeable(bore, least_radius)
 
-    def _verdict(self, best: Iterate, misfits: list[float]) -> Status | None:
+    def _verdict(self, best: Iterate, misfits: list[float], least_radius: float) -> Status | None:
         met = self._target.is_met(best.tracks)
         if met and best.rmse <= _GOOD_ENOUGH * sum(track.mean for track in best.tracks.values()):
             return "converged"
@@ -75,7 +78,8 @@ class Auto:
             return None
         if met:
             return "converged"
-        return "unreachable" if self._target.mean_miss(best.tracks) < -_SHORTFALL else "stalled"
+        pinned = np.mean(best.bore.radii.min(axis=0) <= _AT_BOUND * least_radius) > _PINNED
+        return "unreachable" if pinned or self._target.mean_miss(best.tracks) < -SHORTFALL else "stalled"
 
 
 def _is_near(iterate: Iterate) -> bool:

@@ -15,6 +15,9 @@ from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Tracks
 
 _MEMORY = 40
+_SLACK = 0.25
+"""The last bore is built on if its misfit is within this share of the best. The way out of a gap or of a peak
+that flows leads uphill first, and a search that only takes gains stays in front of it."""
 _DAMPING, _CAUTION, _ROUGHNESS = 0.035, 1.6, 3.0
 """A step costs its size times the stiffness, and so many times its guessed pressure, both times the damping.
 That grows by the caution with each step that has gained nothing."""
@@ -58,12 +61,14 @@ def refined_bore(
     basis: Floats,
     least_radius: float,
 ) -> Bore:
-    """A step from the best of the ``candidates``, by what all ``known`` iterates teach.
+    """A step from the last or the best of the ``candidates``, by what all ``known`` iterates teach.
 
     The bore lies in the span of ``basis`` (samples, functions). ``stiffness`` is in MPa/mm.
     """
     misfits = [misfit(target, iterate.tracks, stiffness) for iterate in candidates]
     base, setbacks = candidates[int(np.argmin(misfits))], len(misfits) - 1 - int(np.argmin(misfits))
+    if misfits[-1] <= (1 + _SLACK) * min(misfits):
+        base, setbacks = candidates[-1], setbacks // 2
     track, count, profile = next(iter(base.tracks.values())), len(base.tracks), base.bore.profile
     whole, straight = block_diag(*[basis] * count), block_diag(*[basis[track.straight]] * count)
     z, projection = track.z[track.straight], np.linalg.pinv(whole)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
+from hubshape.optimizer.auto import SHORTFALL
 from hubshape.optimizer.loop import Iterate
 from hubshape.optimizer.verification import Check, checked_once
 from hubshape.postprocess.tracks import Tracks
@@ -110,7 +111,13 @@ class Verifier:
     def _why(self, summary: SearchSummary, tracks: Tracks) -> Iterator[str]:
         """The cause of a search that ended short of its target."""
         case, wanted = self._case, self._case.target.pressures(tracks)
-        if summary.status == "unreachable":
+        if summary.status == "unreachable" and case.target.mean_miss(tracks) >= -SHORTFALL:
+            yield (
+                f"{UNREACHABLE}: the best bore is as narrow as the blank allows, and still has an RMSE of "
+                f"{case.target.rmse(tracks):.0f} MPa. For a shaft that fills a wider one, "
+                + case.way.advice(case.setup)
+            )
+        elif summary.status == "unreachable":
             yield (
                 f"{UNREACHABLE}: the best bore leaves {next(iter(tracks.values())).mean:.0f} MPa "
                 f"of {case.target.pressure:.4g}, and a narrower one gains no more. For more pressure, "

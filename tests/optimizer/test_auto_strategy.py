@@ -96,6 +96,17 @@ def test_a_target_past_what_the_steel_gives_is_unreachable_and_the_blank_still_f
     assert min(iterate.bore.radii.min() for iterate in outcome.history) >= 12.0 - 1e-12
 
 
+def test_a_bore_that_the_blank_keeps_too_wide_is_unreachable_though_its_mean_is_reached():
+    def simulate(bore):
+        # Past z = 0.4 L the least radius, 12.05 mm, leaves 200 MPa at most.
+        overlap = 12.15 + 4 * (0.4 - bore.z / bore.length).clip(min=0) ** 2 - bore.radii[0]
+        return {"round": Track(bore.z, bore.radii[0], (2000 * overlap).clip(0), (-overlap).clip(0))}
+
+    outcome = run(simulate, ROUND, 240, least_radius=12.0)
+    assert outcome.status == "unreachable"
+    assert max(iterate.tracks["round"].mean for iterate in outcome.history[-10:]) > 0.9 * 240
+
+
 def test_a_flank_too_steep_is_drawn_back_only_where_it_is_steep():
     bore = LOBED.with_radii([np.linspace(12.7, 13.3, 89), np.linspace(12.3, 11.7, 89)]).with_flank_contour()
     steep = bore.with_radii(bore.radii + [[0], [0], [0.2]])
