@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from hubshape.fem.forming.meshes import blank_of, hub_ring, shaft_body
+from hubshape.fem.forming.blank import blank_of
+from hubshape.fem.forming.meshes import hub_ring, shaft_body
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.solver.space import sums

@@ -7,7 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from hubshape.fem.forming import presets
-from hubshape.fem.forming.meshes import BLANK_SHARE, blank_of, hub_orders, hub_ring, shaft_body
+from hubshape.fem.forming.blank import BLANK_SHARE, blank_of
+from hubshape.fem.forming.meshes import hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting

@@ -2,29 +2,13 @@
 
 import numpy as np
 
+from hubshape.fem.forming.blank import BLANK_SHARE, blank_of
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.solver.space import Body
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.meshing.mesh import Mesh
-from hubshape.geometry.meshing.parts import Blank, mesh_blank, mesh_rounded_hub
-
-BLANK_SHARE = 0.88
-"""The usual blank over the bore's diameter. Sizing the mesh by the blank gives every bore the same one."""
-
-
-def blank_of(setup: JoiningSetup, length: float) -> Blank:
-    """For a hub of this ``length`` (mm). At the end of the stroke a piece of it is still in the sleeve."""
-    d, shoulder = setup.blank_diameter / BLANK_SHARE, -setup.tool.free_length_below
-    top = setup.mouth(length) + setup.stroke + setup.tool.sleeve_edge_radius + 0.12 * d
-    return Blank(
-        setup.blank_diameter / 2,
-        setup.shoulder_diameter / 2,
-        setup.fillet_radius,
-        shoulder - 0.3 * d,
-        shoulder,
-        top,
-    )
+from hubshape.geometry.meshing.parts import mesh_blank, mesh_rounded_hub
 
 
 def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resolution) -> Body:

@@ -48,8 +48,8 @@ class SimulationResult:
     def figures(self) -> dict[str, Figure]:
         """New matplotlib figures, to change or save.
 
-        They are ``tracks``, ``pressure_map``, ``force_stroke``, ``section`` and, for an optimisation,
-        ``convergence``.
+        They are ``tracks``, ``pressure_map``, ``force_stroke``, ``section``, ``tool``, ``lobes`` and, for an
+        optimisation, ``convergence``.
         """
         return self._snapshot.figures()
 

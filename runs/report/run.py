@@ -113,6 +113,7 @@ def _result_sections(
     yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
     for name, own in run.case.way.plots.items():
         yield Chapter(own.title, plot(name))
+    yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])
     if assessed is not None:
         yield report_service.assessment_section(assessed, plots, lobed=bool(run.case.bore.lobes))
     yield report_service.comparison_section(run.case, assessed)

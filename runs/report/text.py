@@ -170,6 +170,9 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         "the scale may leave out a spike.",
         "pressure_map": "Residual contact pressure on the unrolled bore; grey is out of contact."
         + " A high point lies at φ = 0." * lobed,
+        "tool": "The parts in the tool before the preload, to scale, in mm. Of each tool, only the faces "
+        "that touch a part are in the model.",
+        "lobes": "The bore where its lobes are highest, and the strips over which the tracks are averaged.",
         "convergence": "Root mean square of pressure minus target"
         + ", summed over the tracks" * lobed
         + ". Each point is a finite-element simulation of the joining.",

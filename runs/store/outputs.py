@@ -25,6 +25,7 @@ FIGURE_FORMATS = ("svg", "pdf", "png")
 ASSESSED = "assessment_"
 """How the names of an assessment's figures begin."""
 _FIGURES = ("tracks", "pressure_map", "convergence", "shaft_flow_curve", "hub_flow_curve")
+_DRAWINGS = ("tool", "lobes")
 
 
 def write_results(folder: Path, summary: JointSummary | SearchSummary, state: JoinedState) -> None:
@@ -56,7 +57,8 @@ def write_summary(folder: Path, summary: JointSummary | SearchSummary) -> None:
 
 def figure_files(folder: Path) -> list[Path]:
     """The figures that a report has written; a user may keep others beside them."""
-    names = dict.fromkeys([*_FIGURES, *(name for way in WAYS.values() for name in way.plots), f"{ASSESSED}*"])
+    own = (name for way in WAYS.values() for name in way.plots)
+    names = dict.fromkeys([*_FIGURES, *own, *_DRAWINGS, f"{ASSESSED}*"])
     patterns = (f"{name}.{suffix}" for name in names for suffix in FIGURE_FORMATS)
     return [path for pattern in patterns for path in sorted((folder / FIGURES).glob(pattern))]
 

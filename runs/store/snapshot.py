@@ -108,6 +108,9 @@ class Snapshot:
             figures["convergence"] = convergence_plot(errors, best.iterate.simulations, checks)
         if best.state is not None:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
+        # The earlier model had another tool under the same keys.
+        if not is_earlier(self.manifest):
+            figures |= self.case.way.drawings(self.case.setup, best.iterate.bore)
         for key, read in flow_readings(self.case).items():
             if read.steps:
                 plot = flow_curve_plot(read.curve, read.given, read.measured_to, read.saturating)

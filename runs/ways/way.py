@@ -120,6 +120,10 @@ class Way(Protocol[S]):
     def auto(self, settings: CaseFile, setup: S, bore: Bore, problem: Problem) -> Strategy:
         """The strategy ``auto``; ``bore`` is the one given."""
 
+    def drawings(self, setup: S, bore: Bore) -> dict[str, Figure]:
+        """Of the parts before the joining, if it has any: the ``tool``, and the ``lobes``."""
+        return {}
+
     def figures(self, state: JoinedState) -> ProcessFigures:
         """Its own numbers of a joining."""
 

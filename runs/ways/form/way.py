@@ -81,6 +81,12 @@ class FormWay(Way[JoiningSetup]):
     def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
         return Auto(problem.target, problem.stiffness, setup.blank_diameter / 2, problem.earlier)
 
+    def drawings(self, setup: JoiningSetup, bore: Bore) -> dict[str, Figure]:
+        from hubshape.postprocess.plots.drawing import lobe_drawing, tool_drawing
+
+        lobes = {"lobes": lobe_drawing(bore, setup.blank_diameter)} if bore.lobes else {}
+        return {"tool": tool_drawing(setup, bore)} | lobes
+
     def figures(self, state: JoinedState) -> PressFigures:
         pressing = state.pressing
         assert pressing is not None

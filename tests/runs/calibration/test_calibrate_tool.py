@@ -12,8 +12,8 @@ import pytest
 import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
+from hubshape.fem.forming.blank import blank_of
 from hubshape.fem.forming.joining import Joining
-from hubshape.fem.forming.meshes import blank_of
 from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.fit import fit, indistinguishable

@@ -33,7 +33,7 @@ from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFi
 
 TITLE = r"</title><img src=x> $\nothing$ & {{ 7 * 7 }} 轴"
 HUB = {"hub.youngs_modulus": 203000, "hub.yield_strength": 1536}
-FIGURES = ["tracks", "pressure_map", "convergence", "force_stroke", "section"]
+FIGURES = ["tracks", "pressure_map", "convergence", "force_stroke", "section", "tool", "lobes"]
 
 
 def optimize(case="round-250", simulations=3, **overrides):
@@ -101,7 +101,7 @@ def test_offline_and_without_webgl_every_figure_is_drawn_and_the_bore_turns(brow
         const { data } = context.getImageData(0, 0, 300, 200);
         return data.filter((red, at) => at % 4 == 0 && Math.abs(red - data[at + 2]) > 40).length;
     })""")
-    assert len(inked) == len(list(Path("run/figures").iterdir())) == 10
+    assert len(inked) == len(list(Path("run/figures").iterdir())) == 12
     assert min(inked) > 10, "each figure has coloured pixels"
 
     def picture():
@@ -199,7 +199,7 @@ def test_what_a_job_leaves_out_the_command_makes_later(drawing_stand_in, capsys)
     assert not [path for path in Path("run").rglob("*") if path.suffix in (".png", ".svg", ".html")]
     assert main(["report", "run", "--figures", "pdf", "--json"]) == 0
     files = [Path(name) for name in json.loads(capsys.readouterr().out)["figures"]]
-    assert [path.stem for path in files] == [name for name in FIGURES if name != "convergence"]
+    assert [path.stem for path in files] == [name for name in FIGURES if name not in ("convergence", "lobes")]
     assert all(path.read_bytes().startswith(b"%PDF") and b"/Type3" not in path.read_bytes() for path in files)
     assert all(Path("run", name).exists() for name in ("tracks.png", "pressure.png", "report.html"))
 

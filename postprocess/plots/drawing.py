@@ -1,0 +1,187 @@
+"""Drawings to scale of a formed joint in its tool, and of a lobed section. Lengths in mm."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from hubshape.fem.forming.blank import blank_of
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import Bore
+from hubshape.postprocess.plots.joining import BLUE, GREEN, VERMILION, WIDTH
+
+SHAFT, HUB, TOOL = "#f5d08c", "#a6cfe8", "#e6e6e6"
+Point = tuple[float, float]
+"""r and z."""
+
+
+def draw_part(axes: Axes, right: ArrayLike, colour: str, left: ArrayLike | None = None) -> None:
+    """Fill an outline of (r, z) on both sides of the axis. One that lies on the axis is joined across it."""
+    halves = [np.array(right, dtype=float), np.array(right if left is None else left) * [-1.0, 1.0]]
+    if halves[0][0, 0] == 0:
+        halves = [np.vstack([halves[0], halves[1][::-1]])]
+    for half in halves:
+        axes.fill(*half.T, facecolor=colour, edgecolor="black", linewidth=0.6)
+
+
+def _quarter(centre: Point, radius: float) -> Floats:
+    """From below the ``centre`` to the side of the axis."""
+    turn = np.linspace(0, np.pi / 2, 12)
+    return centre - radius * np.column_stack([np.sin(turn), np.cos(turn)])
+
+
+def blank_outline(setup: JoiningSetup, length: float) -> Floats:
+    """(points, 2) from the axis round to the axis, for a hub of this ``length``."""
+    blank = blank_of(setup, length)
+    rim, fillet = blank.shoulder_radius, blank.fillet_radius
+    foot = [(0, blank.bottom), (rim, blank.bottom), (rim, blank.shoulder)]
+    arc = _quarter((blank.radius + fillet, blank.shoulder + fillet), fillet)
+    return np.vstack([foot, arc, [(blank.radius, blank.top), (0, blank.top)]])
+
+
+def draw_hub(axes: Axes, setup: JoiningSetup, bore: Bore) -> None:
+    """Cut through a high point on the right, and a low point on the left."""
+    z, outer = bore.length * (1 - np.cos(np.linspace(0, np.pi, 121))) / 2, setup.hub_outer_diameter / 2
+    right, left = (
+        [*zip(bore.cut_radius(phi, z, setup.hub_edge_radius), z, strict=True), (outer, z[-1]), (outer, 0)]
+        for phi in (0, np.pi / (bore.lobes or 1))
+    )
+    draw_part(axes, right, HUB, left)
+
+
+def draw_die(axes: Axes, setup: JoiningSetup, length: float) -> None:
+    """Only its inside is part of the model; so it is with the other tools."""
+    blank, outer = blank_of(setup, length), setup.hub_outer_diameter / 2
+    rim, base = blank.shoulder_radius, blank.bottom - 0.3 * blank.radius
+    side = max(outer, 1.15 * rim)
+    draw_part(
+        axes, [(0, base), (side, base), (side, 0), (rim, 0), (rim, blank.bottom), (0, blank.bottom)], TOOL
+    )
+
+
+def draw_sleeve(axes: Axes, setup: JoiningSetup, length: float, mouth: float) -> None:
+    """With its face at z = ``mouth``, and the segments round the hub."""
+    blank, outer, edge = blank_of(setup, length), setup.hub_outer_diameter / 2, setup.tool.sleeve_edge_radius
+    top, side = blank.top + 0.2 * blank.radius, outer + 0.25 * blank.radius
+    arc = _quarter((blank.radius + edge, mouth + edge), edge)
+    draw_part(axes, [*arc, (blank.radius, top), (outer, top), (outer, mouth)], TOOL)
+    taper = length * np.tan(np.radians(setup.tool.wedge_angle))
+    draw_part(axes, [(outer, 0), (side + taper, 0), (side, length), (outer, length)], TOOL)
+
+
+def draw_punch(axes: Axes, setup: JoiningSetup, face: float) -> None:
+    """With its face at z = ``face``."""
+    radius = setup.blank_diameter / 2
+    draw_part(
+        axes, [(0, face), (radius, face), (radius, face + 0.6 * radius), (0, face + 0.6 * radius)], TOOL
+    )
+
+
+def _dimension(axes: Axes, start: Point, end: Point) -> Point:
+    """Draw it, and give its middle."""
+    style = "|-|,widthA=0.25,widthB=0.25"
+    axes.annotate(
+        "", start, end, arrowprops={"arrowstyle": style, "shrinkA": 0, "shrinkB": 0, "color": VERMILION}
+    )
+    return (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+
+
+def _keys(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float, Point]]:
+    """Draw the dimensions. Give each key with its value, and the place that it points to."""
+    blank, tool, length = blank_of(setup, bore.length), setup.tool, bore.length
+    r, rim, outer = blank.radius, blank.shoulder_radius, setup.hub_outer_diameter / 2
+    mouth, inner, foot = (
+        length + tool.free_length_above,
+        bore.radii.max(),
+        (blank.bottom + blank.shoulder) / 2,
+    )
+
+    def along(radius: float, low: float, high: float) -> Point:
+        return _dimension(axes, (radius, low), (radius, high))
+
+    def across(radius: float, z: float) -> Point:
+        _dimension(axes, (-radius, z), (radius, z))
+        return radius, z
+
+    return [
+        ("joining.stroke", setup.stroke, along(r / 2, blank.top - setup.stroke, blank.top)),
+        ("joining.wedge_travel", setup.wedge_travel, along(0.97 * outer, mouth - setup.wedge_travel, mouth)),
+        ("tool.sleeve_edge_radius", tool.sleeve_edge_radius, (r, mouth + tool.sleeve_edge_radius / 2)),
+        ("tool.free_length_above", tool.free_length_above, along((inner + outer) / 2, length, mouth)),
+        ("shaft.blank_diameter", 2 * r, across(r, 0.72 * length)),
+        ("hub.length", length, along(0.25 * inner + 0.75 * outer, 0, length)),
+        ("hub.outer_diameter", 2 * outer, across(outer, 0.28 * length)),
+        ("hub.edge_radius", setup.hub_edge_radius, (float(bore.cut_radius(0, 0, setup.hub_edge_radius)), 0)),
+        ("tool.free_length_below", tool.free_length_below, along(1.06 * rim, blank.shoulder, 0)),
+        ("shaft.fillet_radius", blank.fillet_radius, tuple(blank_outline(setup, length)[9])),
+        ("shaft.shoulder_diameter", 2 * rim, across(rim, foot)),
+    ]
+
+
+def tool_drawing(setup: JoiningSetup, bore: Bore) -> Figure:
+    """The parts in the tool before the preload, with the key and value of each dimension."""
+    blank, length, outer = blank_of(setup, bore.length), bore.length, setup.hub_outer_diameter / 2
+    figure, mouth = Figure(figsize=(WIDTH, 4.4), layout="constrained"), length + setup.tool.free_length_above
+    axes, margin = figure.subplots(1, 2, width_ratios=[2.3, 1])
+    draw_die(axes, setup, length)
+    draw_sleeve(axes, setup, length, mouth)
+    draw_punch(axes, setup, blank.top)
+    draw_hub(axes, setup, bore)
+    draw_part(axes, blank_outline(setup, length), SHAFT)
+    beside = -(bore.radii.max() + outer) / 2
+    for name, r, z in (
+        ("punch", 0, blank.top + 0.3 * blank.radius),
+        ("sleeve", beside, (mouth + blank.top) / 2),
+        ("hub", beside, length / 2),
+        ("blank", 0, length / 2),
+        ("segments", -outer - 0.17 * blank.radius, length / 2),
+        ("die", 0, blank.bottom - 0.16 * blank.radius),
+    ):
+        axes.text(r, z, name, ha="center", va="center", rotation=90 * (name == "segments"), size="small")
+    keys = sorted(_keys(axes, setup, bore), key=lambda key: key[2][1])
+    leader = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.35", "relpos": (0, 0.5), "shrinkB": 0}
+    for height, (key, value, place) in zip(np.linspace(0.1, 0.9, len(keys)), keys, strict=True):
+        text = f"{key} = {value:.3g}"
+        axes.annotate(
+            text,
+            place,
+            (0, height),
+            textcoords=margin.transAxes,
+            va="center",
+            size="small",
+            arrowprops=leader,
+        ).set_in_layout(False)
+    axes.set(aspect="equal", xticks=[])
+    axes.set_yticks([0, length], ["z = 0", "z = L"])
+    axes.spines[:].set_visible(False)
+    margin.set_axis_off()
+    if bore.lobes:
+        axes.set_xlabel("← low point       high point →", size="small")
+    return figure
+
+
+def lobe_drawing(bore: Bore, blank_diameter: float) -> Figure:
+    """The section where the lobes are highest, with φ and the strips of the tracks."""
+    z, half = bore.z[bore.eccentricity.argmax()], np.pi / bore.lobes
+    figure = Figure(figsize=(WIDTH, 3.4), layout="constrained")
+    axes, phi = figure.subplots(), np.linspace(0, 2 * np.pi, 96 * bore.lobes + 1)
+    outline = bore.radius(phi, z) * np.exp(1j * phi)
+    blank = blank_diameter / 2 * np.exp(1j * phi)
+    axes.fill(blank.real, blank.imag, color=SHAFT, label="blank")
+    share = np.abs((phi + half) % (2 * half) - half) / half
+    for label, low, high, colour in (
+        ("high track", 0, 0.25, VERMILION),
+        ("flank", 0.25, 0.75, GREEN),
+        ("low track", 0.75, 1, BLUE),
+    ):
+        strip = np.where((share > low - 1e-9) & (share < high + 1e-9), outline, np.nan * 1j)
+        axes.plot(strip.real, strip.imag, color=colour, linewidth=3, solid_capstyle="butt", label=label)
+    for angle, text in ((0, "φ = 0: high point, r₁"), (half, f"φ = {180 / bore.lobes:.3g}°: low point, r₂")):
+        end = 1.2 * bore.radii.max() * np.exp(1j * angle)
+        axes.plot([0, end.real], [0, end.imag], color="black", linewidth=0.6)
+        axes.text(end.real, end.imag, f" {text}", va="center")
+    axes.set(aspect="equal")
+    axes.set_axis_off()
+    axes.legend(loc="center right", bbox_to_anchor=(-0.05, 0.5), frameon=False, title=f"at z = {z:.3g} mm")
+    return figure
