@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
+from hubshape.optimizer.difference import BothMeshes, on_finer_mesh
 from hubshape.optimizer.loop import Iterate, Status, Strategy
 from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Tracks
@@ -20,8 +21,11 @@ _ROUND_GAIN, _ROUND_LENGTH = 0.4, 8
 between the meshes changes with the bore, so a longer one would chase a difference that is gone."""
 _LEAST_GAIN = 0.8
 """A bore that meets its target is shaped on while a check has at most this share of the last one's RMSE."""
-_MOST_ON_THE_WAY, _MOST_ON_THE_FINEST = 3, 5
+_MOST_ON_THE_WAY, _MOST_ON_THE_FINEST = 3, 8
 """Checks on one mesh."""
+_MISLED, _LONG_STEPS = 2, 4
+"""After so many checks on the finest mesh that all miss the target, the search's own mesh is not trusted any
+more, but for what it has shown in so many first simulations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,7 @@ class Verification:
 
     ``meshes`` give a bore's tracks, each finer than the last. When the search ends, its best bore is
     checked. A search that ``corrects`` is checked sooner, and a new one then goes on from that bore: it
-    learns from all earlier iterates, and sees every pressure with the difference between the meshes added.
+    learns from all earlier iterates, and sees every pressure as it is expected `on_finer_mesh`.
     """
 
     def __init__(
@@ -69,6 +73,8 @@ class Verification:
         """Why a check gave no result, which ends the search."""
         self._seen: dict[Iterate, Iterate] = {}
         """The iterates of the present round, each as its strategy sees it."""
+        self._middle: dict[Iterate, Tracks | None] | None = None
+        """Once its own mesh has misled the search: the tracks on the next finer one, which it goes by."""
 
     def propose(self, history: Sequence[Iterate]) -> Bore | Status:
         self._seen[history[-1]] = self.corrected(history[-1])
@@ -77,9 +83,11 @@ class Verification:
             check = self._check(leader := self.leader, climb=self._climbs())
             if check is None or not self._goes_on(self._seen[leader], check):
                 return self._status("stalled" if isinstance(proposal, Bore) else proposal)
+            if self._middle is None and self._is_misled():
+                self._middle = {}
             self._seen = {check.iterate: self.corrected(check.iterate)}
             self._strategy = self._make(
-                [self.corrected(each) for each in history if each is not check.iterate]
+                [self.corrected(each) for each in self._teachers(history) if each is not check.iterate]
             )
             proposal = self._strategy.propose(list(self._seen.values()))
         return proposal
@@ -136,7 +144,8 @@ class Verification:
         last = self._on_last_mesh()
         if not last or self.leader is last[-1].iterate or len(last) >= _MOST_ON_THE_WAY:
             return True
-        return self._target.shortfall(last[-1].tracks) <= _WORTH_A_CHECK
+        # A second check on the cheaper mesh shows how the difference follows the bore.
+        return self._target.shortfall(last[-1].tracks) <= (_WORTH_A_CHECK if len(last) > 1 else _GOOD_ENOUGH)
 
     def _goes_on(self, expected: Iterate, check: Check) -> bool:
         target, (*before, _) = self._target, self._on_last_mesh()
@@ -160,12 +169,42 @@ class Verification:
         return "stalled" if own == "converged" else own
 
     def corrected(self, iterate: Iterate) -> Iterate:
-        """With what the last check found to differ between the meshes."""
+        """As the checks so far let one expect it on the mesh of the last."""
         if not self.checks:
             return iterate
-        coarse, fine, tracks = self.checks[-1].iterate.tracks, self.checks[-1].tracks, {}
-        for name, track in iterate.tracks.items():
-            pressure = track.pressure + fine[name].pressure - coarse[name].pressure
-            gap = track.gap + fine[name].gap - coarse[name].gap
-            tracks[name] = replace(track, pressure=pressure.clip(min=0), gap=gap.clip(min=0))
+        tracks = self._expected(iterate, self._on_middle_mesh(iterate))
         return replace(iterate, tracks=tracks, rmse=self._target.rmse(tracks))
+
+    def _expected(self, iterate: Iterate, middle: Tracks | None) -> Tracks:
+        known = [
+            BothMeshes(tracks, check.tracks, check.level)
+            for check in self._on_last_mesh()
+            if middle and (tracks := self._on_middle_mesh(check.iterate))
+        ]
+        if middle and known:
+            return on_finer_mesh(middle, known)
+        known = [BothMeshes(check.iterate.tracks, check.tracks, check.level) for check in self.checks]
+        return on_finer_mesh(iterate.tracks, known)
+
+    def _is_misled(self) -> bool:
+        """Whether the search should go by the middle mesh. For a lobed bore, that would take too long."""
+        last = self._on_last_mesh()
+        if last[-1].level == 0 or last[-1].iterate.bore.lobes or len(last) < _MISLED:
+            return False
+        return not any(self._target.is_met(check.tracks) for check in last)
+
+    def _on_middle_mesh(self, iterate: Iterate) -> Tracks | None:
+        """None while the search goes by its own mesh, for its first long steps, and if that solve fails."""
+        if self._middle is None or iterate.simulations <= _LONG_STEPS:
+            return None
+        if iterate not in self._middle:
+            check, _ = checked_once(iterate, self._target, self._meshes[0])
+            self._middle[iterate] = check.tracks if check else None
+        return self._middle[iterate]
+
+    def _teachers(self, history: Sequence[Iterate]) -> Sequence[Iterate]:
+        """The iterates that a new round learns from."""
+        if self._middle is None:
+            return history
+        solved = {*self._middle, *(check.iterate for check in self.checks)}
+        return [each for each in history if each.simulations <= _LONG_STEPS or each in solved]

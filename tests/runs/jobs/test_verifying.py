@@ -15,6 +15,7 @@ import hubshape
 from hubshape.cli import main
 from hubshape.fem.forming.joining import check_memory
 from hubshape.geometry.bore import Bore
+from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.strategies import STRATEGIES
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.case.case import load_case
@@ -167,7 +168,11 @@ def test_a_target_that_only_a_coarse_mesh_meets_is_not_met_anywhere(springs, cap
     summary = optimize().summary
     verified = summary["verified"]
     assert (summary["status"], verified["met"]) == ("stalled", False)
-    assert summary["rmse"] < 25 < 70 < verified["rmse"]
+    # No bore can do better than the least squares of the ripple in the search's splines.
+    z = np.array(verified["tracks"]["round"]["z"])
+    basis, wave = spline_basis(z, 25, 0.0), ripple(z / z[-1])
+    least = (wave - basis @ np.linalg.lstsq(basis, wave)[0]).std()
+    assert summary["rmse"] < 25 < 50 < least <= verified["rmse"]
     assert "sensitivities" not in summary and springs.repeats() == 0
     assert len({(step["simulation"], step["preset"]) for step in verified["history"]}) == len(
         verified["history"]
@@ -177,6 +182,16 @@ def test_a_target_that_only_a_coarse_mesh_meets_is_not_met_anywhere(springs, cap
     assert "The target is not met" in page() and f"RMSE of {verified['rmse']:.1f} MPa" in page()
     out = printed(capsys)
     assert "the target is not met" in out and "converged" not in out
+
+
+def test_a_search_that_its_own_mesh_misleads_goes_by_the_middle_mesh(biased):
+    springs, phases = biased, np.random.default_rng(0)
+    # Each solve on the draft mesh has another error.
+    springs.bias["draft"] = lambda x: 60 * np.sin(6 * np.pi * x + phases.uniform(0, 2 * np.pi))
+    summary = optimize().summary
+    checks = [step["preset"] for step in summary["verified"]["history"]]
+    assert summary["status"] == "converged" and springs.repeats() == 0
+    assert [preset for preset, *_ in springs.solved].count("standard") > checks.count("standard")
 
 
 def test_a_bore_that_the_next_mesh_passes_is_not_met_until_the_finest_does(springs):
