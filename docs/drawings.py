@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hubshape.fem.forming.blank import blank_of
@@ -77,8 +78,9 @@ def joint(folder: Path) -> Figure:
     before, after, *plots = figure.subplots(1, 4, width_ratios=[1.1, 1.1, 1, 1])
     drawing.draw_part(before, drawing.blank_outline(setup, bore.length), drawing.SHAFT)
     cut = cut_through(best.state.shaft, best.state.contact.phi[-1])
-    for quad in cut.points[cut.quads]:
-        after.fill(*quad.T, color=drawing.SHAFT, linewidth=0.3)
+    # The cells in black, and a little smaller in colour, leave the outline.
+    for colour, width in ("black", 1.8), (drawing.SHAFT, 0.6):
+        after.add_collection(PolyCollection(cut.points[cut.quads], color=colour, linewidth=width))
     blank = blank_of(setup, bore.length)
     for axes, title in (before, "soft blank in a hard hub"), (after, "pressed until it flows"):
         drawing.draw_hub(axes, setup, bore)

@@ -1,0 +1,49 @@
+# ./run mkdocs serve, or build. The README is the first page, so the site's root is the repository's.
+site_name: hubshape
+docs_dir: .
+use_directory_urls: false
+strict: true
+theme: readthedocs
+plugins: [same-dir, search]
+markdown_extensions: ["l2m4m:LaTeX2MathMLExtension"]
+validation:
+  anchors: warn
+  links:
+    not_found: warn
+    unrecognized_links: warn
+exclude_docs: |
+  /*
+  !/README.md
+  !/CHANGELOG.md
+  !/docs/*.md
+  !/docs/*.png
+  !/runs/data/README.md
+  !/runs/data/*.toml
+  !/benchmarks/regression.toml
+nav:
+  - README.md
+  - Tutorial: docs/tutorial.md
+  - How to:
+      - Recipes: docs/how-to.md
+      - docs/calibration.md
+      - docs/assessment.md
+      - docs/workshop.md
+      - docs/studies.md
+      - docs/shrink-fits.md
+      - docs/standards.md
+      - docs/calculix.md
+  - Theory:
+      - docs/model.md
+      - docs/optimizer.md
+      - docs/accuracy.md
+      - docs/verification.md
+      - docs/performance.md
+  - Reference:
+      - Commands and Python: docs/commands.md
+      - docs/cases.md
+      - docs/tables.md
+      - docs/run-folder.md
+      - docs/report.md
+      - runs/data/README.md
+      - docs/architecture.md
+      - CHANGELOG.md
