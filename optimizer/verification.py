@@ -23,9 +23,8 @@ _LEAST_GAIN = 0.8
 """A bore that meets its target is shaped on while a check has at most this share of the last one's RMSE."""
 _MOST_ON_THE_WAY, _MOST_ON_THE_FINEST = 3, 8
 """Checks on one mesh."""
-_MISLED, _LONG_STEPS = 2, 4
-"""After so many checks on the finest mesh that all miss the target, the search's own mesh is not trusted any
-more, but for what it has shown in so many first simulations."""
+_LONG_STEPS = 4
+"""A search that its own mesh has misled solves so many of its first bores again, to learn from them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,14 +187,12 @@ class Verification:
 
     def _is_misled(self) -> bool:
         """Whether the search should go by the middle mesh. For a lobed bore, that would take too long."""
-        last = self._on_last_mesh()
-        if last[-1].level == 0 or last[-1].iterate.bore.lobes or len(last) < _MISLED:
-            return False
-        return not any(self._target.is_met(check.tracks) for check in last)
+        last = self.checks[-1]
+        return last.level > 0 and not last.iterate.bore.lobes and not self._target.is_met(last.tracks)
 
     def _on_middle_mesh(self, iterate: Iterate) -> Tracks | None:
-        """None while the search goes by its own mesh, for its first long steps, and if that solve fails."""
-        if self._middle is None or iterate.simulations <= _LONG_STEPS:
+        """None while the search goes by its own mesh, and if that solve fails."""
+        if self._middle is None:
             return None
         if iterate not in self._middle:
             check, _ = checked_once(iterate, self._target, self._meshes[0])

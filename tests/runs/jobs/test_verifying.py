@@ -188,7 +188,7 @@ def test_a_search_that_its_own_mesh_misleads_goes_by_the_middle_mesh(biased):
     springs, phases = biased, np.random.default_rng(0)
     # Each solve on the draft mesh has another error.
     springs.bias["draft"] = lambda x: 60 * np.sin(6 * np.pi * x + phases.uniform(0, 2 * np.pi))
-    summary = optimize().summary
+    summary = optimize({"optimizer.max_simulations": 150}).summary
     checks = [step["preset"] for step in summary["verified"]["history"]]
     assert summary["status"] == "converged" and springs.repeats() == 0
     assert [preset for preset, *_ in springs.solved].count("standard") > checks.count("standard")
@@ -277,8 +277,8 @@ def test_a_damaged_check_is_named_and_changes_no_result(springs):
 def test_a_run_that_is_killed_in_each_of_its_checks_ends_the_same(biased):
     whole, solved = optimize(out="whole"), biased.solved
     biased.solved = []
-    biased.faults = {preset: [KeyboardInterrupt(), None] * 20 for preset in ("standard", "fine")}
-    for _ in whole.summary["verified"]["history"]:
+    biased.faults = {preset: [KeyboardInterrupt(), None] * 99 for preset in ("standard", "fine")}
+    for _ in [preset for preset, *_ in solved if preset != "draft"]:
         with pytest.raises(KeyboardInterrupt):
             optimize()
         assert not Path("run/summary.json").exists()
