@@ -4,6 +4,7 @@ docs_dir: .
 use_directory_urls: false
 strict: true
 theme: readthedocs
+extra_css: [docs/site.css]
 plugins: [same-dir, search]
 markdown_extensions: ["l2m4m:LaTeX2MathMLExtension"]
 validation:
@@ -13,10 +14,15 @@ validation:
     unrecognized_links: warn
 exclude_docs: |
   /*
+  !/css/
+  !/img/
+  !/js/
+  !/search/
   !/README.md
   !/CHANGELOG.md
   !/docs/*.md
   !/docs/*.png
+  !/docs/site.css
   !/runs/data/README.md
   !/runs/data/*.toml
   !/benchmarks/regression.toml
