@@ -26,7 +26,7 @@ def test_the_round_contour_for_350_mpa_gives_more_than_that_for_250():
     assert 0 < joined("A-250")[1].mean_pressure < joined("A-350")[1].mean_pressure
 
 
-@pytest.mark.xfail(strict=True, reason="the default tool leaves both short: see docs/calibration.md")
+@pytest.mark.xfail(strict=True, reason="the default tool leaves both short: see docs/accuracy.md")
 @pytest.mark.parametrize("target", [250, 350])
 def test_a_round_contour_gives_the_pressure_that_its_source_shaped_it_for(target):
     assert joined(f"A-{target}")[1].mean_pressure == pytest.approx(target, rel=0.2)
