@@ -12,7 +12,7 @@ from hubshape.geometry.arrays import Bools, Floats
 from hubshape.geometry.bore import Bore, on_rounding
 
 # Shares of the half lobe, from its high point, in the order of a bore's contours.
-_STRIPS = {"high": (0.0, 0.25), "low": (0.75, 1.0), "flank": (0.25, 0.75)}
+STRIPS = {"high": (0.0, 0.25), "low": (0.75, 1.0), "flank": (0.25, 0.75)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ Tracks = dict[str, Track]
 
 def track_names(bore: Bore) -> tuple[str, ...]:
     """The name of the track that belongs to each of the bore's contours."""
-    return ("round",) if bore.profile is None else tuple(_STRIPS)[: len(bore.radii)]
+    return ("round",) if bore.profile is None else tuple(STRIPS)[: len(bore.radii)]
 
 
 def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
@@ -69,7 +69,7 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
         raise SolverError("the contact pressure or the gap is not finite")
     tracks = {}
     for name, radius in zip(track_names(bore), bore.contours(contact.z), strict=True):
-        weights = _strip_weights(contact.phi, *_STRIPS.get(name, (0.0, 1.0)))
+        weights = _strip_weights(contact.phi, *STRIPS.get(name, (0.0, 1.0)))
         tracks[name] = Track(
             contact.z, radius, weights @ contact.pressure, weights @ contact.gap, contact.edge_radius
         )

@@ -10,6 +10,7 @@ from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.plots.joining import BLUE, GREEN, VERMILION, WIDTH
+from hubshape.postprocess.tracks import STRIPS
 
 SHAFT, HUB, TOOL = "#f5d08c", "#a6cfe8", "#e6e6e6"
 Point = tuple[float, float]
@@ -170,10 +171,10 @@ def lobe_drawing(bore: Bore, blank_diameter: float) -> Figure:
     blank = blank_diameter / 2 * np.exp(1j * phi)
     axes.fill(blank.real, blank.imag, color=SHAFT, label="blank")
     share = np.abs((phi + half) % (2 * half) - half) / half
-    for label, low, high, colour in (
-        ("high track", 0, 0.25, VERMILION),
-        ("flank", 0.25, 0.75, GREEN),
-        ("low track", 0.75, 1, BLUE),
+    for label, (low, high), colour in (
+        ("high track", STRIPS["high"], VERMILION),
+        ("flank", STRIPS["flank"], GREEN),
+        ("low track", STRIPS["low"], BLUE),
     ):
         strip = np.where((share > low - 1e-9) & (share < high + 1e-9), outline, np.nan * 1j)
         axes.plot(strip.real, strip.imag, color=colour, linewidth=3, solid_capstyle="butt", label=label)
