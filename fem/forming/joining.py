@@ -15,6 +15,7 @@ from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
 from hubshape.fem.memory import free_memory
 from hubshape.fem.results import JoinedState
 from hubshape.fem.solver.harmonics import Harmonics
+from hubshape.fem.solver.newton import Guide
 from hubshape.fem.solver.space import Body, Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
@@ -62,22 +63,49 @@ class Joining:
         started = time.perf_counter()
         return self.join(bore, progress).result(time.perf_counter() - started)
 
-    def join(self, bore: Bore, progress: Progress | None = None) -> Press:
+    def run_along(
+        self, guide: Guide, bore: Bore, progress: Progress | None = None
+    ) -> tuple[JoinedState, Guide]:
+        """Like `run`, but each load step starts from that of a similar bore. Gives its own ``guide`` too.
+
+        That saves most of the iterations, and moves the result only within the solver's tolerance.
+        """
+        trail: Guide = {}
+        started = time.perf_counter()
+        return self.join(bore, progress, guide, trail).result(time.perf_counter() - started), trail
+
+    def join(
+        self,
+        bore: Bore,
+        progress: Progress | None = None,
+        guide: Guide | None = None,
+        trail: Guide | None = None,
+    ) -> Press:
         """Like `run`, but gives the solved model itself, which further load steps can carry on."""
         before = self._free_stroke.upsetting.solver.iterations
         others, total = 0, 3 + self.resolution.press_steps + 2 * self.resolution.release_steps
-        for name, press in self.steps(bore, self._free_stroke):
+        for name, press in self.steps(bore, self._free_stroke, guide, trail):
             others += name != "press"
             if progress:
                 progress(name, others + len(press.punch_forces) - 1, total)
         press.solver.iterations += self._free_stroke.upsetting.solver.iterations - before
         return press
 
-    def steps(self, bore: Bore, shortcut: FreeStroke | None = None) -> Iterator[tuple[str, Press]]:
+    def steps(
+        self,
+        bore: Bore,
+        shortcut: FreeStroke | None = None,
+        guide: Guide | None = None,
+        trail: Guide | None = None,
+    ) -> Iterator[tuple[str, Press]]:
         """The name of the step and the model, after every load step."""
         check_fit(self.setup, bore)
         space = Space([self.shaft, self.hub(bore)], self.harmonics, tools=1)
         press = Press(space, self.setup, self.resolution, bore, self.diameter)
+        press.solver.guide = {
+            key: rate for key, rate in (guide or {}).items() if rate.shape == (space.unknowns,)
+        }
+        press.solver.trail = trail
         steps = {
             "preload": press.preload(),
             "press": press.press(shortcut),

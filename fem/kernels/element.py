@@ -38,18 +38,18 @@ def _gradient(derivatives: t.Matrix, inverse: t.Matrix) -> t.Matrix:
 
 
 @inlined
-def _spread(shapes: Floats, cells: Ints, forces: Floats, line: int, e: int, q: int, rows: t.Matrix) -> None:
-    """The transpose of `_derivatives`."""
+def _spread(shapes: Floats, cells: Ints, forces: Floats, e: int, q: int, rows: t.Matrix) -> None:
+    """The transpose of `_derivatives`, into the ``forces`` (nodes, 6) of one line."""
     for a in range(cells.shape[1]):
         node = np.uint64(cells[e, a])
         x, y, z = t.combined(shapes[q, a, 0], rows[0], shapes[q, a, 1], rows[1])
         u, v, w = t.scaled(shapes[q, a, 2], rows[2])
-        forces[node, line, 0] += x
-        forces[node, line, 1] += y
-        forces[node, line, 2] += z
-        forces[node, line, 3] += u
-        forces[node, line, 4] += v
-        forces[node, line, 5] += w
+        forces[node, 0] += x
+        forces[node, 1] += y
+        forces[node, 2] += z
+        forces[node, 3] += u
+        forces[node, 4] += v
+        forces[node, 5] += w
 
 
 @kernel
@@ -113,7 +113,6 @@ def add_forces(
     shapes: Floats,
     cells: Ints,
     forces: Floats,
-    line: int,
     inverses: Floats,
     volumes: Floats,
     kirchhoff: Floats,
@@ -121,9 +120,7 @@ def add_forces(
     """Add what the stress (MPa) does to the fields."""
     for p in range(len(volumes)):
         stress = t.blended(volumes[p], t.load_matrix(kirchhoff, p), 0.0, _ZERO)
-        _spread(
-            shapes, cells, forces, line, p >> 2, p & 3, t.times_transposed(t.load_matrix(inverses, p), stress)
-        )
+        _spread(shapes, cells, forces, p >> 2, p & 3, t.times_transposed(t.load_matrix(inverses, p), stress))
 
 
 @kernel
@@ -183,7 +180,7 @@ def add_change(
                 (change[6], change[7], change[8]),
             )
             stress = t.blended(volumes[p], stress, volumes[p] * mean, t.IDENTITY)
-            _spread(shapes, cells, forces, line, e, q, t.times_transposed(t.load_matrix(inverses, p), stress))
+            _spread(shapes, cells, forces, e, q, t.times_transposed(t.load_matrix(inverses, p), stress))
 
 
 @inlined

@@ -110,8 +110,11 @@ def coulomb(
     pressures: Floats,
     shears: Floats,
     moduli: Floats,
+    secants: Floats,
 ) -> None:
     """Fill pressure and shear (MPa), and the exact derivative of the traction by the position (MPa/mm).
+
+    ``secants`` takes the stiffness across the slip, in MPa/mm; 0 where a point sticks or is open.
 
     With the normal and tangential stiffnesses k and k_t and the coefficient μ in ``constants``::
 
@@ -120,6 +123,7 @@ def coulomb(
     stiffness, shear_stiffness, friction = constants
     for n in range(len(gaps)):
         pressure = pressures[n] = max(0.0, multipliers[n] - stiffness * gaps[n])
+        secants[n] = 0.0
         if pressure == 0.0:
             t.store_vector(shears, n, (0.0, 0.0, 0.0))
             continue
@@ -137,10 +141,50 @@ def coulomb(
         if ratio < 1.0 - 1e-9:
             direction = t.scaled(1.0 / max(size, 1e-300), shear)
             along = t.applied(t.transposed(rate), direction)
-            shear = t.scaled(ratio, shear)
+            shear, secants[n] = t.scaled(ratio, shear), ratio * shear_stiffness
             rate = t.blended(ratio, rate, 0.0, rate)
             rate = t.plus_outer(rate, direction, t.combined(friction, pressure_gradient, -ratio, along))
         t.store_vector(shears, n, shear)
         t.store_matrix(
             moduli, n, t.plus_outer(t.blended(1.0, rate, pressure, turning), normal, pressure_gradient)
         )
+
+
+@kernel
+def linearise(
+    normals: Floats,
+    pressures: Floats,
+    shears: Floats,
+    moduli: Floats,
+    secants: Floats,
+    friction: float,
+    positions: Floats,
+    last: Floats,
+    tangents: Floats,
+) -> None:
+    """Fill ``tangents`` from the results of `coulomb`, as a primal-dual Newton method would have them.
+
+    The derivative has no stiffness along the direction d of the slip, so a point that is about to stick leaps
+    to and fro. So d ⊗ d becomes m ⊗ d, where m is the shear that the last tangent has predicted, over its
+    limit and no longer than 1 (Hüeber, Stadler and Wohlmuth, 2008). At the solution m is d.
+
+    ``last`` (points, 2, 3) holds position and traction of the last ``tangents``, or NaN, and takes the new.
+    """
+    for n in range(len(pressures)):
+        before, normal, shear = last[n], t.load_vector(normals, n), t.load_vector(shears, n)
+        position, tangent = t.load_vector(positions, n), t.load_matrix(moduli, n)
+        moved = t.combined(1.0, position, -1.0, t.load_vector(before, 0))
+        told = t.combined(1.0, t.load_vector(before, 1), 1.0, t.applied(t.load_matrix(tangents, n), moved))
+        pressure = t.dot(told, normal)
+        if pressures[n] == 0.0:
+            tangent = t.blended(0.0, t.IDENTITY, 0.0, t.IDENTITY)
+        elif secants[n] > 0.0 and abs(pressure) < 1e300:
+            told = t.combined(1.0, told, -pressure, normal)
+            share = 1.0 / max(sqrt(t.dot(told, told)), friction * pressure) if pressure > 0.0 else 0.0
+            direction = t.scaled(1.0 / sqrt(t.dot(shear, shear)), shear)
+            tangent = t.plus_outer(
+                tangent, t.combined(secants[n] * share, told, -secants[n], direction), direction
+            )
+        t.store_matrix(tangents, n, tangent)
+        t.store_vector(before, 0, position)
+        t.store_vector(before, 1, t.combined(pressures[n], normal, 1.0, shear))

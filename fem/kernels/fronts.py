@@ -126,11 +126,13 @@ def _copy(target: Singles, top: int, left: int, height: int, width: int, values:
 
 
 @kernel
-def factorise(tree: Tree, nodes: Nodes, matrix: Blocks, factors: Singles, stack: Singles) -> None:
-    """Fill ``factors`` of the matrix. ``stack`` is scratch space."""
+def factorise(
+    tree: Tree, chosen: Ints, nodes: Nodes, matrix: Blocks, factors: Singles, stack: Singles
+) -> None:
+    """Fill the ``factors`` of the ``chosen`` fronts. ``stack`` holds what their children have handed up."""
     local = np.empty(tree.firsts[-1], np.uint32)
     scratch = np.empty(np.diff(tree.kept).max(), np.float32)
-    for front in range(len(tree.handed)):
+    for front in chosen:
         inverse, upper, lower, border = _blocks(tree, front, factors)
         first, last = tree.firsts[front], tree.firsts[front + 1]
         right = scratch[: upper.size].reshape(upper.shape)
@@ -177,10 +179,10 @@ def factorise(tree: Tree, nodes: Nodes, matrix: Blocks, factors: Singles, stack:
 
 
 @kernel
-def substitute(tree: Tree, factors: Singles, unknowns: Singles) -> None:
-    """Turn the right side in ``unknowns`` into the solution."""
-    scratch = np.empty((2, len(unknowns)), np.float32)
-    for front in range(len(tree.handed)):
+def forward(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> None:
+    """Eliminate the ``chosen`` fronts from the right side in ``unknowns``."""
+    scratch = np.empty((1, len(unknowns)), np.float32)
+    for front in chosen:
         inverse, _, lower, border = _blocks(tree, front, factors)
         own = unknowns[tree.firsts[front] : tree.firsts[front + 1]]
         solved = np.dot(inverse, own, scratch[0, : len(own)])
@@ -190,7 +192,13 @@ def substitute(tree: Tree, factors: Singles, unknowns: Singles) -> None:
             pushed = np.dot(lower, own, scratch[0, : len(border)])
             for i in range(len(border)):
                 unknowns[border[i]] -= pushed[i]
-    for front in range(len(tree.handed) - 1, -1, -1):
+
+
+@kernel
+def backward(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> None:
+    """After `forward`: solve for the unknowns of the ``chosen`` fronts, whose borders are solved."""
+    scratch = np.empty((2, len(unknowns)), np.float32)
+    for front in chosen[::-1]:
         _, upper, _, border = _blocks(tree, front, factors)
         own, known = unknowns[tree.firsts[front] : tree.firsts[front + 1]], scratch[0, : len(border)]
         if len(border):

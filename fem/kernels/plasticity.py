@@ -147,13 +147,49 @@ def stresses(
 
 
 @kernel
-def tangents(returns: Floats, shear_modulus: float) -> Floats:
-    """(points, 9, 9) of `fill_moduli`."""
-    moduli, modes = np.empty((len(returns), 9, 9)), np.empty((4, 9))
+def tangents(
+    returns: Floats, shear_modulus: float, deformation: Floats, last: Floats, moduli: Floats
+) -> None:
+    """Fill ``moduli`` (points, 9, 9) by `fill_moduli`, as a primal-dual Newton method would have them.
+
+    The derivative has almost no stiffness along the direction n of the flow, so a point that is about to
+    unload overshoots far. So n ⊗ n becomes sym(m ⊗ n), where m is the stress that the last tangent has
+    predicted, over the flow stress and no longer than 1 (Chan, Golub and Mulet, 1999; Rudi, Shih and
+    Stadler, 2020). At the solution m is n.
+
+    ``last`` (points, 2, 3, 3) holds F⁻ᵀ and dev τ of the last ``moduli``, or NaN, and takes the new ones.
+    """
+    modes, change, dual = np.empty((4, 9)), np.empty(9), np.empty(9)
     for p in range(len(returns)):
-        axes, trial, (ratio, _, flow_share) = _load_return(returns, p)
+        axes, trial, (ratio, increment, flow_share) = _load_return(returns, p)
+        gradient, before = t.load_matrix(deformation, p), last[p]
+        for i in range(3):
+            change[3 * i], change[3 * i + 1], change[3 * i + 2] = t.applied(
+                t.load_matrix(before, 0), gradient[i]
+            )
+            change[4 * i] -= 1.0
+        squares = 0.0
+        if increment > 0.0:
+            for m in range(9):
+                dual[m] = before[1, m // 3, m % 3]
+                for n in range(9):
+                    dual[m] += moduli[p, m, n] * change[n]
+                squares += dual[m] * dual[m]
         fill_moduli(moduli, p, modes, axes, trial, shear_modulus, ratio, flow_share)
-    return moduli
+        secant, size = 2.0 * shear_modulus * ratio, sqrt(dot(trial, trial))
+        if squares > 0.0:
+            along, scale = (
+                shear_modulus * (flow_share - ratio) / size,
+                1.0 / max(sqrt(squares), secant * size),
+            )
+            for m in range(9):
+                dual[m] = along * (scale * dual[m] - modes[0, m] / size)
+            for m in range(9):
+                for n in range(9):
+                    moduli[p, m, n] += dual[m] * modes[0, n] + modes[0, m] * dual[n]
+        t.store_matrix(before, 0, t.inverse_transposed(gradient)[0])
+        for m in range(9):
+            before[1, m // 3, m % 3] = secant * modes[0, m]
 
 
 @kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubshape.fem.kernels.friction import coulomb
+from hubshape.fem.kernels.friction import coulomb, linearise
 from hubshape.fem.kernels.sampling import nearest_places
 from hubshape.fem.mechanics.obstacles import Obstacle, Probe
 from hubshape.fem.mechanics.supports import SurfacePoints, ToolBody, edge_shapes
@@ -73,7 +73,8 @@ class Contact(PointTerm):
         self.pressures, self.shears = np.zeros(count), np.zeros((count, 3))
         self.multipliers, self.old_shears = np.zeros(count), np.zeros((count, 3))
         self.probe: Probe = obstacle.probe(self.positions)
-        self._moduli = np.zeros((count, 3, 3))
+        self._moduli, self._tangents = np.zeros((2, count, 3, 3))
+        self._secants, self._linearised = np.zeros(count), np.full((count, 2, 3), np.nan)
         self._committed, self._committed_travel = np.zeros(space.unknowns), np.zeros(3)
         self._start = self._shift = np.zeros((count, 3))
         self._hats = (1 - np.abs(np.arange(len(points.chain)) - points.places[:, None])).clip(min=0)
@@ -82,7 +83,7 @@ class Contact(PointTerm):
         # The master deforms little, so it is enough to find each point's place on it once in a step.
         if self._master is not None:
             self.samplers = [self.points, self._master.under(self.points.origins + self.read(unknowns))]
-        self._shift = self.points.frames @ self.travel
+        self._shift, self._linearised[:] = self.points.frames @ self.travel, np.nan
         self._start = self.read(self._committed) - self.points.frames @ self._committed_travel
 
     def add_forces(self, unknowns: Floats, forces: Floats) -> None:
@@ -91,7 +92,7 @@ class Contact(PointTerm):
         self.probe = self.obstacle.probe(self.positions)
         constants = (float(self.law.stiffness), float(self.law.shear_stiffness), float(self.law.friction))
         history = (self.multipliers, self.old_shears, moved - self._start)
-        coulomb(*self.probe, *history, constants, self.pressures, self.shears, self._moduli)
+        coulomb(*self.probe, *history, constants, self.pressures, self.shears, self._moduli, self._secants)
         self.spread(-self.forces(), forces)
 
     def forces(self) -> Floats:
@@ -99,7 +100,9 @@ class Contact(PointTerm):
         return self.areas[:, None] * (self.pressures[:, None] * self.probe.normals + self.shears)
 
     def linearise(self) -> None:
-        self.stiffness = self._moduli * (-self.areas * (self.pressures > 0))[:, None, None]
+        response = self.probe.normals, self.pressures, self.shears, self._moduli, self._secants
+        linearise(*response, float(self.law.friction), self.positions, self._linearised, self._tangents)
+        self.stiffness = self._tangents * -self.areas[:, None, None]
         super().linearise()
 
     def commit(self, unknowns: Floats) -> None:

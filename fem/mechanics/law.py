@@ -23,6 +23,9 @@ class MaterialLaw(ABC):
         self.state: dict[str, Floats] = {"plastic_strain": np.zeros(points)}
         """After the last finished load step, with a row for each point. A law adds what it needs."""
 
+    def begin(self) -> None:  # noqa: B027
+        """A load step begins, or begins again."""
+
     @abstractmethod
     def stress(self, at: slice, deformation: Floats) -> Floats:
         """dev τ (n, 3, 3) in MPa, at the deformation gradients F (n, 3, 3). It leaves ``state`` as it is."""

@@ -1,6 +1,7 @@
 """The two kinds of body: one that follows a material law at finite strain, and a linear elastic one."""
 
 from abc import abstractmethod
+from functools import cached_property, partial
 from pkgutil import resolve_name
 
 import numpy as np
@@ -12,8 +13,10 @@ from hubshape.fem.mechanics.materials import LAWS, Material
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.space import Part, Space
 from hubshape.fem.solver.term import Term
-from hubshape.fem.solver.threads import over_lines
+from hubshape.fem.solver.threads import over_lines, together
 from hubshape.geometry.arrays import Floats, Ints
+
+_SLABS = 8
 
 
 class Solid(Term):
@@ -49,16 +52,21 @@ class Solid(Term):
         return (self._amplitudes @ self._table).reshape(-1, self._lines, 6)
 
     def _gather(self, nodal: Floats, forces: Floats) -> None:
-        forces[self._own] += (nodal.reshape(len(nodal), -1) @ self._table.T).ravel()[self._present]
+        """Add ``nodal`` (lines, nodes, 6) to the forces on the unknowns."""
+        by_node = nodal.swapaxes(0, 1).reshape(len(self._amplitudes), -1)
+        forces[self._own] += (by_node @ self._table.T).ravel()[self._present]
+
+    def _nodal(self) -> Floats:
+        return np.zeros((self._lines, len(self._amplitudes), 6))
 
     def add_change(self, direction: Floats, forces: Floats) -> None:
         fields = self._fields(direction)
-        nodal, shared = np.zeros_like(fields), (self.part.shapes, self._cells, fields)
+        nodal, shared = self._nodal(), (self.part.shapes, self._cells, fields)
 
         def work(j: int) -> None:
             moduli = self._moduli[j % len(self._moduli)]
             element.add_change(
-                *shared, nodal, j, self._inverses[j], self._volumes[j], moduli, self._volumetric[j]
+                *shared, nodal[j], j, self._inverses[j], self._volumes[j], moduli, self._volumetric[j]
             )
 
         over_lines(work, self._lines, self._volumes.size // 4)
@@ -69,8 +77,7 @@ class Solid(Term):
 
     def add_stiffness(self, matrix: BlockMatrix) -> None:
         table = self.space.harmonics.table
-        element.add_stiffness(
-            np.arange(len(self._cells)),
+        arrays = (
             self.part.shapes,
             self.couplings(),
             np.ascontiguousarray(table.reshape(len(table), -1, 2, 3).swapaxes(1, 2)),
@@ -80,6 +87,25 @@ class Solid(Term):
             self._volumetric.reshape(-1, 4, 4),
             matrix.blocks,
         )
+        for batch in self._batches:
+            together([partial(element.add_stiffness, cells, *arrays) for cells in batch], self._volumes.size)
+
+    @cached_property
+    def _batches(self) -> list[list[Ints]]:
+        """The cells in slabs along z. The slabs of one batch share no node, so they can run side by side."""
+        cells, sizes = self._cells, self.space.sizes[self.part.nodes]
+        heights = self.part.mesh.points[cells, 1].mean(axis=1)
+        order, slabs = np.argsort(heights, kind="stable"), np.empty(len(cells), np.int64)
+        work = np.cumsum(sizes[cells[order]].sum(axis=1))
+        slabs[order] = _SLABS * (work - 1) // work[-1]
+        batches: list[tuple[set[int], list[Ints]]] = []
+        for slab in (np.flatnonzero(slabs == number) for number in np.unique(slabs)):
+            nodes = set(cells[slab].ravel().tolist())
+            if not (free := [batch for batch in batches if batch[0].isdisjoint(nodes)]):
+                batches += (free := [(set(), [])])
+            free[0][0].update(nodes)
+            free[0][1].append(slab)
+        return [members for _, members in batches]
 
 
 class PlasticSolid(Solid):
@@ -99,12 +125,15 @@ class PlasticSolid(Solid):
     def plastic_strain(self) -> Floats:
         return self.law.state["plastic_strain"].reshape(self.part.volumes.shape)
 
+    def begin(self, unknowns: Floats) -> None:
+        self.law.begin()
+
     def _points(self, line: int) -> slice:
         return slice(line * self._volumes.shape[1], (line + 1) * self._volumes.shape[1])
 
     def add_forces(self, unknowns: Floats, forces: Floats) -> None:
         fields, material, mesh = self._fields(unknowns), self.material, (self.part.shapes, self._cells)
-        nodal, swelling = np.zeros_like(fields), 3 * material.thermal_expansion * self.warming
+        nodal, swelling = self._nodal(), 3 * material.thermal_expansion * self.warming
 
         def work(j: int) -> None:
             inverses, jacobians, kirchhoff = self._inverses[j], self._jacobians[j], self._kirchhoff[j]
@@ -118,7 +147,7 @@ class PlasticSolid(Solid):
                 kirchhoff,
                 self._volumetric[j],
             )
-            element.add_forces(*mesh, nodal, j, inverses, self._volumes[j], kirchhoff)
+            element.add_forces(*mesh, nodal[j], inverses, self._volumes[j], kirchhoff)
 
         over_lines(work, self._lines, self._volumes.size)
         self._gather(nodal, forces)
@@ -167,11 +196,11 @@ class ElasticSolid(Solid):
         self._unknowns = unknowns
         self.add_change(unknowns, forces)
         if self.warming:
-            nodal = np.zeros((len(self._amplitudes), self._lines, 6))
+            nodal = self._nodal()
             stress = np.tile(self._thermal_stress(), (self._volumes.shape[1], 1, 1))
             for j in range(self._lines):
                 element.add_forces(
-                    self.part.shapes, self._cells, nodal, j, self._inverses[j], self._volumes[j], stress
+                    self.part.shapes, self._cells, nodal[j], self._inverses[j], self._volumes[j], stress
                 )
             self._gather(nodal, forces)
 

@@ -19,6 +19,10 @@ class VonMises(MaterialLaw):
         curve = material.flow_curve or _NEVER_YIELDS
         self._curve = np.array([curve.plastic_strain, curve.stress], dtype=float)
         self._returns = np.zeros((points, 5, 3))
+        self._moduli, self._linearised = np.zeros((points, 9, 9)), np.full((points, 2, 3, 3), np.nan)
+
+    def begin(self) -> None:
+        self._linearised[:, 0, 0, 0] = np.nan
 
     def stress(self, at: slice, deformation: Floats) -> Floats:
         history = self.state["plastic_metric"][at], self.state["plastic_strain"][at]
@@ -27,7 +31,9 @@ class VonMises(MaterialLaw):
         )
 
     def moduli(self, at: slice, deformation: Floats) -> Floats:
-        return plasticity.tangents(self._returns[at], self.material.shear_modulus)
+        moduli, shear = self._moduli[at], self.material.shear_modulus
+        plasticity.tangents(self._returns[at], shear, deformation, self._linearised[at], moduli)
+        return moduli
 
     def commit(self, deformation: Floats) -> None:
         history = self.state["plastic_metric"], self.state["plastic_strain"]

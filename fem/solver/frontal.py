@@ -1,11 +1,15 @@
 """The preconditioner: single-precision LU factors by the multifrontal method."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from hubshape.fem.kernels import elimination, fronts
 from hubshape.fem.solver.blocks import BlockMatrix
+from hubshape.fem.solver.threads import together
 from hubshape.geometry.arrays import Floats, Ints
 
 _LEAF, _LARGEST, _WASTE = 40, 100, 0.15
@@ -13,6 +17,8 @@ _LEAF, _LARGEST, _WASTE = 40, 100, 0.15
 _COPYING, _READING, _ASSEMBLY = 40, 25, 4
 """In multiplications: handing one entry of a front up, and reading one of the factors in an iteration.
 In iterations: assembling the matrix."""
+_ENTRIES = 1500
+"""Of the factors, that take as long as one Gauss point."""
 
 
 class Frontal:
@@ -33,23 +39,38 @@ class Frontal:
         own, others = np.diff(firsts[leaders]), np.diff(starts)
         kept = np.cumulative_sum(own * (own + 2 * others), include_initial=True)
         children = np.argsort(parents, kind="stable")
-        handed = _stacked(parents, others**2)
+        work = (own + _COPYING) * (own + others) ** 2
+        groups = _groups(parents, work / work.sum() + np.diff(kept) / kept[-1])
+        *self._halves, self._top = (np.flatnonzero(groups == group) for group in range(3))
+        self._second = np.repeat(groups == 1, own)
+        handed = _stacked(parents, others**2, groups)
         child_starts = np.searchsorted(parents[children], count)
         self._tree = fronts.Tree(firsts[leaders], starts, reached, child_starts, children, kept, handed)
         self._factors = np.empty(kept[-1], np.float32)
         self._stack = np.empty((handed + others**2).max(), np.float32)
-        self.cost = _ASSEMBLY + float((own + _COPYING) @ (own + others) ** 2 / kept[-1]) / _READING
+        self.cost = _ASSEMBLY + float(work.sum() / kept[-1]) / _READING
         """In iterations. It comes from counts, not from the clock, so that runs repeat."""
 
     def factorise(self) -> None:
-        fronts.factorise(self._tree, self._nodes, self._blocks, self._factors, self._stack)
+        arrays = self._nodes, self._blocks, self._factors, self._stack
+        self._both(lambda half: fronts.factorise(self._tree, self._halves[half], *arrays))
+        fronts.factorise(self._tree, self._top, *arrays)
 
     def solve(self, right: Floats) -> Floats:
-        unknowns = right.take(self._order).astype(np.float32)
-        fronts.substitute(self._tree, self._factors, unknowns)
+        tree, factors, unknowns = self._tree, self._factors, right.take(self._order).astype(np.float32)
+        # Both halves push on the top, so each has a right side of its own.
+        sides = unknowns * ~self._second, unknowns * self._second
+        self._both(lambda half: fronts.forward(tree, self._halves[half], factors, sides[half]))
+        unknowns = sides[0] + sides[1]
+        fronts.forward(tree, self._top, factors, unknowns)
+        fronts.backward(tree, self._top, factors, unknowns)
+        self._both(lambda half: fronts.backward(tree, self._halves[half], factors, unknowns))
         solution = np.empty_like(right)
         solution[self._order] = unknowns
         return solution
+
+    def _both(self, work: Callable[[int], None]) -> None:
+        together([partial(work, half) for half in range(2)], len(self._factors) / _ENTRIES)
 
 
 def _fronts(graph: sparse.csr_array, size: float) -> tuple[Ints, Ints, Ints, tuple[Ints, Ints]]:
@@ -86,15 +107,45 @@ def _runs(firsts: Ints, sizes: Ints) -> Ints:
     return np.arange(sizes.sum()) + np.repeat(firsts + sizes - np.cumsum(sizes), sizes)
 
 
-def _stacked(parents: Ints, sizes: Ints) -> Ints:
-    """A place for each front's block until its parent is done: on two stacks, for odd and even depths."""
-    sides, places, tops = [0] * (len(parents) + 1), [], [0, 0]
+def _groups(parents: Ints, work: Floats) -> Ints:
+    """For each front: 0 or 1 for two sets of whole subtrees that can run side by side, and 2 for the rest.
+
+    The heaviest subtree is split again and again, and the quickest arrangement kept. It does not depend on
+    the number of threads, so neither does the result.
+    """
+    count, weights = len(parents), elimination.subtree_sums(parents, (1e9 * work).astype(np.int64) + 1)
+    roots, top = np.flatnonzero(parents == count).tolist(), 0.0
+    least, best = np.inf, {}
+    while roots and top < least:
+        roots.sort(key=lambda root: -weights[root])
+        loads, sides = [0, 0], {}
+        for root in roots:
+            sides[root] = int(loads[1] < loads[0])
+            loads[sides[root]] += weights[root]
+        if top + max(loads) < least:
+            least, best = top + max(loads), sides
+        top += 1e9 * work[roots[0]]
+        roots = roots[1:] + np.flatnonzero(parents == roots[0]).tolist()
+    groups = np.full(count + 1, 2)
+    for front in reversed(range(count)):
+        groups[front] = best.get(front, groups[parents[front]])
+    return groups[:-1]
+
+
+def _stacked(parents: Ints, sizes: Ints, groups: Ints) -> Ints:
+    """A place for each front's block until its parent is done.
+
+    Each group has two stacks, for odd and even depths.
+    """
+    odd, places, tops = [0] * (len(parents) + 1), [], [0] * 6
     for front, parent in reversed(list(enumerate(parents.tolist()))):
-        sides[front] = 1 - sides[parent]
-    freed = np.bincount(parents, sizes, len(parents)).astype(int).tolist()
-    for side, size, children in zip(sides, sizes.tolist(), freed, strict=False):
-        places.append(tops[side])
-        tops[side] += size
-        tops[1 - side] -= children
-    odd = np.array(sides[:-1])
-    return places + odd * ((places + sizes) * (1 - odd)).max()
+        odd[front] = 1 - odd[parent]
+    stacks, within = 2 * groups + odd[:-1], np.append(groups, -1)[parents] == groups
+    freed = np.bincount(parents, sizes * within, len(parents)).astype(int).tolist()
+    for stack, size, children in zip(stacks.tolist(), sizes.tolist(), freed, strict=False):
+        places.append(tops[stack])
+        tops[stack] += size
+        tops[stack ^ 1] -= children
+    heights = np.zeros(6, np.int64)
+    np.maximum.at(heights, stacks, places + sizes)
+    return places + (np.cumsum(heights) - heights)[stacks]

@@ -1,13 +1,14 @@
 """Newton's method with a line search, over load steps that are cut when they fail."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.solver.linear import LinearSolver
 from hubshape.fem.solver.space import Space
-from hubshape.fem.solver.tangent import Tangent
+from hubshape.fem.solver.tangent import Tangent, summed
 from hubshape.fem.solver.term import DeadLoad, Term
 from hubshape.fem.solver.threads import serial_blas
 from hubshape.geometry.arrays import Floats
@@ -16,8 +17,12 @@ _MAX_ITERATIONS = 30
 _MAX_CUTS = 7
 _MAX_SEARCHES = 6
 _PEAK_OVER_MEAN = 150
-_FORCING = 0.06
+_FORCING = 0.1
 """By how much a linear solve cuts the residual. More is wasted while points still start to yield or touch."""
+
+
+Guide = dict[str, Floats]
+"""The rate of the unknowns in each load step, by the number of its path and of the steps still to come."""
 
 
 class Solver:
@@ -33,6 +38,11 @@ class Solver:
         self.rate = np.zeros(space.unknowns)
         """Of the unknowns by the load parameter, in the last step; it predicts the next."""
         self.iterations = 0
+        self.guide: Guide = {}
+        """The `trail` of a similar model on the same mesh. It only predicts."""
+        self.trail: Guide | None = None
+        """Give it an empty one to have the load steps recorded."""
+        self._paths = 0
         self._reach = 0.02 * max(np.ptp(part.mesh.points, axis=0).max() for part in space.parts)
         self._tangent, self._linear = Tangent(space), LinearSolver(space.sections)
 
@@ -52,29 +62,43 @@ class Solver:
         if fresh:
             self.rate = np.zeros_like(self.rate)
             self._linear.forget()
-        reached = float(path[0])
-        for goal in map(float, path[1:]):
-            goals = [(goal, 0)]
-            while goals:
-                target, cuts = goals.pop()
-                load(target)
-                with serial_blas():
-                    converged = self._step(target - reached)
-                if converged:
-                    reached = target
-                elif cuts < _MAX_CUTS:
-                    goals += [(target, cuts + 1), ((reached + target) / 2, cuts + 1)]
-                else:
-                    load(reached)
-                    raise SolverError(
-                        f"no equilibrium in the step '{name}', at {reached / path[-1]:.0%} of it"
-                    )
+        self._paths += 1
+        trusted = True
+        for index, (start, goal) in enumerate(pairwise(map(float, path))):
+            key, before, own = f"{self._paths}-{len(path) - index}", self.unknowns, self.rate
+            told = self.guide.get(key)
+            with serial_blas():
+                load(goal)
+                if told is None or not trusted or not self._step(goal - start, told):
+                    self._advance(load, start, goal, f"the step '{name}'", float(path[-1]))
+            rate = (self.unknowns - before) / (goal - start)
+            # The guide predicts the next step if it has been nearer to this one than the last rate was.
+            trusted = told is None or bool(np.linalg.norm(rate - told) <= np.linalg.norm(rate - own))
+            if self.trail is not None:
+                self.trail[key] = rate.astype(np.float32)
             yield goal
+
+    def _advance(
+        self, load: Callable[[float], None], reached: float, goal: float, where: str, end: float
+    ) -> None:
+        """Reach the ``goal`` in one step, or else in halves of it."""
+        goals = [(goal, 0)]
+        while goals:
+            target, cuts = goals.pop()
+            load(target)
+            if self._step(target - reached, self.rate):
+                reached = target
+            elif cuts < _MAX_CUTS:
+                goals += [(target, cuts + 1), ((reached + target) / 2, cuts + 1)]
+            else:
+                load(reached)
+                raise SolverError(f"no equilibrium in {where}, at {reached / end:.0%} of it")
 
     def settle(self, name: str, steps: int = 3) -> None:
         """Hold the load while the contact pressures take over from the overlap."""
         for _ in range(steps):
-            list(self.follow(name, lambda _: None, [0.0, 1.0]))
+            self.rate = np.zeros_like(self.rate)
+            list(self.follow(name, lambda _: None, [0.0, 1.0], fresh=False))
 
     def release(self, terms: Sequence[Term]) -> Callable[[float], None]:
         """Replace ``terms`` by their present forces. Returns the load that fades these out from 0 to 1."""
@@ -91,18 +115,16 @@ class Solver:
 
         return fade
 
-    def _residual(self, unknowns: Floats) -> Floats:
-        forces = np.zeros_like(unknowns)
-        for term in self.terms:
-            term.add_forces(unknowns, forces)
-        return forces
+    def residual(self, unknowns: Floats) -> Floats:
+        """The out-of-balance forces, in N."""
+        return summed(self.terms, len(unknowns), lambda term, forces: term.add_forces(unknowns, forces))
 
-    def _step(self, size: float) -> bool:
-        """Try one load step; commit it and return True if it converges."""
-        space, unknowns = self.space, self.unknowns + size * self.rate
+    def _step(self, size: float, rate: Floats) -> bool:
+        """Try one load step, from a guess of its ``rate``; commit it and return True if it converges."""
+        space, unknowns = self.space, self.unknowns + size * np.asarray(rate, dtype=float)
         for term in self.terms:
             term.begin(unknowns)
-        residual, error = self._residual(unknowns), np.inf
+        residual, error = self.residual(unknowns), np.inf
         for iteration in range(_MAX_ITERATIONS + 1):
             stress = np.abs(residual / space.sections)
             before, error = error, stress.max()
@@ -132,7 +154,7 @@ class Solver:
         low, high, length = (0.0, start), (1.0, np.nan), 1.0
         for _ in range(_MAX_SEARCHES):
             trial = unknowns + length * direction
-            residual = self._residual(trial)
+            residual = self.residual(trial)
             slope = float(direction @ residual)
             if abs(slope) <= 0.5 * abs(start) or (length == 1.0 and slope < 0):
                 break

@@ -1,13 +1,29 @@
 """The tangent of a model: a product that is cheap, and a matrix for when it must be factorised."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.space import Space
 from hubshape.fem.solver.term import Term
+from hubshape.fem.solver.threads import together
 from hubshape.geometry.arrays import Floats
+
+
+def summed(terms: Sequence[Term], size: int, add: Callable[[Term, Floats], None]) -> Floats:
+    """The forces on ``size`` unknowns that ``add`` gives for each term.
+
+    The first term, as a rule the largest, runs beside all the others.
+    """
+    first, others = np.zeros((2, size))
+
+    def rest() -> None:
+        for term in terms[1:]:
+            add(term, others)
+
+    together([lambda: add(terms[0], first), rest], size / 5)
+    return first + others
 
 
 class Tangent:
@@ -21,15 +37,11 @@ class Tangent:
     def of(self, terms: Sequence[Term]) -> "Tangent":
         """Linearise the last forces of these terms."""
         self._terms = terms
-        for term in terms:
-            term.linearise()
+        summed(terms, self._space.unknowns, lambda term, _: term.linearise())
         return self
 
     def __matmul__(self, direction: Floats) -> Floats:
-        forces = np.zeros_like(direction)
-        for term in self._terms:
-            term.add_change(direction, forces)
-        return forces
+        return summed(self._terms, len(direction), lambda term, forces: term.add_change(direction, forces))
 
     def assembled(self) -> BlockMatrix:
         """It is the same object, refilled, until a contact slides out of its pattern."""

@@ -21,7 +21,10 @@ class Term(ABC):
         """Add the forces with which the term resists; they sum to zero over all terms in equilibrium."""
 
     def linearise(self) -> None:  # noqa: B027
-        """Make the derivative of the last forces the tangent of `add_change` and `add_stiffness`."""
+        """Make the derivative of the last forces the tangent of `add_change` and `add_stiffness`.
+
+        Later in a load step, a term may depart from the derivative by as much as its last tangent was wrong.
+        """
 
     def add_change(self, direction: Floats, forces: Floats) -> None:  # noqa: B027
         """Add the tangent times ``direction``. Most iterations need no more than this, and no matrix."""

@@ -1,15 +1,15 @@
 """Sharing the cores. The kernels release the interpreter's lock, and run on plain threads."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_LEAST_SHARE = 1200
+_LEAST_WORK = 1000
 """Gauss points below which a thread costs more than it saves."""
 
 
@@ -25,24 +25,33 @@ def thread_count() -> int:
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process: a forked child inherits no threads."""
-    return ThreadPoolExecutor(thread_count(), "hubshape-kernel")
+    return ThreadPoolExecutor(max(thread_count() - 1, 1), "hubshape-kernel")
 
 
-def over_lines(work: Callable[[int], None], lines: int, points: int) -> None:
-    """Call ``work`` for each line, at a cost of about so many Gauss ``points`` in all.
+def together(tasks: Sequence[Callable[[], object]], points: float) -> None:
+    """Do tasks that write to no common place, at a cost of about so many Gauss ``points`` in all.
 
-    Any split among the threads gives the same result.
+    Each thread takes the next task that is left. A task may call this in turn, and is helped by idle threads.
     """
-    shares = max(1, min(thread_count(), lines, points // _LEAST_SHARE))
+    left = iter(tasks)
 
-    def share(number: int) -> None:
-        for line in range(lines * number // shares, lines * (number + 1) // shares):
-            work(line)
+    def work() -> None:
+        for task in left:
+            task()
 
-    others = [_pool(os.getpid()).submit(share, number) for number in range(1, shares)]
-    share(0)
-    for other in others:
-        other.result()
+    count = min(thread_count(), len(tasks), int(points / _LEAST_WORK) + 1)
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(count - 1)]
+    try:
+        work()
+    finally:
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+def over_lines(work: Callable[[int], None], lines: int, points: float) -> None:
+    """Call ``work`` for each line, `together`."""
+    together([partial(work, line) for line in range(lines)], points)
 
 
 @cache

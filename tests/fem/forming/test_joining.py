@@ -12,7 +12,7 @@ from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import axial_mean
 from hubshape.runs.case.case import load_case
-from tests.fem.joints import TOOL, joining_of, pinned
+from tests.fem.joints import ROUND, TOOL, joining_of, pinned
 
 
 def joined(name, overrides=(), harmonics=None):
@@ -26,7 +26,9 @@ def cylinder():
 
 
 def test_a_round_bore_gives_the_same_pressure_in_3d(cylinder):
-    sector = joined("A-cylinder", harmonics=Harmonics(12, 3))
+    # Rounding parts the lines by as much as the solver lets through, so it gets no leeway.
+    case = pinned("A-cylinder")
+    sector = Joining(case.setup, case.bore, replace(ROUND, leeway=1.0), Harmonics(12, 3)).run(case.bore)
     assert sector.mean_pressure == pytest.approx(cylinder.mean_pressure, rel=0.005)
     assert sector.punch_force[-1] == pytest.approx(cylinder.punch_force[-1], rel=0.005)
     assert np.ptp(sector.contact.pressure, axis=0).max() < 1
@@ -137,3 +139,27 @@ def test_a_result_does_not_depend_on_the_joinings_before_it(cylinder):
 def test_the_stroke_follows_from_the_volume():
     # Ulrich 2024: 7.2 mm for the round bore.
     assert stroke_from_volume(load_case("A-cylinder").bore, 22) == pytest.approx(7.2, abs=0.05)
+
+
+def test_the_path_of_a_similar_bore_saves_iterations_and_leaves_the_result(cylinder):
+    case = pinned("A-cylinder")
+    joining = joining_of(case)
+    near, far = (
+        joining.run_along({}, case.bore.with_radii(case.bore.radii + wider))[1] for wider in (0.005, 0.5)
+    )
+    alone = joining.run(case.bore)
+    helped, misled = (joining.run_along(guide, case.bore)[0] for guide in (near, far))
+    assert helped.newton_iterations < 0.7 * alone.newton_iterations
+    # The solver's tolerance, 10⁻⁵ of Young's modulus.
+    for state in (helped, misled):
+        assert np.sqrt(np.mean((state.contact.pressure - cylinder.contact.pressure) ** 2)) < 2.1
+
+
+def test_a_result_does_not_depend_on_the_number_of_threads(monkeypatch):
+    case, pressures = pinned("A-cylinder", {"joining.stroke": 6.5}), []
+    monkeypatch.setattr("hubshape.fem.solver.threads._LEAST_WORK", 1)
+    for count in (1, 2):
+        monkeypatch.setattr("hubshape.fem.solver.threads.thread_count", lambda count=count: count)
+        pressures.append(joining_of(case).run(case.bore).contact.pressure)
+    assert pressures[0].any()
+    np.testing.assert_array_equal(*pressures)
