@@ -19,6 +19,8 @@ _GOOD_ENOUGH = 0.35
 _ROUND_GAIN, _ROUND_LENGTH = 0.4, 8
 """A round ends once it expects this share of the checked RMSE, or after so many simulations. The difference
 between the meshes changes with the bore, so a longer one would chase a difference that is gone."""
+_IDLE, _LEAST_STEP = 2, 0.85
+"""A round that expects to meet the target also ends when so many simulations have not left this share."""
 _LEAST_GAIN = 0.8
 """A bore that meets its target is shaped on while a check has at most this share of the last one's RMSE."""
 _MOST_ON_THE_WAY, _MOST_ON_THE_FINEST = 3, 8
@@ -131,19 +133,25 @@ class Verification:
     def _is_due(self) -> bool:
         """Whether the round has come far enough to be checked before its strategy ends it."""
         target, expected = self._target, self._seen[self.leader]
-        if not self._corrects or (self.checks and self.leader is self.checks[-1].iterate):
+        if not self._corrects:
             return False
         if not self.checks:
             return target.shortfall(expected.tracks) <= _WORTH_A_CHECK
-        gained = target.is_met(expected.tracks) and expected.rmse <= _ROUND_GAIN * self.checks[-1].rmse
-        return gained or len(self._seen) > _ROUND_LENGTH
+        met, rmses = target.is_met(expected.tracks), [each.rmse for each in self._seen.values()]
+        if self.leader is self.checks[-1].iterate:
+            return met and len(rmses) > _IDLE
+        idle = len(rmses) > _IDLE and min(rmses) > _LEAST_STEP * min(rmses[:-_IDLE])
+        gained = expected.rmse <= _ROUND_GAIN * self.checks[-1].rmse
+        return (met and (gained or idle)) or len(rmses) > _ROUND_LENGTH
 
     def _climbs(self) -> bool:
         """Whether the next check is for a finer mesh than the last."""
         last = self._on_last_mesh()
         if not last or self.leader is last[-1].iterate or len(last) >= _MOST_ON_THE_WAY:
             return True
-        # A second check on the cheaper mesh shows how the difference follows the bore.
+        if not self.leader.bore.lobes and self._target.is_met(self._seen[self.leader].tracks):
+            return True
+        # The finest mesh is dear. A second check on the cheaper shows how the difference follows the bore.
         return self._target.shortfall(last[-1].tracks) <= (_WORTH_A_CHECK if len(last) > 1 else _GOOD_ENOUGH)
 
     def _goes_on(self, expected: Iterate, check: Check) -> bool:

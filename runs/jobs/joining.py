@@ -34,6 +34,7 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
         simulations = Simulations(folder, case, observer)
         observer.planned(1)
         simulations(case.bore)
+        simulations.drop_guides()
         state = simulations.state(1)
         tracks = read_tracks(case.bore, state.contact)
         joint = state_summary(state, tracks, case)
@@ -68,6 +69,8 @@ def run_optimization(
             search.simulations.drop_state(number)
         write_results(folder, summary, state)
         write_best_case(folder, case)
+        if outcome.status != "budget":
+            search.simulations.drop_guides()
         return finish_search(folder, summary, state, outcome.history, report)
 
 

@@ -25,10 +25,11 @@ T = TypeVar("T")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, TypeError)
 
 
-def save_archive(path: Path, instance: Any) -> None:
+def save_archive(path: Path, instance: Any, compress: bool = True) -> None:
     """Write a dataclass of arrays, numbers, texts and other such dataclasses, atomically."""
     with replacing(path) as partial:
-        np.savez_compressed(partial, allow_pickle=False, **dict(_flatten(instance, "")))
+        save = np.savez_compressed if compress else np.savez
+        save(partial, allow_pickle=False, **dict(_flatten(instance, "")))
 
 
 def load_archive(path: Path, kind: type[T]) -> T:

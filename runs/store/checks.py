@@ -15,7 +15,8 @@ from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import read_record, write_record
 from hubshape.runs.store import simulations
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.store.folder import CHECKS, versions
+from hubshape.runs.store.folder import CHECKS, GUIDES, versions
+from hubshape.runs.store.guides import run_guided
 from hubshape.runs.store.records import Figures
 from hubshape.runs.store.summary import state_figures, state_warnings
 from hubshape.runs.ways.way import Setup
@@ -43,6 +44,8 @@ class Checks:
     def __init__(self, folder: Path, case: Case, observer: Observer) -> None:
         self._folder, self._case, self._observer = folder / CHECKS, case, observer
         self.used: dict[tuple[str, bytes], CheckRecord] = {}
+        self._guides: dict[str, Path] = {}
+        """That of the last solved check, by its preset."""
 
     @property
     def seconds(self) -> float:
@@ -64,7 +67,11 @@ class Checks:
         record = self.used[label, _digest(bore)] = read_record(path, CheckRecord, self._case.way.records)
         if (contact := load_archive(path.with_suffix(".npz"), _Checked).contact) is None:
             raise SolverError(record.message)
+        self._guides[setup.preset] = self._trail(path)
         return read_tracks(bore, contact)
+
+    def _trail(self, record: Path) -> Path:
+        return self._folder.with_name(GUIDES) / record.with_suffix(".npz").name
 
     def _simulate(self, path: Path, setup: Setup, bore: Bore) -> None:
         # The warnings of the case follow how it was given, which may differ on resuming.
@@ -72,7 +79,8 @@ class Checks:
         self._observer.checking()
         self._observer.load_step("meshing", 0, 1)
         try:
-            state = simulations.make_solver(setup, case.bore).run(bore, self._observer.load_step)
+            solver, guide = simulations.make_solver(setup, case.bore), self._guides.get(setup.preset)
+            state = run_guided(solver, bore, self._observer.load_step, guide, self._trail(path))
             read_tracks(bore, state.contact)
         except MemoryError:
             raise SolverError("the memory ran out (MemoryError)") from None

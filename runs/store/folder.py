@@ -36,11 +36,11 @@ MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs",
 SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
-TRIALS, READINGS, CHECKS = "trials", "readings", "checks"
+TRIALS, READINGS, CHECKS, GUIDES = "trials", "readings", "checks", "guides"
 DRAFT = "draft"
 """The coarsest preset, and the sub-folder in which a finer run searches on it first."""
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
-CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CHECKS, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CHECKS, GUIDES, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
 _WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.

@@ -1,5 +1,6 @@
 """The simulations of a run: each is stored as it ends, and read back when the run is resumed."""
 
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -17,7 +18,8 @@ from hubshape.runs.case.case import Case
 from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.store.folder import RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
+from hubshape.runs.store.folder import GUIDES, RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
+from hubshape.runs.store.guides import run_guided
 from hubshape.runs.store.records import SimulationRecord, Solved, Unsolved
 from hubshape.runs.store.states import load_state, save_state
 from hubshape.runs.store.summary import state_figures
@@ -104,6 +106,10 @@ class Simulations:
         """Free the disk of a state that is not needed any more."""
         self._path(STATES, number, ".npz").unlink(missing_ok=True)
 
+    def drop_guides(self) -> None:
+        """Free the disk of the load paths, those of the checks too, when no simulation can follow."""
+        shutil.rmtree(self._folder / GUIDES, ignore_errors=True)
+
     def set_aside_unused(self) -> None:
         """When the search has ended. Records past its end would make the run look unfinished."""
         if any(number > len(self.used) for number in self._stored):
@@ -125,8 +131,13 @@ class Simulations:
                 raise
             # The joint was meshed before, so the machine is at fault. To the optimiser it would be the bore.
             raise OSError(str(error)) from error
+        solved = [each for each, facts in enumerate(self.used, 1) if isinstance(facts, Solved)]
+        guide, trail = (
+            self._path(GUIDES, solved[-1], ".npz") if solved else None,
+            self._path(GUIDES, number, ".npz"),
+        )
         try:
-            state = solver.run(bore, self._observer.load_step)
+            state = run_guided(solver, bore, self._observer.load_step, guide, trail)
             read_tracks(bore, state.contact)
         except (SolverError, InputError) as error:
             status: Literal["failed", "refused"] = "failed" if isinstance(error, SolverError) else "refused"
@@ -135,12 +146,14 @@ class Simulations:
             )
         else:
             save_state(self._path(STATES, number, ".npz"), state)
-            solved = Solved(status="solved", figures=state_figures(state, self._case), versions=versions())
-            record = _Record(_Arrays(bore, state.contact), solved)
+            facts = Solved(status="solved", figures=state_figures(state, self._case), versions=versions())
+            record = _Record(_Arrays(bore, state.contact), facts)
         # The JSON file marks a record as whole, so it goes first and comes last.
         self._path(SIMULATIONS, number, ".json").unlink(missing_ok=True)
         save_archive(self._path(SIMULATIONS, number, ".npz"), record.arrays)
         write_record(self._path(SIMULATIONS, number, ".json"), record.facts)
+        if guide and isinstance(record.facts, Solved):
+            guide.unlink(missing_ok=True)
         return record
 
     def _set_aside(self, first: int, cause: str) -> None:

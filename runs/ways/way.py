@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from hubshape.geometry.errors import InputError
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hubshape.fem.mechanics.pair import Pair
     from hubshape.fem.results import JoinedState
     from hubshape.fem.service.rig import Accuracy
+    from hubshape.fem.solver.newton import Guide
     from hubshape.geometry.bore import Bore
     from hubshape.optimizer.loop import Strategy
     from hubshape.optimizer.strategies import Problem
@@ -44,6 +45,15 @@ class Simulator(Protocol):
     """Joins one bore after another."""
 
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState: ...
+
+
+@runtime_checkable
+class GuidedSimulator(Protocol):
+    """A simulator that is quicker along the load path of a similar bore, and gives that of this one."""
+
+    def run_along(
+        self, guide: Guide, bore: Bore, progress: Progress | None = None
+    ) -> tuple[JoinedState, Guide]: ...
 
 
 class Joiner(Simulator, Protocol):
