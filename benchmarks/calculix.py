@@ -186,8 +186,8 @@ def report(comparison: Comparison, reference: Profile | None = None) -> Iterator
         yield _line("whole process, CPU time, s", comparison.our_usage.cpu, usage.cpu)
         yield _line("Newton iterations", state.newton_iterations, theirs.newton_iterations)
     yield _line("peak memory, MB", comparison.our_usage.memory, usage.memory)
-    shares = ", ".join(f"{name} {share:.0%}" for name, share in comparison.ours.shares.items())
-    yield f"hubshape's CPU time: {shares}"
+    if shares := ", ".join(f"{name} {share:.0%}" for name, share in comparison.ours.shares.items()):
+        yield f"hubshape's CPU time: {shares}"
     # Within its first load step, in which the blank starts to yield, hubshape has no force to compare.
     if (later := theirs.punch_travel >= state.punch_travel[1]).any():
         ours = np.interp(theirs.punch_travel[later], state.punch_travel, state.punch_force)

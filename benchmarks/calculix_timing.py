@@ -8,8 +8,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from hubshape.fem.mechanics.contact import Contact
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid, Solid
 from hubshape.fem.results import JoinedState
 from hubshape.fem.solver.linear import LinearSolver
+from hubshape.fem.solver.threads import thread_count
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
@@ -51,7 +52,7 @@ class Profile:
     clocks: Floats
     """(marks, 3): the punch's travel (mm), and the wall and CPU time (s) so far. The last is the end."""
     shares: dict[str, float]
-    """Of the CPU time."""
+    """Of the CPU time; empty on several threads."""
 
 
 def measure(command: Sequence[str], folder: Path, log: Path, threads: int, limit: float) -> Usage:
@@ -78,11 +79,16 @@ def measure(command: Sequence[str], folder: Path, log: Path, threads: int, limit
     return Usage(time.perf_counter() - started, ended[2].ru_utime + ended[2].ru_stime, memory)
 
 
-def run_hubshape(setup: JoiningSetup, bore: Bore, folder: Path, threads: int) -> tuple[Usage, Profile]:
-    """A process that does one joining, and the profile of another, which first fills the caches."""
+def run_hubshape(
+    setup: JoiningSetup, bore: Bore, folder: Path, threads: int, whole: bool = True
+) -> tuple[Usage, Profile]:
+    """The profile of a joining, whose process first fills the caches, and the usage of that process.
+
+    With ``whole``, the usage is that of another process, which does one joining and no more.
+    """
     job, log = folder.resolve() / "hubshape.pickle", folder / "hubshape.log"
     job.write_bytes(pickle.dumps((setup, bore)))
-    for task in ("profile", "once"):
+    for task in ("profile", "once")[: 1 + whole]:
         answer = job.with_suffix(f".{task}")
         answer.unlink(missing_ok=True)
         python = [sys.executable, "-X", f"pycache_prefix={job.with_name('bytecode')}"]
@@ -95,7 +101,10 @@ def run_hubshape(setup: JoiningSetup, bore: Bore, folder: Path, threads: int) ->
 
 @contextmanager
 def _booked() -> Iterator[dict[str, float]]:
-    """The CPU time (s) in the methods of each share's classes, less that of other shares within them."""
+    """The CPU time (s) in the methods of each share's classes, less that of other shares within them.
+
+    It holds for one thread alone.
+    """
     seconds = dict.fromkeys([*_SHARES, "other"], 0.0)
     stack = ["other"]
 
@@ -134,7 +143,7 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Float
             travel = joining.resolution.travels(setup.stroke)[done - 1]
             marks.append((travel, time.perf_counter(), time.process_time()))
 
-    with _booked() as seconds:
+    with _booked() if thread_count() == 1 else nullcontext({}) as seconds:
         joining = Joining(setup, bore)
         model = joining.join(bore, mark)
         state = model.result(time.perf_counter() - marks[0][1])
@@ -147,7 +156,7 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Float
 
 def _work(job: Path, task: str) -> None:
     setup, bore = pickle.loads(job.read_bytes())
-    Joining(setup, bore).run(bore)
+    Joining(replace(setup, preset="draft") if task == "profile" else setup, bore).run(bore)
     job.with_suffix(f".{task}").write_bytes(pickle.dumps(profile(setup, bore) if task == "profile" else None))
 
 
