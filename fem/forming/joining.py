@@ -43,9 +43,8 @@ class Joining:
         harmonics: Harmonics | None = None,
     ) -> None:
         self.setup, self._length = setup, reference.length
-        self.resolution = mesh = (
-            resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
-        )
+        mesh = resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
+        self.resolution = mesh = mesh.for_service() if setup.for_service else mesh
         self.harmonics = harmonics or Harmonics(reference.lobes, mesh.harmonics if reference.lobes else 1)
         self.diameter = d = setup.blank_diameter / BLANK_SHARE
         cells = blank_of(setup, self._length).top / (mesh.spacing * d) * 2 / (mesh.skin + mesh.core)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubshape.fem.forming.blank import BLANK_SHARE, blank_of
-from hubshape.fem.forming.presets import Resolution
+from hubshape.fem.forming.presets import SLIP_ZONE, Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.solver.space import Body
 from hubshape.geometry.arrays import Floats, Ints
@@ -24,6 +24,9 @@ def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resol
     marked = np.clip(length + gap - plateau / 2, (low + high) / 2 + plateau, high - plateau)
     between = max(low + plateau, min(low + ramp, (low + marked) / 2 - edge / 2))
     stations = [(low - 0.4 * plateau, edge), (low + plateau, edge), (between, middle)]
+    if resolution.slip_cell:
+        short, zone = resolution.slip_cell * d * upset, min(SLIP_ZONE * d * upset, 0.5 * (between - low))
+        stations[:2] = [(low - 0.6 * plateau, edge), (low - 0.2 * plateau, short), (low + zone, short)]
     stations += [
         (marked + low + plateau - between, middle),
         (marked, edge),
@@ -43,8 +46,11 @@ def hub_ring(setup: JoiningSetup, length: float, resolution: Resolution) -> Mesh
     inner = min(d, (setup.blank_diameter + setup.hub_outer_diameter) / 2) / 2
     free = inner + setup.edge_radius
     seat = free + np.clip(setup.shoulder_diameter / 2 - free, 0.1 * (outer - free), 0.6 * (outer - free))
-    sizes = (size * d for size in (resolution.hub_corner, resolution.hub_spacing, resolution.hub_rim))
-    return mesh_rounded_hub((inner, seat, outer), length, setup.edge_radius, *sizes)
+    corner, along, rim = (
+        size * d for size in (resolution.hub_corner, resolution.hub_spacing, resolution.hub_rim)
+    )
+    zone = (SLIP_ZONE * d, 2 * resolution.slip_cell * d) if resolution.slip_cell else None
+    return mesh_rounded_hub((inner, seat, outer), length, setup.edge_radius, corner, along, rim, zone)
 
 
 def hub_orders(ring: Mesh, lobes: int, resolution: Resolution) -> Ints:

@@ -1,10 +1,13 @@
 """How finely a joining is resolved in space and in load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hubshape.geometry.arrays import Floats
+
+SLIP_ZONE = 0.09
+"""From z = 0, as a share of the diameter. Beyond it the cells grow slowly."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Resolution:
     """Of the out-of-balance stress, as a share of Young's modulus."""
     leeway: float = 25.0
     """Times the tolerance, up to the last tenth of the stroke."""
+    slip_cell: float | None = None
+    """The length of the cells along the `SLIP_ZONE`, if that is to be resolved."""
+
+    def for_service(self) -> "Resolution":
+        """With short cells where a load makes the joint slip. Their length decides the fatigue measures."""
+        return replace(self, slip_cell=0.4 * self.edge)
 
     def travels(self, stroke: float) -> Floats:
         """The punch's travel at each load step, from 0 to ``stroke`` (mm)."""

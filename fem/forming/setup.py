@@ -52,6 +52,8 @@ class JoiningSetup:
     """Mesh and load steps: "draft", "standard" or "fine"; or "finer", which only checks "fine"."""
     overtravel: float = 0.0
     """How far the punch goes past the stroke that the mesh is made for."""
+    for_service: bool = False
+    """Whether the mesh also resolves the zone that slips under load."""
 
     @property
     def edge_radius(self) -> float:

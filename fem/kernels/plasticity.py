@@ -11,7 +11,7 @@ from hubshape.geometry.arrays import Floats
 
 
 @inlined
-def _plastic_increment(
+def plastic_increment(
     trial: float, shear_modulus: float, strain: float, strains: Floats, stresses: Floats
 ) -> tuple[float, float]:
     """Solve trial − 3 G Δε = k_f(ε + Δε) on the polygon k_f. Returns Δε and the slope there (MPa)."""
@@ -53,7 +53,7 @@ def return_map(
     mean = (first + second) / 3.0
     trial = (first - mean, second - mean, -mean)
     equivalent = shear_modulus * sqrt(6.0 * dot(trial, trial))
-    increment, slope = _plastic_increment(equivalent, shear_modulus, strain, strains, stresses)
+    increment, slope = plastic_increment(equivalent, shear_modulus, strain, strains, stresses)
     # A point that rests on the yield surface counts as elastic, so that unloading starts well.
     if increment <= 1e-13:
         return axes, trial, 1.0, 0.0, 1.0

@@ -57,6 +57,9 @@ class MaterialLaw(ABC):
         for name, values in other.state.items():
             self.state[name][:] = values[origins] * signs[values.ndim - 1]
 
+    def resume(self, deformation: Floats) -> None:  # noqa: B027
+        """After `adopt`, at these F: complete the state, if the other law had less of it."""
+
     def plastic_dilatation(self) -> Floats:
         """The relative change of volume that the flow has left at each point; in a metal, an error."""
         return np.zeros_like(self.state["plastic_strain"])

@@ -1,11 +1,12 @@
 """Material data, and the names of the laws. Light to import: it loads no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hubshape.geometry.arrays import Floats
 
 LAWS: dict[str, str | type] = {"von-mises": "hubshape.fem.mechanics.von_mises:VonMises"}
 """Each `MaterialLaw` by its name: the class, or where to find it once a solve needs it."""
+_COMBINED = "hubshape.fem.mechanics.combined:CombinedHardening"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,17 @@ class Material:
     flow_curve: FlowCurve | None = None
     thermal_expansion: float = 11.5e-6
     law: str = "von-mises"
-    """A name in `LAWS`."""
+    """A name in `LAWS`, or where to find a law."""
+    kinematic_share: float = 0.0
+    """Of the hardening, for `with_back_stress`."""
+    kinematic_rate: float = 0.0
+    """At which the back stress saturates, per unit of plastic strain."""
+
+    def with_back_stress(self, share: float, rate: float) -> "Material":
+        """The steel with combined hardening, for loads that reverse. A law of one's own stays as it is."""
+        if self.law != Material.law or self.flow_curve is None or not share:
+            return self
+        return replace(self, law=_COMBINED, kinematic_share=share, kinematic_rate=rate)
 
     @property
     def shear_modulus(self) -> float:

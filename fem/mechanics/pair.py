@@ -7,7 +7,7 @@ import numpy as np
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.solids import PlasticSolid, Solid
-from hubshape.fem.solver.harmonics import HOOP
+from hubshape.fem.solver.harmonics import HOOP, turns
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.arrays import Floats
 
@@ -31,14 +31,27 @@ class Pair:
         radii = self.hub.part.lines[..., 0]
         return bool(np.ptp(radii, axis=0).max() < 1e-9 * radii.max())
 
-    def copy(self, law: ContactLaw, cyclic: bool, shaft_material: Material | None = None) -> "Pair":
-        """A new model in the same state, under another contact law. A ``cyclic`` one can be twisted."""
-        old = self.space.harmonics
-        space = Space([self.shaft.part.body, self.hub.part.body], replace(old, cyclic=cyclic or old.cyclic))
+    def copy(
+        self, law: ContactLaw, cyclic: bool, shaft_material: Material | None = None, whole: bool = False
+    ) -> "Pair":
+        """A new model in the same state, under another contact law.
+
+        A ``cyclic`` one can be twisted. A ``whole`` one has every lobe, so it can also be bent.
+        """
+        old, bodies = self.space.harmonics, [self.shaft.part.body, self.hub.part.body]
+        if whole:
+            bodies = [
+                body
+                if body.orders is None
+                else body._replace(orders=(body.orders * max(old.lobes, 1) + 1).clip(min=3))
+                for body in bodies
+            ]
+        space = Space(bodies, old.whole() if whole else replace(old, cyclic=cyclic or old.cyclic))
         angles, unknowns = space.harmonics.angles, space.carried(self.space, self.unknowns)
-        # Each line is a copy of one of the old, or its mirror image.
-        mirrored = angles < old.angles[0]
-        lines = np.abs(np.where(mirrored, -angles, angles)[:, None] - old.angles).argmin(axis=1)
+        # Each line is a copy of one of the old, or its mirror image, turned to another lobe.
+        folded = np.angle(np.exp(1j * old.lobes * angles)) / max(old.lobes, 1)
+        mirrored = folded < old.angles[0] - 1e-9
+        lines = np.abs(np.where(mirrored, -folded, folded)[:, None] - old.angles).argmin(axis=1)
         mirrors = np.where(mirrored[:, None] & (np.arange(3) == HOOP), -1.0, 1.0)
 
         solids = []
@@ -50,6 +63,7 @@ class Pair:
             if isinstance(source, PlasticSolid) and isinstance(solid, PlasticSolid):
                 origins = (points * lines[:, None] + np.arange(points)).ravel()
                 solid.law.adopt(source.law, origins, mirrors.repeat(points, axis=0))
+                solid.resume(unknowns)
 
         was = self.joint
         master = MasterSurface(space, space.parts[1], "inside")
@@ -61,7 +75,7 @@ class Pair:
         # Under the new stiffness a closed point keeps its pressure, and an open one its clearance.
         closed = pressures + law.stiffness * gaps
         clear = np.minimum(multipliers / was.law.stiffness, gaps) * law.stiffness
-        joint.shears = (shears * mirrors[:, None]).reshape(-1, 3)
+        joint.shears = (shears * mirrors[:, None] @ turns(folded - angles)).reshape(-1, 3)
         joint.commit(unknowns)
         joint.multipliers = np.where(pressures > 0, closed, clear).ravel()
         # A point's place on the hub depends on the hub's displacement there, so it is found in rounds.

@@ -43,6 +43,10 @@ class Solid(Term):
         """(lines, cells, 4), equivalent and logarithmic."""
         return np.zeros_like(self.part.volumes)
 
+    def flow_stress(self) -> Floats:
+        """(lines, cells, 4) in MPa; with no flow curve, the yield strength."""
+        return np.full_like(self.part.volumes, self.material.yield_strength)
+
     @abstractmethod
     def stress(self) -> Floats:
         """Cauchy stress (lines, cells, 4, 3, 3) of the last forces, along each line's (r, φ, z) in MPa."""
@@ -113,7 +117,7 @@ class PlasticSolid(Solid):
 
     def __init__(self, space: Space, part: Part, material: Material) -> None:
         super().__init__(space, part, material)
-        kind, shape = LAWS[material.law], self._volumes.shape
+        kind, shape = LAWS.get(material.law, material.law), self._volumes.shape
         self.law: MaterialLaw = (resolve_name(kind) if isinstance(kind, str) else kind)(
             material, part.volumes.size
         )
@@ -127,6 +131,17 @@ class PlasticSolid(Solid):
 
     def begin(self, unknowns: Floats) -> None:
         self.law.begin()
+
+    def resume(self, unknowns: Floats) -> None:
+        """Once its law has adopted the state of a body that is at rest at ``unknowns``."""
+        self.add_forces(unknowns, np.zeros_like(unknowns))
+        self.law.resume(self._deformation.reshape(-1, 3, 3))
+
+    def flow_stress(self) -> Floats:
+        curve = self.material.flow_curve
+        if curve is None:
+            return super().flow_stress()
+        return np.interp(self.plastic_strain, curve.plastic_strain, curve.stress)
 
     def _points(self, line: int) -> slice:
         return slice(line * self._volumes.shape[1], (line + 1) * self._volumes.shape[1])

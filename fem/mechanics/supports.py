@@ -127,3 +127,9 @@ def traction(points: SurfacePoints, direction: Direction, stress: float | Floats
     loads = np.zeros(points.space.unknowns)
     points.spread((stress * points.areas)[:, None] * points.directions(direction), loads)
     return DeadLoad(loads)
+
+
+def couple(end: SurfacePoints, axis: int, moment: float) -> DeadLoad:
+    """The axial forces on a body's lower ``end`` that stretch its side of positive x (0) or y (1); N·mm."""
+    lever = end.origins[:, axis]
+    return traction(end, "axial", -moment * lever / (end.areas @ lever**2))

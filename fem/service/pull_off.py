@@ -1,5 +1,7 @@
 """Pulling the shaft out of the hub by its shoulder."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hubshape.fem.errors import SolverError
@@ -19,7 +21,9 @@ def pull_off_force(pair: Pair, setup: ServiceSetup, accuracy: Accuracy) -> float
     """
     if not pair.joint.pressures.any():
         return 0.0
-    rig = Rig(pair, setup, setup.axial_friction, accuracy, cyclic=False)
+    # As a calibration reads it: the joint as it leaves the press.
+    joined = replace(setup, shaft_material=pair.shaft.material, bending_moment=0.0)
+    rig = Rig(pair, joined, setup.axial_friction, accuracy, cyclic=False)
     shaft, hub = rig.pair.shaft.part, rig.pair.hub.part
     rig.hold_axially(hub, "seat", _FIRMNESS)
     grip = rig.hold_axially(shaft, "bottom", _FIRMNESS)

@@ -8,10 +8,11 @@ import numpy as np
 from hubshape.fem.mechanics.contact import ContactLaw
 from hubshape.fem.mechanics.grip import Grip
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.mechanics.supports import Foundation, SurfacePoints
+from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, couple
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Part
+from hubshape.fem.solver.term import DeadLoad
 
 _N_MM = 1000.0
 """In one N·m."""
@@ -40,7 +41,7 @@ class Rig:
         law = ContactLaw(
             accuracy.normal_stiffness * stiffness, accuracy.shear_stiffness * stiffness, friction, False
         )
-        self.pair = pair = pair.copy(law, cyclic, setup.shaft_material)
+        self.pair = pair = pair.copy(law, cyclic, setup.shaft_material, whole=bool(setup.bending_moment))
         self._setup, self._radius = setup, pair.hub.part.mesh.radius.min()
         modulus = setup.shaft_material.youngs_modulus
         self.solver = Solver(pair.space, [pair.shaft, pair.hub, pair.joint], accuracy.tolerance * modulus)
@@ -82,7 +83,8 @@ class Service(Rig):
 
     The hub is held at the outermost ring of its ``face``, and the shaft is turned at its ``bottom``. That
     is statically the same as a clamped shaft and a turned hub, and keeps the linear hub from rotating.
-    Both ends of a round joint are held along the axis too.
+    Both ends of a round joint are held along the axis too. A bending moment acts on the shaft's bottom, and
+    the hub's face bears it.
     """
 
     def __init__(self, pair: Pair, setup: ServiceSetup, friction: float, accuracy: Accuracy) -> None:
@@ -103,10 +105,26 @@ class Service(Rig):
         self.cool()
         self.drive.spring = 0.0
         self._rest = self.drive.turn - self.hold.turn
+        self._couples: list[DeadLoad] = []
+        self._half_turns = 0
+        if self.pair.round or setup.bending_moment:
+            self.hold_axially(hub, "face", 0.1)
         if self.pair.round:
             # As in a test rig. A hub that is free would shoot off a tapered seat once nothing sticks.
-            for part, surface in ((shaft, "bottom"), (hub, "face")):
-                self.hold_axially(part, surface, 0.1)
+            end_springs = self.hold_axially(shaft, "bottom", 0.1)
+            if setup.bending_moment:
+                innermost = np.resize(end.places == end.places[0], len(end.areas))
+                end_springs.springs = innermost * end_springs.springs.sum() / innermost.sum()
+        if setup.bending_moment:
+            self._couples = [couple(end, axis, setup.bending_moment * _N_MM) for axis in (0, 1)]
+            self._bend(0.0)
+            self.solver.terms += self._couples
+
+    def _bend(self, half_turns: float) -> None:
+        """The moment grows during its first half turn."""
+        angle = np.pi * half_turns
+        for term, share in zip(self._couples, (np.cos(angle), np.sin(angle)), strict=False):
+            term.factor = min(half_turns, 1.0) * share
 
     @property
     def torque(self) -> float:
@@ -133,11 +151,13 @@ class Service(Rig):
         return self.pair.round and not sticks.any()
 
     def ramp(self, torque: float, steps: int) -> Iterator[float]:
-        """Go to ``torque`` (N·m) in even steps, yielding after each."""
-        start = self.drive.moment
+        """Go to ``torque`` (N·m) in even steps, yielding after each. A bending moment makes half a turn."""
+        start, turned = self.drive.moment, self._half_turns
+        self._half_turns += 1
 
         def load(share: float) -> None:
             self.drive.moment = start + share * (torque * _N_MM - start)
+            self._bend(turned + share)
 
         self.solver.rate = np.zeros_like(self.solver.rate)
         return self.solver.follow("torque cycle", load, np.linspace(0, 1, steps + 1), fresh=False)

@@ -1,6 +1,6 @@
 """What the service load needs to know, and what it records. Light to import: it loads no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.arrays import Floats
@@ -29,11 +29,32 @@ class ServiceSetup:
     cooling: float
     """From the joining to service, in K."""
     shaft_material: Material
-    """With its flow curve in service."""
+    """With its flow curve and its law in service."""
     axial_friction: float = 0.239
     """Of the new joint along its axis, for the pull-off. The default is that of Ulrich 2024."""
     hub_cools: bool = False
     """Whether the hub was as warm as the shaft. In forming, the shaft alone heats up."""
+    bending_moment: float = 0.0
+    """In N·m. It goes once round the joint in each torque cycle."""
+    material_lengths: tuple[float, float] = (0.0, 0.0)
+    """Of shaft and hub, in mm: over these the stresses at a surface are averaged."""
+
+    def scaled(self, factor: float) -> "ServiceSetup":
+        """The same kind of cycle, with torques and moment ``factor`` times as large."""
+        lower, upper = self.torque
+        return replace(
+            self, torque=(factor * lower, factor * upper), bending_moment=factor * self.bending_moment
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Stressed:
+    """A surface during a cycle; MPa."""
+
+    stress: Floats
+    """(lines, places, steps, 3, 3)."""
+    flow_stress: Floats
+    """(lines, places)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +69,12 @@ class CycleHistory:
     """(steps,) in N·m."""
     twist: Floats
     """(steps,) in degrees."""
-    shaft_stress: Floats
-    """(lines, places, steps, 3, 3) in MPa."""
-    hub_stress: Floats
+    shaft: Stressed
+    hub: Stressed
+    outside: Stressed
+    """The shaft below and above the hub: shoulder, neck and bulges. Its places are its own."""
+    outside_z: Floats
+    """(lines, places) in mm."""
     slip: Floats
     """(lines, places, steps, 3) of the shaft on the hub, in mm; 0 where they never touch."""
     friction_work: Floats

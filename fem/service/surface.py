@@ -5,25 +5,59 @@ import numpy as np
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import rising
 from hubshape.fem.mechanics.solids import Solid
+from hubshape.fem.service.averaging import Averaging
 from hubshape.fem.solver.harmonics import turns
 from hubshape.geometry.arrays import Bools, Floats
 
+_INTERVALS = 30
+"""The fewest round a lobe. The series has more to tell of where a peak lies than the lines alone."""
+
+
+class Skin:
+    """The nodes along one ``surface`` of a ``solid``, with its state averaged over ``length`` (mm)."""
+
+    def __init__(self, solid: Solid, surface: str, unknowns: Floats, length: float) -> None:
+        self._solid, self._nodes = solid, solid.part.mesh.edges[surface]
+        moved = solid.space.displacement(unknowns)[:, solid.part.nodes]
+        self._averaged = Averaging(solid.part, moved, self._nodes, length)
+        self.heights = (solid.part.lines[..., 1] + moved[..., 2])[:, self._nodes]
+        """(lines, nodes) in mm."""
+
+    def stress(self, unknowns: Floats) -> Floats:
+        """(lines, nodes, 3, 3) in MPa, along each node's own (r, φ, z), which turns with it."""
+        part = self._solid.part
+        moved = self._solid.space.displacement(unknowns)[:, part.offset + self._nodes]
+        frames = turns(np.arctan2(moved[..., 1], part.lines[:, self._nodes, 0] + moved[..., 0]))
+        return frames.swapaxes(2, 3) @ self._averaged(self._solid.stress()) @ frames
+
+    def flow_stress(self) -> Floats:
+        """(lines, nodes) in MPa."""
+        return self._averaged(self._solid.flow_stress())
+
 
 class Surface:
-    """The hub's surface points (angles, places), and the points of the shaft that face them."""
+    """The hub's surface points (angles, places), and the points of the shaft that face them at ``unknowns``.
 
-    def __init__(self, pair: Pair, unknowns: Floats) -> None:
+    Those are then followed wherever they slide. ``lengths`` (mm) are the material lengths of shaft and hub.
+    """
+
+    def __init__(self, pair: Pair, unknowns: Floats, lengths: tuple[float, float]) -> None:
         self._pair, harmonics, hub = pair, pair.space.harmonics, pair.hub.part.mesh
         self._lines = len(harmonics.angles)
         self._pitch = 2 * np.pi / max(harmonics.lobes, 1)
-        self.phi = np.linspace(-0.5, 0.5, self._lines + 1) * self._pitch if harmonics.lobes else np.zeros(1)
+        count = max(self._lines, _INTERVALS) + 1
+        self.phi = np.linspace(-0.5, 0.5, count) * self._pitch if harmonics.lobes else np.zeros(1)
         """In radians."""
         self.z = hub.points[hub.edges["bore"], 1]
         """In mm."""
-        self.face(unknowns)
+        self.shaft, self.hub = (
+            Skin(pair.shaft, "side", unknowns, lengths[0]),
+            Skin(pair.hub, "bore", unknowns, lengths[1]),
+        )
+        self._on_lines = harmonics.interpolation(self.phi)
+        self._face(unknowns)
 
-    def face(self, unknowns: Floats) -> None:
-        """Find the shaft's points anew; they are then followed wherever they slide."""
+    def _face(self, unknowns: Floats) -> None:
         joint, points = self._pair.joint, self._pair.joint.points
         harmonics = points.space.harmonics
         x, y, heights = joint.positions.T.reshape(3, self._lines, -1)
@@ -38,26 +72,24 @@ class Surface:
         # The hub has moved too, so the nodes' heights in the bore are taken from the contact's points.
         to_nodes = _linear(np.arange(float(len(points.chain))), points.places)
         self._between_nodes = np.array([_linear(self.z, to_nodes @ line) for line in ordered])
+        middle = (heights @ to_nodes.T).mean(axis=0)
+        self._outside = (middle < self.z[0]) | (middle > self.z[-1])
 
         hats, inside = np.array([_hats(line, self.z) for line in ordered]).swapaxes(0, 1)
         areas = np.einsum("lzn,ln->lz", inside, points.geometry(unknowns)[1].reshape(points.shape))
         self._densities = hats * joint.areas.reshape(self._lines, 1, -1) / areas[:, :, None]
 
-    def hub_stress(self, stress: Floats) -> Floats:
-        """(angles, places, 3, 3) from the hub's `nodal_stress`."""
-        on_bore = stress[:, self._pair.hub.part.mesh.edges["bore"]]
-        return np.tensordot(self._pair.space.harmonics.interpolation(self.phi), on_bore, 1)
+    def of_hub(self, values: Floats) -> Floats:
+        """(angles, places, ...) from values on the hub's `Skin`."""
+        return np.tensordot(self._on_lines, values, 1)
 
-    def shaft_stress(self, stress: Floats) -> Floats:
-        """(angles, places, 3, 3) from the shaft's `nodal_stress`."""
-        return _read(self._series, self._between_nodes, stress[:, self._pair.shaft.part.mesh.edges["side"]])
+    def of_shaft(self, values: Floats) -> Floats:
+        """(angles, places, ...) from values on the shaft's `Skin`."""
+        return _read(self._series, self._between_nodes, values)
 
-    def nodal_stress(self, solid: Solid, unknowns: Floats) -> Floats:
-        """(lines, nodes, 3, 3) in MPa, along each node's own (r, φ, z), which turns with it."""
-        part = solid.part
-        moved = self._pair.space.displacement(unknowns)[:, part.nodes]
-        frames = turns(np.arctan2(moved[..., 1], part.lines[..., 0] + moved[..., 0]))
-        return frames.swapaxes(2, 3) @ part.at_nodes(solid.stress()) @ frames
+    def outside(self, values: Floats) -> Floats:
+        """(angles, nodes, ...) from values on the shaft's `Skin`, where that lies outside the bore."""
+        return np.tensordot(self._on_lines, values[:, self._outside], 1)
 
     def where_touching(self, values: Floats, touching: Bools) -> Floats:
         """(angles, places, ...) from ``values`` (points, ...) at the nearest points that are ``touching``.
@@ -88,7 +120,8 @@ class Surface:
 
 def _read(around: Floats, along: Floats, values: Floats) -> Floats:
     """``values`` (lines, points, ...) weighted ``along`` each line, and then ``around`` the axis."""
-    return np.einsum("zpl,lz...->pz...", around, np.einsum("lzn,ln...->lz...", along, values))
+    lines = along @ values.reshape(*values.shape[:2], -1)
+    return (around @ lines.swapaxes(0, 1)).swapaxes(0, 1).reshape(around.shape[1], -1, *values.shape[2:])
 
 
 def _hats(heights: Floats, z: Floats) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import EDGE_ZONE, von_mises
 from hubshape.fem.service.rig import Service
-from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, ServiceSetup, TwistHistory
+from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, ServiceSetup, Stressed, TwistHistory
 from hubshape.fem.service.surface import Surface
 from hubshape.fem.solver.harmonics import turns
 from hubshape.geometry.arrays import Floats
@@ -58,7 +58,7 @@ def torque_cycles(
     service: Service, setup: ServiceSetup, progress: Progress | None = None
 ) -> CycleHistory | TwistHistory:
     """The last cycle; or, if the joint gives way on the way there, how it twists on from that point."""
-    recorder = _Recorder(service)
+    recorder = _Recorder(service, setup.material_lengths)
     try:
         for step, evaluated in enumerate(_load_steps(service, setup), start=1):
             if abs(service.twist) > LARGEST_TWIST:
@@ -70,6 +70,8 @@ def torque_cycles(
     except SolverError:
         # No equilibrium under a given torque may mean that there is none. Turning the shaft tells.
         goal = max(setup.torque) if service.torque > 0 else min(setup.torque)
+        if not goal:
+            raise
         onward = twist_once(service, goal, whole_curve=False)
         if onward.torque.max() >= abs(goal):
             raise
@@ -89,9 +91,8 @@ def _load_steps(service: Service, setup: ServiceSetup) -> Iterator[bool]:
 class _Recorder:
     """Gathers a `CycleHistory`, one load step at a time."""
 
-    def __init__(self, service: Service) -> None:
-        self._service, self._pair = service, service.pair
-        self._surface = Surface(self._pair, service.solver.unknowns)
+    def __init__(self, service: Service, lengths: tuple[float, float]) -> None:
+        self._service, self._pair, self._lengths = service, service.pair, lengths
         hub = self._pair.hub.part
         z, zone = hub.mesh.points[:, 1], EDGE_ZONE * 2 * hub.lines[:, hub.mesh.edges["bore"], 0].mean()
         depth = np.minimum(z - z.min(), z.max() - z)
@@ -104,16 +105,16 @@ class _Recorder:
         service, pair, joint = self._service, self._pair, self._pair.joint
         unknowns = service.solver.unknowns
         if evaluated and not self._steps:
-            self._surface.face(unknowns)
+            self._surface = Surface(pair, unknowns, self._lengths)
             self._flowed = pair.shaft.plastic_strain.copy()
-        hub = self._surface.nodal_stress(pair.hub, unknowns)
+        hub = pair.hub.part.at_nodes(pair.hub.stress())
         self._hub_von_mises = max(self._hub_von_mises, float(von_mises(hub[:, self._inner]).max()))
         if evaluated:
             self._steps.append(
                 (
                     np.array([service.torque, service.twist]),
-                    self._surface.shaft_stress(self._surface.nodal_stress(pair.shaft, unknowns)),
-                    self._surface.hub_stress(hub),
+                    self._surface.shaft.stress(unknowns),
+                    self._surface.hub.stress(unknowns),
                     # The penalty lets a sticking point move by its shear over the stiffness: that is no slip.
                     joint.positions + joint.shears / joint.law.shear_stiffness,
                     joint.shears.copy(),
@@ -128,13 +129,16 @@ class _Recorder:
         slip = moved - np.einsum("tni,ni->tn", moved, normals)[..., None] * normals
         work = np.abs((np.diff(slip, axis=0) * (shears[1:] + shears[:-1]) / 2).sum(axis=-1)).sum(axis=0)
         frames = turns(np.arctan2(places[0, :, 1], places[0, :, 0]))
+        shaft, hub, flow = np.moveaxis(shaft, 0, 2), np.moveaxis(hub, 0, 2), surface.shaft.flow_stress()
         return CycleHistory(
             phi=surface.phi,
             z=surface.z,
             torque=loads[:, 0],
             twist=loads[:, 1],
-            shaft_stress=np.moveaxis(shaft, 0, 2),
-            hub_stress=np.moveaxis(hub, 0, 2),
+            shaft=Stressed(surface.of_shaft(shaft), surface.of_shaft(flow)),
+            hub=Stressed(surface.of_hub(hub), surface.of_hub(surface.hub.flow_stress())),
+            outside=Stressed(surface.outside(shaft), surface.outside(flow)),
+            outside_z=surface.outside(surface.shaft.heights),
             slip=surface.where_touching(np.einsum("tni,nij->ntj", slip, frames), pressures.max(axis=0) > 0),
             friction_work=surface.density(work),
             total_friction_work=float(work @ joint.areas / 1000),

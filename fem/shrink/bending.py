@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import griddata
 
-from hubshape.fem.mechanics.supports import Direction, Foundation, SurfacePoints, traction
+from hubshape.fem.mechanics.supports import Direction, Foundation, SurfacePoints, couple
 from hubshape.fem.shrink.fit import ShrinkFit
 from hubshape.fem.shrink.meshes import mesh_fit
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.fem.solver.harmonics import Harmonics
-from hubshape.fem.solver.term import DeadLoad
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Span
@@ -71,13 +70,13 @@ def bend(
     clamps = [Foundation(space, fit.hub.part, "face", way, 1e3 * modulus / diameter) for way in _CLAMPED]
     for clamp in clamps:
         clamp.travel = clamp.moved(solver.unknowns)
-    couple = _couple(fit, 1000 * moment)
-    solver.terms = [fit.shaft, fit.hub, joint, couple, *clamps]
+    bending = couple(SurfacePoints(space, fit.shaft.part, "bottom"), 0, 1000 * moment)
+    solver.terms = [fit.shaft, fit.hub, joint, bending, *clamps]
     solver.tolerance = 1e-6 * modulus
     joint.law = replace(joint.law, friction=friction, augmented=False)
 
     def load(step: float) -> None:
-        couple.factor = step / _STEPS
+        bending.factor = step / _STEPS
 
     for step in solver.follow("bending", load, np.arange(_STEPS + 1.0)):
         if progress:
@@ -107,13 +106,6 @@ def _half_model(setup: ShrinkSetup, bore: Bore) -> ShrinkFit:
     ]
     shaft, ring = mesh_fit(setup, straight, grading)
     return ShrinkFit(setup, shaft, ring, bore, grading.edge, Harmonics(1, harmonics))
-
-
-def _couple(fit: ShrinkFit, moment: float) -> DeadLoad:
-    """The axial forces on the shaft's end that stretch the side φ = 0, for a ``moment`` in N·mm."""
-    end = SurfacePoints(fit.space, fit.shaft.part, "bottom")
-    x = end.origins[:, 0]
-    return traction(end, "axial", -moment * x / (end.areas @ x**2))
 
 
 def _tension_side(fit: ShrinkFit) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from hubshape.geometry.arrays import Floats, Ints
 
 RADIAL, HOOP, AXIAL = 0, 1, 2
+_ROUND_WAVES = 8
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,20 @@ class Harmonics:
     lobes: int = 0
     count: int = 1
     cyclic: bool = False
+    waves: tuple[int, ...] = ()
+    """The rising k that it has, if not all."""
+
+    def whole(self) -> "Harmonics":
+        """Of all lobes together, for a load that goes once round the joint.
+
+        That load adds the waves next to the lobes' own. Slip and flow add longer ones too.
+        """
+        if self.lobes < 2:
+            return Harmonics(1, self.count if self.lobes else _ROUND_WAVES, cyclic=True)
+        own = self.lobes * np.arange(self.count)
+        beside = np.add.outer(own[1 : self.count // 2 + 1], [-1, 1]).ravel()
+        waves = np.unique([*own, *beside, 1, 2, 3])
+        return Harmonics(1, self.lobes * self.count, True, tuple(waves.tolist()))
 
     @cached_property
     def angles(self) -> Floats:
@@ -41,7 +56,7 @@ class Harmonics:
         return np.array(
             [
                 (component, k, sine)
-                for k in range(self.count)
+                for k in self.waves or range(self.count)
                 for component in (AXIAL, RADIAL, HOOP)
                 for sine in ((0, 1) if k else (0,))
                 if self.cyclic or sine == (component == HOOP)

@@ -110,19 +110,24 @@ class Part:
         projections = basis.T @ np.linalg.solve(weighted @ basis.T, weighted)
         return projections + _KEPT * (self.mesh.order - 1) * (np.eye(4) - projections)
 
+    def within_cell(self, places: Floats) -> tuple[Floats, Floats]:
+        """The weights (places, nodes) and (places, 4) of a cell's nodes and Gauss points, at (2, places)."""
+        bilinear = skfem.ElementQuad1()
+        at_points, here = ([bilinear.lbasis(x, a)[0] for a in range(4)] for x in (_GAUSS, places))
+        shapes = [self._element.lbasis(places, node)[0] for node in range(self.mesh.cells.shape[1])]
+        return np.transpose(shapes), np.linalg.solve(at_points, here).T
+
     @cached_property
-    def _extrapolation(self) -> sparse.csr_array:
-        cells, bilinear = self.mesh.cells, skfem.ElementQuad1()
-        at_points, at_nodes = (
-            [bilinear.lbasis(x, a)[0] for a in range(4)] for x in (_GAUSS, self._element.doflocs.T)
-        )
-        weights = np.linalg.solve(at_points, at_nodes).T / np.bincount(cells.ravel())[cells][:, :, None]
+    def extrapolation(self) -> sparse.csr_array:
+        """(nodes, Gauss points of a line), for `at_nodes`."""
+        cells = self.mesh.cells
+        weights = self.within_cell(self._element.doflocs.T)[1] / np.bincount(cells.ravel())[cells][:, :, None]
         rows, columns = np.broadcast_arrays(cells[:, :, None], np.arange(4 * len(cells)).reshape(-1, 1, 4))
         return sparse.csr_array((weights.ravel(), (rows.ravel(), columns.ravel())))
 
     def at_nodes(self, values: Floats) -> Floats:
         """(lines, nodes, ...): ``values`` (lines, cells, 4, ...) extrapolated, and averaged at each node."""
-        nodal = [self._extrapolation @ line.reshape(4 * len(line), -1) for line in values]
+        nodal = [self.extrapolation @ line.reshape(4 * len(line), -1) for line in values]
         return np.reshape(nodal, (len(values), -1, *values.shape[3:]))
 
     @cached_property
@@ -183,7 +188,8 @@ class Space:
 
     def carried(self, other: "Space", unknowns: Floats) -> Floats:
         """The ``unknowns`` of a model with fewer modes, for the parts and tools that both have; else 0."""
-        same = (other.harmonics.modes[:, None] == self.harmonics.modes).all(axis=-1)
+        old, new = (each.modes * [1, each.lobes, 1] for each in (other.harmonics, self.harmonics))
+        same = (old[:, None] == new).all(axis=-1)
         amplitudes, theirs = np.zeros(self._present.shape), other.amplitudes(unknowns) @ same
         for part, source in zip(self.parts, other.parts, strict=False):
             amplitudes[part.nodes] = theirs[source.nodes]

@@ -72,6 +72,7 @@ def mesh_rounded_hub(
     corner: float,
     along: float,
     rim: float,
+    zone: tuple[float, float] | None = None,
 ) -> Mesh:
     """Mesh a ring with rounded edges in quadratic cells; mm.
 
@@ -79,6 +80,7 @@ def mesh_rounded_hub(
     wide at the edges, and grow to ``along`` in the bore and ``rim`` at the outside. Its edges: ``inside``
     (over the lower face, up the bore, and over the upper face), ``bore`` (between the middles of the arcs),
     ``seat`` (the lower face's outer part), ``outside`` and ``face`` (at z = L, outward).
+    A ``zone`` is the length of the bore's first part, and that of the cells at its end.
     """
     inner, seat, outer = radii
     corner = min(corner, edge_radius)
@@ -88,14 +90,17 @@ def mesh_rounded_hub(
     # The pressure has short waves beside both edges, and furthest in from the upper one.
     free = length - 2 * edge_radius
     stations = [(0.0, corner), (edge_radius, corner), (edge_radius + 0.35 * free, 2.2 * along)]
+    if zone:
+        stations.insert(2, (edge_radius + min(zone[0], 0.2 * free), zone[1]))
     stations += [(edge_radius + 0.75 * free, along), (length - edge_radius, min(along, 2 * corner))]
     axial = [*_spans(stations), *_spans([(length - edge_radius, corner), (length, corner)])]
+    top = len(axial)
     edges = {
         "below": ((3, 0), (0, 0)),
-        "bore": ((0, 0), (0, 5)),
-        "face": ((0, 5), (3, 5)),
+        "bore": ((0, 0), (0, top)),
+        "face": ((0, top), (3, top)),
         "seat": ((2, 0), (3, 0)),
-        "outside": ((3, 0), (3, 5)),
+        "outside": ((3, 0), (3, top)),
     }
     mesh = with_midsides(mesh_blocks((inner, 0.0), radial, axial, edges))
     chains = dict(mesh.edges)

@@ -75,8 +75,8 @@ def pick_curve(table: Table) -> Table:
     return picked
 
 
-def prepare(table: Table, picked: Table, steel: Material) -> FlowReading:
-    """The flow curve of a table, whose columns `pick_curve` has ``picked``."""
+def prepare(table: Table, picked: Table, steel: Material, warmth: float = JOINING_TEMPERATURE) -> FlowReading:
+    """The flow curve of a table, whose columns `pick_curve` has ``picked``; by its rows, at ``warmth`` °C."""
     strain, stress = picked.numbers("plastic_strain"), picked.numbers("stress")
     # The engineering columns beside the true ones tell the test's direction too.
     tags = [column.tags for name in picked.content for column in table.candidates(name)]
@@ -90,21 +90,56 @@ def prepare(table: Table, picked: Table, steel: Material) -> FlowReading:
         doubts = (*reading.doubts, *_other_temperature(table, picked))
         return replace(reading, doubts=doubts, reinterpreted=bool(reading.steps) or _outranks(table, picked))
     temperatures = np.array([temperature for temperature, _ in blocks])
-    weights = [np.interp(JOINING_TEMPERATURE, temperatures, own) for own in np.eye(len(blocks))]
+    weights = _weights(warmth, temperatures)
     used = [(weight, reading) for weight, reading in zip(weights, readings, strict=True) if weight]
-    strains = np.unique(np.concatenate([reading.curve.plastic_strain for _, reading in used]))
-    stresses = np.sum(
-        [w * np.interp(strains, r.curve.plastic_strain, r.curve.stress) for w, r in used], axis=0
-    )
     at = " and ".join(f"{t:g}" for t, weight in zip(temperatures, weights, strict=True) if weight)
-    step = f"the curve for {JOINING_TEMPERATURE} °C was taken from the rows at {at} °C"
+    step = f"the curve for {warmth:g} °C was taken from the rows at {at} °C"
     steps = tuple(dict.fromkeys([step, *(text for _, reading in used for text in reading.steps)]))
     return replace(
         max(used, key=lambda pair: pair[0])[1],
-        curve=FlowCurve(strains, stresses),
+        curve=_blend([(weight, reading.curve) for weight, reading in used]),
         steps=steps,
         reinterpreted=True,
     )
+
+
+def curve_at(table: Table, steel: Material, warmth: float) -> FlowCurve:
+    """The flow curve at ``warmth`` °C, between the table's temperatures. With only one, it is that curve."""
+    picked = pick_curve(table)
+    own = picked.content["stress"]
+    columns = {
+        temperature: column
+        for column in reversed(table.candidates("stress"))
+        if (temperature := meaning(column.label.name).temperature) is not None
+        and column.tags == own.tags
+        and column.written is not None
+    }
+    if own not in columns.values():
+        return prepare(table, picked, steel, warmth).curve
+    temperatures = np.sort(list(columns))
+    return _blend(
+        [
+            (
+                weight,
+                prepare(
+                    table, replace(picked, content=picked.content | {"stress": columns[each]}), steel
+                ).curve,
+            )
+            for weight, each in zip(_weights(warmth, temperatures), temperatures, strict=True)
+            if weight
+        ]
+    )
+
+
+def _weights(warmth: float, temperatures: Floats) -> list[float]:
+    return [float(np.interp(warmth, temperatures, own)) for own in np.eye(len(temperatures))]
+
+
+def _blend(curves: list[tuple[float, FlowCurve]]) -> FlowCurve:
+    """The sum of these, each with its weight."""
+    strains = np.unique(np.concatenate([curve.plastic_strain for _, curve in curves]))
+    parts = [weight * np.interp(strains, curve.plastic_strain, curve.stress) for weight, curve in curves]
+    return FlowCurve(strains, np.sum(parts, axis=0))
 
 
 def _outranks(table: Table, picked: Table) -> bool:

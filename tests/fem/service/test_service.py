@@ -38,7 +38,7 @@ def test_a_mirrored_half_lobe_is_the_joined_whole_lobe():
     np.testing.assert_allclose(mirrored.shaft.stress(), whole.shaft.stress(), atol=10)
     one, other = (torque_cycles(Service(pair, setup, 0.35, Accuracy()), setup) for pair in (half, whole))
     np.testing.assert_allclose(one.twist, other.twist, atol=1e-3)
-    np.testing.assert_allclose(one.hub_stress, other.hub_stress, atol=0.01 * np.abs(one.hub_stress).max())
+    np.testing.assert_allclose(one.hub.stress, other.hub.stress, atol=0.01 * np.abs(one.hub.stress).max())
     # The torque presses the flank at positive phi, and relieves the other.
     service = Service(half, setup, 0.05, Accuracy())
     list(service.ramp(500, 2))
@@ -51,6 +51,7 @@ def test_a_mirrored_half_lobe_is_the_joined_whole_lobe():
 def test_a_ring_that_can_be_twisted_keeps_its_state(cylinder):
     ring, setup = cylinder
     service = Service(ring, replace(setup, cooling=0.0), 0.2, Accuracy())
+    assert service.pair.shaft.law.state["back_stress"].any()
     np.testing.assert_allclose(service.solver.unknowns, service.pair.unknowns, atol=1e-4)
     assert normal_force(service.pair) == pytest.approx(normal_force(ring), rel=2e-3)
 
@@ -77,14 +78,16 @@ def test_a_cylinder_is_pulled_off_by_its_friction(cylinder):
 
 def test_a_round_joint_slips_at_its_friction_torque(cylinder):
     ring, setup = cylinder
-    history = twist_once(Service(ring, replace(setup, cooling=0.0), 0.1, Accuracy()), 1e5)
+    # With a back stress the shaft would flow a little, and lose some of its pressure.
+    setup = replace(setup, cooling=0.0, shaft_material=ring.shaft.material)
+    history = twist_once(Service(ring, setup, 0.1, Accuracy()), 1e5)
     assert history.slides
     assert history.torque.max() == pytest.approx(0.1 * normal_force(ring) * 0.0125, rel=0.03)
 
 
 def test_friction_work_is_the_area_of_an_elastic_loop(cylinder):
     ring, setup = cylinder
-    setup = replace(setup, torque=(-900, 900), shaft_material=replace(setup.shaft_material, flow_curve=None))
+    setup = replace(setup, torque=(-900, 900), shaft_material=replace(ring.shaft.material, flow_curve=None))
     history = torque_cycles(Service(ring, setup, 0.35, Accuracy()), setup)
     area = np.trapezoid(history.torque, np.radians(history.twist))
     assert history.torque[[0, 12, 24]] == pytest.approx([-900, 900, -900])
