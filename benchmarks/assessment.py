@@ -4,6 +4,7 @@ python -m benchmarks.assessment published|variants|search|contact [--preset draf
 """
 
 import argparse
+import resource
 import time
 from pathlib import Path
 
@@ -15,15 +16,17 @@ from hubshape.fem.service.torsion import torque_cycles
 from hubshape.optimizer.fatigue import PUBLISHED_RATIOS
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle
+from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.fatigue_search import FIRST_SIMULATIONS, run_fatigue_search
-from hubshape.runs.assessment.job import assess_run
-from hubshape.runs.assessment.torsion import assess_pair
+from hubshape.runs.assessment.job import Bench, assess_run
 from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.observer import Observer
 
-TESTED_SET_TORQUE = {"A-4": 843, "U-2": 885}
+TESTED_SET_TORQUE = {"A-4": 843, "U-2": 885, "A-cylinder": 734, "A-250": 676, "A-350": 707}
 """At 0.1° of permanent twist, in N·m (Ulrich 2024)."""
+TESTED_ENDURANCE = {"A-4": 558, "U-2": 443}
+"""The upper pulsating torque, in N·m (Ulrich 2024)."""
 
 
 def _joined(case: Case) -> tuple[Pair, float]:
@@ -34,30 +37,34 @@ def _joined(case: Case) -> tuple[Pair, float]:
 
 
 def _peak(peak: Peak) -> str:
-    return f"{1e3 * peak.max:.2f} ‰ at z = {peak.z:.1f}, φ = {peak.phi:.3g}°"
+    return f"{1e3 * peak.max:.3f} ‰ at z = {peak.z:.1f}, φ = {peak.phi:.3g}°"
 
 
-def published(preset: str) -> None:
-    """The published lobed joints, and what assessing them costs beside joining them."""
-    for name, torques in (("A-4", (558, 750)), ("U-2", (750,))):
-        pair, joining = _joined(load_case(name, {"mesh.preset": preset}))
-        for torque in torques:
-            case = load_case(name, {"mesh.preset": preset, "load.torque": [0, torque]})
-            started = time.process_time()
-            summary, maps = assess_pair(pair, case.bore, case, Observer())
-            ratio = (time.process_time() - started) / joining
-            cycle = summary.cycle
-            assert cycle is not None and maps.cycle is not None
-            edge = ", ".join(f"{1e3 * fs:.2f}" for fs in maps.cycle.shaft.fs[:, 0])
-            print(
-                f"{name} at {torque} N·m: FS of shaft {_peak(cycle.shaft['fs'])}, "
-                f"of hub {_peak(cycle.hub['fs'])}; hub at {cycle.hub_von_mises:.0f} MPa\n"
-                f"  shaft's FS round the lobe at z = {maps.cycle.z[0]:.2f}, in ‰: {edge}\n"
-                f"  friction work / loop area {cycle.total_friction_work / cycle.loop_area:.3f}; "
-                f"0.1° set at {summary.capacity.set_torque:.0f} N·m, tested {TESTED_SET_TORQUE[name]}; "
-                f"pull-off {summary.capacity.pull_off_force:.0f} N; {ratio:.1f} times the joining",
-                flush=True,
-            )
+def published(preset: str, names: list[str]) -> None:
+    """The published joints, each at its tested endurance limit if it has one."""
+    for name in names:
+        torque = TESTED_ENDURANCE.get(name, 300)
+        case, started = (
+            load_case(name, {"mesh.preset": preset, "load.torque": [0, torque]}),
+            time.perf_counter(),
+        )
+        bench = Bench(case, Observer())
+        summary, maps = bench.assess(case.bore, read_tracks(case.bore, bench.run(case.bore).contact))
+        cycle, limit = summary.cycle, summary.endurance
+        assert cycle and cycle.shaft_outside and maps.cycle and limit
+        # The tested shafts were visibly fretted; 1 µm is a tenth of the edge's slip or less.
+        band = maps.cycle.z[(maps.cycle.hub.slip.max(axis=0) > 1e-3) & (maps.cycle.z < case.bore.length / 2)]
+        print(
+            f"{name}: 0.1° set at {summary.capacity.set_torque:.0f} N·m, tested {TESTED_SET_TORQUE[name]}",
+            f"endures {limit.torque:.0f} N·m, tested {TESTED_ENDURANCE.get(name)}; "
+            f"{limit.site} at z = {limit.z:.1f}, φ = {limit.phi:.3g}°; {limit.utilisation}",
+            f"at {torque} N·m, slip of more than 1 µm up to z = {band.max(initial=0):.1f}",
+            *(f"shaft's {key}: {_peak(cycle.shaft[key])}" for key in ("fs", "fs_local", "fs_absolute")),
+            f"outside: {_peak(cycle.shaft_outside['fs_local'])}; hub's fs: {_peak(cycle.hub['fs'])}",
+            f"{time.perf_counter() - started:.0f} s",
+            sep="\n  ",
+            flush=True,
+        )
 
 
 def variants(preset: str, out: Path) -> None:
@@ -79,22 +86,18 @@ def variants(preset: str, out: Path) -> None:
     print("ranking:", *sorted(assessed, key=lambda number: assessed[number].rating.order))
 
 
-def search(preset: str, out: Path, simulations: int) -> None:
-    """The fatigue search, whose first targets are the published ones."""
-    keys = {"mesh.preset": preset, "optimizer.objective": "fatigue", "optimizer.max_simulations": simulations}
+def search(preset: str, out: Path) -> None:
+    """The search for the highest endurance limit, whose first targets are the published ones."""
+    keys = {"mesh.preset": preset, "optimizer.objective": "fatigue", "optimizer.rank_by": "endurance"}
+    started = time.perf_counter()
     summary = run_fatigue_search(
-        load_case("trochoid-80", keys), out / "fatigue", Observer(), report=False
+        load_case("trochoid-80", keys), out / "endurance", Observer(), report=False
     ).summary
     for trial in summary["trials"]:
-        pressure, ratios = trial["target"]["pressure"], tuple(trial["target"]["edge_ratio"])
-        known = pressure == 80 and ratios in PUBLISHED_RATIOS
-        name = f"variant {PUBLISHED_RATIOS.index(ratios) + 1}" if known else "search"
-        print(
-            f"{name}: {pressure:.0f} MPa, ratios {ratios[0]:.2f}, {ratios[1]:.2f}: "
-            f"RMSE {trial['rmse']:.0f} MPa, "
-            f"FS {trial['fs']}, hub at {trial['hub_von_mises_loaded']} MPa, ruled out: {trial['ruled_out']}"
-        )
-    print(*(f"{key}: {summary[key]}" for key in ("status", "simulations", "target", "fs")), sep=", ")
+        print(*(f"{key}: {value}" for key, value in trial.items()), sep=", ")
+    print(*(f"{key}: {summary[key]}" for key in ("status", "simulations", "target", "endurance")), sep="\n")
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{time.perf_counter() - started:.0f} s, {memory:.0f} MB")
 
 
 def contact(preset: str) -> None:
@@ -134,14 +137,14 @@ def main() -> None:
     parser.add_argument(
         "--out", type=Path, default=Path("results", "strategies"), help="runs here are resumed"
     )
-    parser.add_argument("--simulations", type=int, default=85, help="of the search")
+    parser.add_argument("--joints", nargs="+", choices=TESTED_SET_TORQUE, default=list(TESTED_SET_TORQUE))
     given = parser.parse_args()
-    if given.part == "variants":
-        variants(given.preset, given.out)
-    elif given.part == "search":
-        search(given.preset, given.out, given.simulations)
+    if given.part == "published":
+        published(given.preset, given.joints)
+    elif given.part == "contact":
+        contact(given.preset)
     else:
-        {"published": published, "contact": contact}[given.part](given.preset)
+        {"variants": variants, "search": search}[given.part](given.preset, given.out)
 
 
 if __name__ == "__main__":

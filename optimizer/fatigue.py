@@ -1,4 +1,4 @@
-"""The search for the target whose bore has the least FS, with a hub that does not yield."""
+"""The search for the target with the least FS or the highest endurance limit, and no yield in the hub."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ PUBLISHED_RATIOS = ((1.0, 1.0), (2.0, 1.0), (2.0, 1.25), (1.0, 0.75), (2.0, 0.75
 
 _REACH = math.log(4.0)
 """Level and ratios stay within this factor, as a logarithm, of those that the search starts from."""
-_FIRST_STEP, _LAST_STEP = 0.4, 0.05
+_FIRST_STEP, _LAST_STEP = 0.4, 0.1
 _NOT_HELD = 3.0
 """The logarithmic penalty of a design that gives way; the method needs a finite one."""
 
@@ -53,12 +53,15 @@ def search_targets(attempt: Attempt, first: Target) -> tuple[Status, list[Trial]
         for ratios in PUBLISHED_RATIOS if len(first.ratios) == 2 else ():
             tried.rate(Target.from_edge_ratios(first.pressure, ratios))
         start = best_trial(tried.trials)
-        origin, scale = _point(start.target), start.rating.fs if math.isfinite(start.rating.fs) else 1.0
+        origin, scale = (
+            _point(start.target),
+            start.rating.damage if math.isfinite(start.rating.damage) else 1.0,
+        )
 
         def logarithms(shift: Floats) -> Floats:
             level, *ratios = np.exp(origin + shift).tolist()
             rating = tried.rate(Target.from_edge_ratios(level, tuple(ratios)))
-            shares = [rating.fs / scale, rating.hub_von_mises / rating.hub_yield_strength]
+            shares = [rating.damage / scale, rating.hub_von_mises / rating.hub_yield_strength]
             return np.minimum(np.log(shares), _NOT_HELD)
 
         outcome = minimize(
@@ -76,7 +79,7 @@ def search_targets(attempt: Attempt, first: Target) -> tuple[Status, list[Trial]
 
 
 def best_trial(trials: list[Trial]) -> Trial:
-    """The first of those that the published rule prefers."""
+    """The first of those that the rule prefers."""
     return min(trials, key=lambda trial: trial.rating.order)
 
 

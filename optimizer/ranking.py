@@ -1,4 +1,4 @@
-"""Choosing among assessed designs, by the rule of Ulrich 2024."""
+"""Choosing among assessed designs, by the rule of Ulrich 2024 or by their endurance limits."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,15 @@ class Rating:
     """In MPa."""
     hub_yield_strength: float
     """In MPa."""
+    endurance: float | None = None
+    """In N·m. Where it is given, it takes the place of FS."""
+
+    @property
+    def damage(self) -> float:
+        """What the better design has less of."""
+        if self.endurance is None or not math.isfinite(self.fs):
+            return self.fs
+        return 1 / self.endurance if self.endurance else math.inf
 
     @property
     def ruled_out(self) -> str | None:
@@ -25,4 +34,5 @@ class Rating:
     @property
     def order(self) -> tuple[bool, float, float]:
         """Sorts the better design first. An FS that agrees to three digits is a tie."""
-        return self.ruled_out is not None, float(f"{self.fs:.3g}"), self.hub_von_mises
+        damage = float(f"{self.fs:.3g}") if self.endurance is None else self.damage
+        return self.ruled_out is not None, damage, self.hub_von_mises

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
 from hubshape.geometry.errors import InputError
+from hubshape.optimizer.ranking import Rating
 from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
 from hubshape.runs.case.case import load_case
 from hubshape.runs.files import plain, user_path
@@ -19,7 +20,17 @@ from hubshape.runs.store.folder import MANIFEST, as_run_folder
 from hubshape.runs.store.snapshot import take_snapshot
 
 # What must agree for two values of FS to be comparable.
-_CONDITIONS = ("torque", "cycles", "steps", "friction", "cooling")
+_CONDITIONS = (
+    "torque",
+    "cycles",
+    "steps",
+    "friction",
+    "cooling",
+    "bending_moment",
+    "material_length",
+    "kinematic_share",
+    "kinematic_rate",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +49,7 @@ def assess(
     overrides: Mapping[str, Any] | None = None,
     progress: bool = False,
 ) -> AssessmentResult:
-    """Put a joint through its torque cycles and twist it once: fatigue measures and static capacity.
+    """Put a joint through its torque cycles and twist it once: endurance limit, measures and capacity.
 
     For a case, the bore as given is simulated into the run folder ``out``. For a run folder, its best bore
     is assessed in place, and ``overrides`` may change only ``[load]``. A joint that cannot hold the torque
@@ -60,29 +71,34 @@ def assess(
 
 
 @checks_arguments
-def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult]) -> RankingResult:
+def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str = "fs") -> RankingResult:
     """Order assessed runs by their larger FS of shaft and hub; ties go to the lower hub stress.
 
+    With ``by="endurance"``, the highest endurance limit comes first.
     A design whose hub yields, or that cannot hold the torque, is ruled out and comes last. Raises
     `InputError` if a run has no assessment, or if the loads differ.
     """
     if isinstance(runs, str | os.PathLike):
         raise InputError("rank takes a list of run folders, not one path")
+    if by not in ("fs", "endurance"):
+        raise InputError(f'runs are ranked by "fs" or by "endurance", not by {by!r}')
     assessed = [
         (run.folder, run.record) if isinstance(run, AssessmentResult) else _stored(user_path(run))
         for run in runs
     ]
     if not assessed:
         raise InputError("rank needs at least one assessed run")
-    first, load = assessed[0][0], assessed[0][1].load.model_dump()
+    first, load = assessed[0][0], _conditions(assessed[0][1], by)
     for folder, summary in assessed:
-        other = summary.load.model_dump()
-        if keys := [key for key in _CONDITIONS if other[key] != load[key]]:
+        other = _conditions(summary, by)
+        if keys := [key for key in load if other[key] != load[key]]:
             raise InputError(
                 f"{first} and {folder} were assessed with another load.{keys[0]} "
                 f"({load[keys[0]]} and {other[keys[0]]}), so they cannot be ranked"
             )
-    designs = [_design(*each) for each in sorted(assessed, key=lambda each: each[1].rating.order)]
+    designs = [
+        _design(*each) for each in sorted(assessed, key=lambda each: _rating(each[0], each[1], by).order)
+    ]
     best, warnings = None if designs[0]["ruled_out"] else designs[0]["folder"], []
     if best is None:
         warnings.append("every design is ruled out")
@@ -99,6 +115,22 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult]) -> RankingRe
     return RankingResult(plain({"best": best, "designs": designs, "warnings": warnings}))
 
 
+def _conditions(summary: AssessmentSummary, by: str) -> dict[str, Any]:
+    load = summary.load.model_dump() | {"bending_moment": summary.rotating_moment}
+    return {key: load[key] for key in (*_CONDITIONS, *["fs_limit"] * (by == "endurance"))}
+
+
+def _rating(folder: Path, summary: AssessmentSummary, by: str) -> Rating:
+    if by == "fs" or summary.cycle is None:
+        return summary.rating
+    if summary.endurance is None:
+        raise InputError(
+            f"{folder} has no endurance limit; assess its best.toml or case.toml anew, "
+            "a shrink fit with load.fs_limit"
+        )
+    return replace(summary.rating, endurance=summary.endurance.load)
+
+
 def _design(folder: Path, summary: AssessmentSummary) -> dict[str, Any]:
     cycle = summary.cycle
     return {
@@ -109,6 +141,7 @@ def _design(folder: Path, summary: AssessmentSummary) -> dict[str, Any]:
         "hub_yield_strength": summary.hub_yield_strength,
         "shaft_fs": cycle and cycle.shaft["fs"].max,
         "hub_fs": cycle and cycle.hub["fs"].max,
+        "endurance": summary.endurance and summary.endurance.load,
         "ruled_out": summary.rating.ruled_out,
     }
 

@@ -18,7 +18,7 @@ def assess(
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
-    """Load the joint: fatigue and fretting measures under a torque cycle, and the static capacity."""
+    """Load the joint: its endurance limit, fatigue and fretting measures, and the static capacity."""
     result = hubshape.assess(case_or_run, out=out, overrides=overrides(assignments), progress=True)
     show(result.summary, _assessment_rows(result), as_json)
 
@@ -27,13 +27,16 @@ def rank(
     runs: Annotated[list[Path], Parameter(help="Assessed run folders.", negative=())],
     /,
     *,
+    by: Annotated[str, Parameter(help="fs, the published rule, or endurance.")] = "fs",
     as_json: AsJson = False,
 ) -> None:
-    """Order assessed runs by their largest FS, and say which are ruled out."""
-    summary = hubshape.rank(runs).summary
+    """Order assessed runs by their largest FS or their endurance limit, and say which are ruled out."""
+    summary = hubshape.rank(runs, by=by).summary
     rows = []
     for place, design in enumerate(summary["designs"], start=1):
         facts = [f"ruled out: {design['ruled_out']}" if design["ruled_out"] else f"rank {place}"]
+        if design["endurance"]:
+            facts.append(f"endures {design['endurance']:.0f} N·m")
         if design["status"] == "holds":
             facts.append(f"FS of shaft {design['shaft_fs']:.3g}, of hub {design['hub_fs']:.3g}")
             facts.append(f"hub at {design['hub_von_mises']:.0f} of {design['hub_yield_strength']:.0f} MPa")
@@ -49,6 +52,14 @@ def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str,
     (lower, upper), capacity, limit = record.torque, record.capacity, record.limit_torque
     verdict = record.status if limit is None else f"{record.status} at {limit:.0f} N·m"
     yield "torque", f"{lower:g} to {upper:g} N·m: the joint {verdict}"
+    if record.rotating_moment:
+        yield "bending moment", f"{record.rotating_moment:g} N·m, rotating"
+    if limit_load := record.endurance:
+        site = f"the {limit_load.site} cracks at z = {limit_load.z:.1f} mm, φ = {limit_load.phi:.3g}°"
+        yield (
+            "endurance limit",
+            f"{limit_load}, predicted; above it {'it gives way' if limit_load.gives_way else site}",
+        )
     torques = {f"torque at {SET:g}° set": capacity.set_torque, "slip torque": capacity.slip_torque}
     for label, torque in torques.items():
         if torque is not None:
@@ -59,10 +70,17 @@ def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str,
     if cycle := record.cycle:
         yield "hub von Mises", f"{cycle.hub_von_mises:.0f} MPa away from its edges"
         yield "largest values", f"{'shaft (z in mm, φ)':<28}hub"
-        for name, (label, unit) in MEASURES.items():
+        for name in cycle.shaft:
+            label, unit = MEASURES[name]
             peaks = cycle.shaft[name], cycle.hub[name]
             shaft, hub = (f"{peak.max:.4g} ({peak.z:.1f}, {peak.phi:.3g}°)" for peak in peaks)
             yield f"  {label} in {unit}" if unit else f"  {label}", f"{shaft:<28}{hub}"
+        if cycle.shaft_outside:
+            neck = cycle.shaft_outside["fs_local"]
+            yield (
+                "shaft outside the hub",
+                f"FS by the flow stress {neck.max:.4g} ({neck.z:.1f}, {neck.phi:.3g}°)",
+            )
     yield from record.extras.rows()
     yield "results", str(result.folder / "assessment")
 

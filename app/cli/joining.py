@@ -38,6 +38,8 @@ def optimize(
     else:
         rows.append(("RMSE", f"{search.rmse:.1f} MPa, from {search.initial_rmse:.1f}; not verified"))
         joint = result.joint
+    if search.fatigue and (limit := search.fatigue.endurance):
+        rows.append(("endurance limit", f"{limit}, predicted on the {limit.preset} mesh"))
     show(result.summary, [*rows, *_joining_rows(joint, result)], as_json)
 
 

@@ -7,6 +7,8 @@ from hubshape.geometry.bore import Bore
 
 MEASURES = {
     "fs": ("Fatemi-Socie", ""),
+    "fs_local": ("FS by the flow stress", ""),
+    "fs_absolute": ("FS, pressure counted", ""),
     "swt": ("Smith-Watson-Topper", "MPa"),
     "slip": ("slip", "mm"),
     "friction_work": ("friction work", "N/mm"),
@@ -56,6 +58,22 @@ class SurfaceMaps:
     ffdp_plane: Floats
     dang_van_plane: Floats
     first_principal_plane: Floats
+    fs_local: Floats | None = None
+    """Like the next three, None only in an assessment of the first release."""
+    fs_absolute: Floats | None = None
+    fs_local_plane: Floats | None = None
+    fs_absolute_plane: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class OutsideMaps:
+    """The shaft's surface below and above the hub, each (lines, places). Nothing frets there."""
+
+    z: Floats
+    """In mm."""
+    fs_local: Floats
+    von_mises: Floats
+    """In MPa."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +124,7 @@ class Cycle:
     shaft: SurfaceMaps
     hub: SurfaceMaps
     loop: TwistCurve
+    outside: OutsideMaps | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubshape.fem.mechanics.materials import Material
-from hubshape.fem.service.setup import SET, CycleHistory, TwistHistory
+from hubshape.fem.service.setup import SET, CycleHistory, Stressed, TwistHistory
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.fatigue import measures
 from hubshape.postprocess.fatigue.assessment import (
@@ -11,6 +11,7 @@ from hubshape.postprocess.fatigue.assessment import (
     Capacity,
     Cycle,
     MeasureSettings,
+    OutsideMaps,
     Peak,
     SurfaceMaps,
     TwistCurve,
@@ -21,24 +22,38 @@ _PLANES = {"mffdp": "first_principal", "effdp_fs": "fs", "effdp_swt": "swt"}
 
 def evaluate_cycle(history: CycleHistory, shaft: Material, hub: Material, settings: MeasureSettings) -> Cycle:
     """Every measure, on both parts."""
-    parts = zip(
-        (history.shaft_stress, history.hub_stress), (shaft, hub), settings.dang_van_alpha, strict=True
-    )
+    parts = zip((history.shaft, history.hub), (shaft, hub), settings.dang_van_alpha, strict=True)
     maps = [_maps(history, stress, material, alpha, settings.frequency) for stress, material, alpha in parts]
-    return Cycle(history.phi, history.z, maps[0], maps[1], TwistCurve(history.twist, history.torque))
+    outside = OutsideMaps(
+        history.outside_z, local_fs(history.outside, shaft).value, measures.von_mises(history.outside.stress)
+    )
+    return Cycle(history.phi, history.z, maps[0], maps[1], TwistCurve(history.twist, history.torque), outside)
+
+
+def local_fs(surface: Stressed, steel: Material, absolute: bool = False) -> measures.Critical:
+    """`measures.fs_local` of a surface."""
+    return measures.fs_local(
+        surface.stress,
+        flow_stress=surface.flow_stress,
+        youngs_modulus=steel.youngs_modulus,
+        poisson_ratio=steel.poisson_ratio,
+        absolute=absolute,
+    )
 
 
 def _maps(
-    history: CycleHistory, stress: Floats, steel: Material, alpha: float, frequency: float
+    history: CycleHistory, surface: Stressed, steel: Material, alpha: float, frequency: float
 ) -> SurfaceMaps:
     elastic = {"youngs_modulus": steel.youngs_modulus, "poisson_ratio": steel.poisson_ratio}
-    work = history.friction_work
+    work, stress = history.friction_work, surface.stress
     fs, swt = (
         measures.fs(stress, **elastic, yield_strength=steel.yield_strength),
         measures.swt(stress, **elastic),
     )
     critical = {
         "fs": fs,
+        "fs_local": local_fs(surface, steel) if steel.flow_curve else fs,
+        "fs_absolute": local_fs(surface, steel, absolute=True),
         "swt": swt,
         "ffdp": measures.ffdp(work, stress, history.slip),
         "dang_van": measures.dang_van(stress, alpha=alpha),
@@ -62,14 +77,19 @@ def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, Peak]:
     found = {}
     for name in MEASURES:
         values, planes = getattr(maps, name), getattr(maps, f"{_PLANES.get(name, name)}_plane", None)
-        line, place = np.unravel_index(values.argmax(), values.shape)
-        found[name] = Peak(
-            max=values[line, place],
-            z=float(cycle.z[place]),
-            phi=round(float(np.degrees(cycle.phi[line])), 9),
-            plane=None if planes is None else planes[line, place],
-        )
+        found[name] = peak(values, cycle.phi, cycle.z, planes)
     return found
+
+
+def peak(values: Floats, phi: Floats, z: Floats, planes: Floats | None = None) -> Peak:
+    """Of a map over ``phi`` (radians) and ``z`` (mm), which may differ from line to line."""
+    line, place = np.unravel_index(values.argmax(), values.shape)
+    return Peak(
+        max=values[line, place],
+        z=float(np.broadcast_to(z, values.shape)[line, place]),
+        phi=round(float(np.degrees(phi[line])), 9),
+        plane=None if planes is None else planes[line, place],
+    )
 
 
 def static_capacity(history: TwistHistory) -> Capacity:

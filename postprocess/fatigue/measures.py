@@ -5,12 +5,14 @@ axes are points, in any shape. Each point has one Cartesian frame for all of its
 like the stress: the elastic and the plastic part together, as a tensor, so with ε_xy = γ_xy / 2.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hubshape.fem.results import von_mises as von_mises_of
+from hubshape.fem.solver.threads import together
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 
@@ -19,6 +21,7 @@ _RANGES = {
     "youngs_modulus": (1e3, 1e7, " MPa"),
     "poisson_ratio": (-0.99, 0.5, ""),
     "yield_strength": (5, 1e5, " MPa"),
+    "flow_stress": (5, 1e5, " MPa"),
     "sensitivity": (0, 100, ""),
     "alpha": (0, 100, ""),
     "frequency": (1e-9, 1e9, " Hz"),
@@ -59,6 +62,35 @@ def fs(
     stress = _tensors(stress)
     strain = _strain(stress, strain, youngs_modulus, poisson_ratio)
     return _search(stress, strain, [2.0, 2 * sensitivity / yield_strength])
+
+
+def fs_local(
+    stress: ArrayLike,
+    *,
+    flow_stress: ArrayLike,
+    youngs_modulus: float,
+    poisson_ratio: float,
+    sensitivity: float = 0.6,
+    absolute: bool = False,
+) -> Critical:
+    """`fs` by each point's own ``flow_stress`` (..., in MPa), for steel that has hardened unevenly.
+
+    If ``absolute``, the normal stress counts by its magnitude. Pressure then raises the measure, as it raises
+    the shear of a fretted surface, where in the published form it brings it down to 0.
+    """
+    _check_constants(sensitivity=sensitivity)
+    stress, flow = _tensors(stress), _numbers(flow_stress, "flow_stress")
+    _check_points(stress.shape[:-3], flow.shape, "flow_stress")
+    strain, shares = (
+        _strain(stress, None, youngs_modulus, poisson_ratio),
+        stress / flow[..., None, None, None],
+    )
+    pulled = _search(shares, strain, [2.0, 2 * sensitivity])
+    if not absolute:
+        return pulled
+    pressed = _search(-shares, strain, [2.0, 2 * sensitivity])
+    planes = np.where((pressed.value > pulled.value)[..., None], pressed.plane, pulled.plane)
+    return Critical(np.maximum(pressed.value, pulled.value), planes)
 
 
 def swt(
@@ -177,7 +209,14 @@ def _search(stress: Floats, strain: Floats, weights: list[float]) -> Critical:
     components = np.concatenate([part.reshape(-1, steps, 9)[..., six] for part in (stress, strain)], axis=-1)
     values, normals = np.zeros(len(components)), np.zeros((len(components), 3))
     rows = np.ascontiguousarray(components.swapaxes(1, 2))
-    search_planes(rows, np.array(weights), hemisphere(SCAN_STEP), values, normals)
+    shares, constants = (
+        (slice(first, first + 64) for first in range(0, len(rows), 64)),
+        (np.array(weights), hemisphere(SCAN_STEP)),
+    )
+    together(
+        [partial(search_planes, rows[at], *constants, values[at], normals[at]) for at in shares],
+        50 * len(rows),
+    )
     return Critical(values.reshape(points), _upright(normals.reshape(*points, 3)))
 
 

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hubshape.fem.service.setup import SET
-from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Cycle
+from hubshape.geometry.arrays import Floats
+from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Cycle, OutsideMaps
 from hubshape.postprocess.plots.joining import BLUE, VERMILION
 
 _PAGES = {
@@ -18,12 +19,14 @@ _PAGES = {
 
 
 def assessment_figures(assessment: Assessment) -> dict[str, Figure]:
-    """``torque-twist`` and, if the joint holds, ``fatigue``, ``fretting``, ``stress`` and ``slip``."""
+    """``torque-twist`` and, if it holds, ``fatigue``, ``fretting``, ``stress``, ``slip``, ``crack``."""
     figures, cycle = {}, assessment.cycle
     if cycle is not None:
         for page, names in _PAGES.items():
             figures[page] = _maps(cycle, [[("shaft", name), ("hub", name)] for name in names])
         figures["slip"] = _maps(cycle, [[("", "slip"), ("", "friction_work")]])
+        if cycle.outside is not None and cycle.shaft.fs_absolute is not None:
+            figures["crack"] = _crack(cycle, cycle.shaft.fs_absolute, cycle.outside)
     figure = figures["torque-twist"] = Figure(figsize=(10, 4), layout="constrained")
     panels = figure.subplots(1, 1 if cycle is None else 2, squeeze=False)[0]
     _draw_capacity(panels[0], assessment.capacity)
@@ -55,6 +58,38 @@ def _maps(cycle: Cycle, rows: Sequence[Sequence[tuple[str, str]]]) -> Figure:
             line, place = np.unravel_index(values.argmax(), values.shape)
             axes.plot(cycle.z[place], phi[line], "o", color="white", markeredgecolor="black")
             axes.set_ylabel("φ in degrees")
+    return figure
+
+
+def _crack(cycle: Cycle, seat: Floats, outside: OutsideMaps) -> Figure:
+    """The measures that the shaft is judged by: the largest along z, and the map of a seat that has one."""
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    along, *around = figure.subplots(1, 1 + (len(cycle.phi) > 1), squeeze=False)[0]
+    heights, largest = outside.z.mean(axis=0), 1e3 * outside.fs_local.max(axis=0)
+    for side, label in (
+        (heights < cycle.z.mean(), "outside: by the flow stress"),
+        (heights > cycle.z.mean(), None),
+    ):
+        along.plot(heights[side], largest[side], color="0.45", linewidth=1, label=label)
+    along.plot(cycle.z, 1e3 * seat.max(axis=0), color=BLUE, label="seat: pressure counted")
+    line, place = np.unravel_index(seat.argmax(), seat.shape)
+    along.plot(cycle.z[place], 1e3 * seat.max(), "o", color=VERMILION, fillstyle="none", markersize=11)
+    along.set(xlabel="z in mm, from the shoulder's side", ylabel="Fatemi-Socie in ‰")
+    along.legend(frameon=False)
+    along.grid(alpha=0.3)
+    for axes in around:
+        phi = np.degrees(cycle.phi)
+        figure.colorbar(axes.pcolormesh(cycle.z, phi, 1e3 * seat, cmap="viridis"), label="seat, in ‰")
+        axes.plot(
+            cycle.z[place],
+            phi[line],
+            "o",
+            color=VERMILION,
+            fillstyle="none",
+            markersize=11,
+            markeredgewidth=2,
+        )
+        axes.set(xlabel="z in mm", ylabel="φ in degrees")
     return figure
 
 

@@ -2,31 +2,37 @@
 
 import hashlib
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
 from hubshape.optimizer.loop import Iterate, optimize
+from hubshape.optimizer.ranking import Rating
 from hubshape.optimizer.targets import Target
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.tracks import Tracks
-from hubshape.runs.assessment.job import Bench, BenchSimulations
+from hubshape.runs.assessment.job import Bench
 from hubshape.runs.case.case import Case
 from hubshape.runs.files import plain
 from hubshape.runs.jobs.earlier import reads_earlier
 from hubshape.runs.jobs.joining import finish_search, search_on_draft
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.jobs.search import Search, warned
-from hubshape.runs.jobs.verifying import Verifier
+from hubshape.runs.jobs.verifying import FINER, Verifier
 from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
-from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder, write_best_case
 from hubshape.runs.store.outputs import write_results
-from hubshape.runs.store.records import FatigueChoice, TrialSummary, TriedTarget
+from hubshape.runs.store.records import FatigueChoice, SearchSummary, TrialSummary, TriedTarget
+from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.verdict import with_verdict
 
@@ -41,8 +47,7 @@ def run_fatigue_search(
     """Search the targets. On a folder that holds a part of this search, it goes on from there."""
     case.service()
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
-        bench = Bench(case, observer)
-        simulations = BenchSimulations(folder, case, observer, bench)
+        bench, simulations = Bench(case, observer), Simulations(folder, case, observer)
         # A search that was begun without a draft stage goes on so; one now would void its simulations.
         begun = simulations.stored > 1 and not (folder / DRAFT).exists()
         search = Search(folder, simulations, None if begun else search_on_draft(case, folder, observer))
@@ -59,6 +64,7 @@ def run_fatigue_search(
         summary = verifier.verified(summary, checks[-1] if checks else None, checks, failure, explain=False)
         summary = warned(summary, search.warnings())
         summary = replace(summary, fatigue=_choice(best, trials, search.before))
+        summary = attempts.with_endurance(summary, best.iterate.bore)
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])
         write_results(folder, summary, state)
@@ -66,6 +72,8 @@ def run_fatigue_search(
         assessed, maps = attempts.assessment(best.iterate)
         warnings = with_verdict(assessed.warnings + summary.joint.warnings, take_snapshot(folder))
         write_assessment(folder, replace(assessed, warnings=warnings), maps)
+        if status != "budget":
+            simulations.drop_guides()
         return finish_search(folder, summary, state, attempts.history, report)
 
 
@@ -78,7 +86,7 @@ def _case_of(trial: Trial, case: Case) -> Case:
     """The plain optimisation of the trial's target."""
     settings = case.settings.model_copy(deep=True)
     settings.target = settings.target.model_copy(update=as_dict(_tried_target(trial)))
-    settings.optimizer.objective = "pressure"
+    settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
     return replace(case, settings=settings, target=trial.target)
 
 
@@ -97,6 +105,7 @@ def _choice(best: Trial, trials: list[Trial], before: int) -> FatigueChoice:
                 hub_von_mises_loaded=trial.rating.hub_von_mises,
                 ruled_out=trial.rating.ruled_out,
                 simulation=before + trial.iterate.simulations,
+                endurance=trial.rating.endurance,
             )
             for trial in trials
         ],
@@ -138,26 +147,61 @@ class _Attempts:
             strategy = self._search.head_start(strategy)
         best = optimize(simulate, start, target, strategy, budget + bool(nearest)).best
         iterate = replace(next(step for step in self.history if step.bore is best.bore), rmse=best.rmse)
-        trial = Trial(target, iterate, self.assessment(iterate)[0].rating)
+        trial = Trial(target, iterate, self._rating(iterate.bore))
         self._trials.append(trial)
         self._drop_states()
         ratios, rating = ", ".join(f"{ratio:.3g}" for ratio in target.ratios), trial.rating
+        figure = f"endures {rating.endurance:.0f} N·m" if rating.endurance else f"FS {rating.fs:.3g}"
         verdict = f"; ruled out: {rating.ruled_out}" if rating.ruled_out else ""
-        self._observer.note(
-            f"target {target.pressure:.4g} MPa, edge ratio {ratios}: FS {rating.fs:.3g}{verdict}"
-        )
+        self._observer.note(f"target {target.pressure:.4g} MPa, edge ratio {ratios}: {figure}{verdict}")
         return trial
 
     def assessment(self, iterate: Iterate) -> tuple[AssessmentSummary, Assessment]:
-        """Stored under a digest of bore and load, so that no other bore or load is answered from it."""
-        key = json.dumps(plain([iterate.bore.radii.round(8), self._case.settings.load.model_dump()]))
-        path = self._search.folder / TRIALS / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+        """The whole of it."""
+        path = self._path(iterate.bore)
         if not (path.exists() and path.with_suffix(".npz").exists()):
             summary, maps = self._bench.assess(iterate.bore, iterate.tracks)
             save_archive(path.with_suffix(".npz"), maps)
             write_record(path, summary)
         stored = read_record(path, AssessmentSummary, self._case.way.records)
         return stored, load_archive(path.with_suffix(".npz"), Assessment)
+
+    def with_endurance(self, summary: SearchSummary, bore: Bore) -> SearchSummary:
+        """The summary with the endurance limit of ``bore`` on the next finer mesh."""
+        path, preset = self._path(bore, "-endurance"), FINER[self._case.setup.preset][0]
+        if not path.exists():
+            self._observer.note(f"finding the endurance limit on the {preset} mesh")
+            setup: Any = self._case.setup
+            try:
+                found = Bench(
+                    replace(self._case, setup=replace(setup, preset=preset)), self._observer
+                ).endurance(bore)
+            except (SolverError, InputError, MemoryError) as error:
+                return warned(
+                    summary, [f"the endurance limit is not verified: on the {preset} mesh, {error}"]
+                )
+            if found is None:
+                return warned(summary, [f"on the {preset} mesh, the joint endures no load"])
+            write_record(path, found)
+        assert summary.fatigue is not None
+        return replace(
+            summary,
+            fatigue=replace(
+                summary.fatigue, endurance=read_record(path, Endurance), load=self._case.settings.load
+            ),
+        )
+
+    def _rating(self, bore: Bore) -> Rating:
+        if not (path := self._path(bore, "-rating")).exists():
+            write_record(path, self._bench.rate(bore))
+        rating = read_record(path, Rating)
+        # JSON has no infinity.
+        return rating if math.isfinite(rating.fs) else replace(rating, fs=math.inf, hub_von_mises=math.inf)
+
+    def _path(self, bore: Bore, ending: str = "") -> Path:
+        """By a digest of bore and load, so that no other bore or load is answered from it."""
+        key = json.dumps(plain([bore.radii.round(8), self._case.settings.load.model_dump()]))
+        return self._search.folder / TRIALS / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}{ending}.json"
 
     def _drop_states(self) -> None:
         """Only the first state and those of the trials stay on the disk."""

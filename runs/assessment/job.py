@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
+from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.tracks import Tracks, read_tracks
@@ -26,7 +27,7 @@ from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
-from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.folder import CASE, FORMAT, locked, open_folder, published
 from hubshape.runs.store.records import Command
 from hubshape.runs.store.simulations import Simulations
@@ -37,6 +38,7 @@ from hubshape.runs.ways.way import Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
     from hubshape.fem.mechanics.pair import Pair
+    from hubshape.runs.assessment.cycles import Cycles
 
 _SAME_PRESSURE = 0.01
 """A bore that is joined again must give each track within this share of the largest mean, as an RMS."""
@@ -91,10 +93,28 @@ class Bench:
                 "of hubshape may; run the case anew in another folder"
             )
         case, observer = self._case, self._observer
-        summary, maps = assess_pair(pair, bore, case, observer)
+        summary, maps = assess_pair(pair, bore, case, observer, partial(self.cycles, bore))
         shaft = summary.cycle.shaft if summary.cycle else None
         extras, warnings = case.way.assess(case.setup, bore, case.settings.load, shaft, observer)
         return replace(summary, model=FORMAT, extras=extras, warnings=summary.warnings + warnings), maps
+
+    def cycles(self, bore: Bore) -> Cycles:
+        """Of the bore, joined on a mesh that resolves its slip."""
+        from hubshape.runs.assessment.cycles import Cycles
+
+        case = self._case
+        if (setup := case.way.for_service(case.setup)) is case.setup:
+            return Cycles(self.joined(bore)[1], case, self._observer)
+        model = simulations.make_solver(setup, case.bore).join(bore, self._observer.load_step)
+        return Cycles(model.pair, case, self._observer)
+
+    def rate(self, bore: Bore) -> Rating:
+        """For the choice among designs."""
+        return self.cycles(bore).rating()
+
+    def endurance(self, bore: Bore) -> Endurance | None:
+        """With no other test."""
+        return self.cycles(bore).endurance()
 
     @cached_property
     def _joining(self) -> Joiner:

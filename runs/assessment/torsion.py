@@ -1,20 +1,21 @@
 """The tests that an assessment puts a joint through, and their summary. Importing this loads the solver."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Literal
-
-import numpy as np
 
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.results import EDGE_ZONE
 from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, TwistHistory
-from hubshape.fem.service.torsion import torque_cycles, twist_once
+from hubshape.fem.service.torsion import twist_once
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle
-from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peaks, static_capacity
+from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peak, peaks, static_capacity
+from hubshape.runs.assessment.cycles import Cycles
+from hubshape.runs.assessment.endurance import endurance_warnings
 from hubshape.runs.case.case import Case
 from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
@@ -24,22 +25,18 @@ _PLASTIC_GAIN = 1e-4
 
 
 def assess_pair(
-    pair: Pair, bore: Bore, case: Case, observer: Observer
+    pair: Pair, bore: Bore, case: Case, observer: Observer, cycles: Callable[[], Cycles]
 ) -> tuple[AssessmentSummary, Assessment]:
-    """Twist a new joint once and pull it off, and put a run-in one through the case's torque cycles."""
+    """Twist a new joint once and pull it off; put a run-in one, on a mesh for that, through ``cycles``."""
     started, setup, accuracy = time.perf_counter(), case.service(), case.way.accuracy()
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
     observer.load_step("twist", 0, 1)
-    static = twist_once(Service(pair, setup, setup.static_friction, accuracy), torque)
-    capacity, outcome = static_capacity(static), None
-    if static.torque.max() < torque or setup.friction < setup.static_friction:
-        # Under a given torque, a joint that gives way has no equilibrium; under a given twist it has.
-        run_in = twist_once(Service(pair, setup, setup.friction, accuracy), torque, whole_curve=False)
-        outcome = run_in if run_in.torque.max() < torque else None
-    history = outcome or torque_cycles(
-        Service(pair, setup, setup.friction, accuracy), setup, observer.load_step
-    )
+    new = Service(pair, replace(setup, bending_moment=0.0), setup.static_friction, accuracy)
+    static = twist_once(new, torque)
+    capacity, run_in = static_capacity(static), cycles()
+    history = run_in.run(setup)
+    endurance = run_in.endurance(history)
 
     status: Literal["holds", "slips", "yields"]
     if isinstance(history, TwistHistory):
@@ -55,9 +52,15 @@ def assess_pair(
         status, figures, limit = "holds", _cycle_figures(history, cycle), None
         warnings = [
             *_capacity_warnings(capacity, torque, setup.static_friction),
-            *_cycle_warnings(cycle, figures, hub.yield_strength, case.setup.hub_edge_radius),
+            *_cycle_warnings(
+                cycle, figures, hub.yield_strength, case.setup.hub_edge_radius, setup.material_lengths
+            ),
         ]
+    if case.fatigue_limits():
+        warnings += endurance_warnings(endurance, case.settings.load)
     summary = AssessmentSummary(
+        endurance=endurance,
+        rotating_moment=setup.bending_moment,
         status=status,
         cycle=figures,
         limit_torque=limit,
@@ -80,7 +83,12 @@ def assess_pair(
 
 
 def _cycle_figures(history: CycleHistory, cycle: Cycle) -> CycleFigures:
+    outside = cycle.outside
+    assert outside is not None
     return CycleFigures(
+        shaft_outside={
+            name: peak(getattr(outside, name), cycle.phi, outside.z) for name in ("fs_local", "von_mises")
+        },
         shaft=peaks(cycle, cycle.shaft),
         hub=peaks(cycle, cycle.hub),
         fs=max(cycle.shaft.fs.max(), cycle.hub.fs.max()),
@@ -110,7 +118,7 @@ def _capacity_warnings(capacity: Capacity, torque: float, friction: float) -> It
 
 
 def _cycle_warnings(
-    cycle: Cycle, figures: CycleFigures, strength: float, edge_radius: float
+    cycle: Cycle, figures: CycleFigures, strength: float, edge_radius: float, lengths: tuple[float, float]
 ) -> Iterator[str]:
     inner, surface = figures.hub_von_mises, figures.hub["von_mises"]
     if inner >= strength:
@@ -125,9 +133,11 @@ def _cycle_warnings(
             f"the shaft still flows in the last cycle (plastic strain up to {gain:.1e}, perhaps outside "
             "the joint), while the measures know only elastic strain; try more load.cycles"
         )
-    parts = {"shaft": figures.shaft, "hub": figures.hub}
+    parts = {"shaft": (figures.shaft, lengths[0]), "hub": (figures.hub, lengths[1])}
     low, high = cycle.z[0] + edge_radius, cycle.z[-1] - edge_radius
-    if at_edge := [name for name, part in parts.items() if not low < part["fs"].z < high]:
+    if at_edge := [
+        name for name, (part, length) in parts.items() if not length and not low < part["fs"].z < high
+    ]:
         yield (
             f"FS of the {' and the '.join(at_edge)} peaks at the bore's edge, where its value depends on "
             "the mesh; compare only designs of one mesh.preset"
@@ -136,9 +146,4 @@ def _cycle_warnings(
         yield (
             "the zone that slips is only one or two elements long, so slip, friction work and the "
             "fretting measures give no more than their order of size"
-        )
-    if len(cycle.phi) > 1:
-        yield (
-            f"the surface points lie {np.degrees(np.diff(cycle.phi)).max():.3g}° and "
-            f"{np.diff(cycle.z).max():.2g} mm apart; no peak is placed or resolved more finely"
         )

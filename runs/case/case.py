@@ -21,6 +21,7 @@ from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
+from hubshape.postprocess.fatigue.endurance import Limits, fatigue_strength
 from hubshape.runs.case.stroke import contour_run, stroke_warnings
 from hubshape.runs.keys import defaults, inputs
 from hubshape.runs.keys.file import checked, find_case, named, read_case_file
@@ -100,7 +101,9 @@ class Case:
         material = self.setup.shaft_material
         static = load.static_friction or min(defaults.STATIC_FRICTION, load.friction)
         torque = (load.torque[0], load.torque[1])
-        return ServiceSetup(
+        length = self.way.material_length if load.material_length is None else load.material_length
+        shaft, hub = np.broadcast_to(length, 2).tolist()
+        plain = ServiceSetup(
             torque,
             load.cycles,
             load.steps,
@@ -110,7 +113,19 @@ class Case:
             material,
             load.axial_friction,
             self.way.warms_hub,
+            material_lengths=(shaft, hub),
         )
+        return self.way.service(plain, load, self.tables)
+
+    def fatigue_limits(self) -> Limits | None:
+        """None if nothing says what the shaft endures."""
+        load = self.settings.load
+        if (shaft := load.fs_limit or self.way.fs_limit) is None:
+            return None
+        strength = (
+            load.hub_tensile_strength or defaults.TENSILE_OVER_YIELD * self.setup.hub_material.yield_strength
+        )
+        return Limits(shaft, load.hub_fatigue_strength or fatigue_strength(strength), strength)
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""

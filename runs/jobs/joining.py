@@ -83,7 +83,7 @@ def search_on_draft(case: Case, folder: Path, observer: Observer) -> Optimizatio
         return None
     settings = case.settings.model_copy(deep=True)
     settings.mesh.preset, settings.optimizer.max_simulations = "draft", share
-    settings.optimizer.objective = "pressure"
+    settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
     coarse = replace(case, settings=settings, setup=case.way.setup(settings, case.tables))
     observer.note(f"searching on the {DRAFT} mesh first")
     result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)

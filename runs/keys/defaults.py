@@ -19,9 +19,11 @@ from hubshape.runs.keys.schema import BoreSection, CaseFile, FileSection
 PUBLISHED_DIAMETER = 25.0
 SEARCH_SIMULATIONS = 100
 """The budget of a strategy that does not know its number of updates beforehand."""
-FATIGUE_SIMULATIONS = 150
+FATIGUE_SIMULATIONS = 250
 STATIC_FRICTION = 0.15
 """What Ulrich 2024 evaluates the slip tests of new joints with."""
+TENSILE_OVER_YIELD = 1.3
+"""That of the hardened hubs of Ulrich 2024: 2000 over 1536 MPa."""
 
 _PROFILE_KEYS = ("lobes", "eccentricity", "f2_f1", "f3_f2")
 
@@ -66,11 +68,11 @@ def resolve_materials(settings: CaseFile, unused: tuple[str, ...]) -> None:
             )
 
 
-def resolve_torque(settings: Any, default: list[float]) -> None:
-    """Fill in the torque cycle, in N·m."""
+def resolve_torque(settings: Any, default: list[float], steady: bool = False) -> None:
+    """Fill in the torque cycle, in N·m. It may be ``steady`` where another load varies."""
     fill(settings.load, torque=default)
     lower, upper = settings.load.torque
-    if lower >= upper:
+    if lower > upper or (lower == upper and not steady):
         raise InputError(f"load.torque is [lower, upper], so {lower:g} must be below {upper:g}")
 
 
@@ -90,6 +92,8 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
     fill(optimizer, strategy="schedule" if optimizer.schedule else "auto")
     if optimizer.strategy == "schedule" and not optimizer.schedule:
         raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
+    if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
+        raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
     if optimizer.objective == "fatigue":
         if optimizer.strategy != "auto":
             raise InputError('optimizer.objective = "fatigue" needs optimizer.strategy = "auto"')

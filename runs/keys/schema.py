@@ -100,7 +100,7 @@ class ShaftSection(PartSection):
     )
     flow_curve: str | None = _key(
         "Table with the columns plastic_strain (logarithmic, from 0) and stress (true, MPa) or stress_60C. "
-        "It holds for the service load too. Left out: the material's."
+        "Curves for further temperatures serve the load. Left out: the material's."
     )
     law: str | None = _key('The material law. Left out: "von-mises", with isotropic hardening.')
 
@@ -178,15 +178,20 @@ class OptimizerSection(FileSection):
     """How `optimize` searches."""
 
     objective: Literal["pressure", "fatigue"] = _key(
-        '"pressure" follows the target. "fatigue" also varies its level and edge ratios, for the least FS '
+        '"pressure" follows the target. "fatigue" also varies its level and edge ratios, for the best bore '
         "under [load].",
         "pressure",
+    )
+    rank_by: Literal["fs", "endurance"] = _key(
+        'What the objective "fatigue" goes by: the least "fs", as published, or the highest '
+        '"endurance" limit.',
+        "fs",
     )
     strategy: str | None = _key(
         '"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.'
     )
     max_simulations: Count | None = _key(
-        "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 150."
+        "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 250."
     )
     flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
     schedule: Annotated[list[StageSection], Field(min_length=1)] | None = None
@@ -227,7 +232,26 @@ class LoadSection(FileSection):
         "The default is for τ_w/σ_w = 1/√3.",
         0.232,
     )
-    bending_moment: Positive | None = _key("Shrink fit: in N·m, for the integral stress; it acts alone.")
+    bending_moment: Positive | None = _key(
+        "In N·m. On a formed joint it rotates once in each torque cycle; torque = [0, 0] leaves it alone. "
+        "On a shrink fit it acts alone, for the integral stress."
+    )
+    material_length: NonNegative | Annotated[list[NonNegative], Pair] | None = _key(
+        "Over which the stress at a surface is averaged, in mm: one number, or [shaft, hub]. "
+        "Left out: 0.2, for a shrink fit 0."
+    )
+    kinematic_share: Annotated[float, Field(ge=0, le=1)] = _key(
+        "The share of a formed shaft's hardening that is a back stress under load.", 0.5
+    )
+    kinematic_rate: Annotated[float, Field(ge=1, le=2000)] = _key(
+        "At which that back stress saturates, per unit of plastic strain.", 100.0
+    )
+    fs_limit: Positive | None = _key(
+        "The fs_absolute that the shaft's seat endures. Left out: that of A-4's test; a shrink fit then has "
+        "no endurance limit."
+    )
+    hub_tensile_strength: Positive | None = _key("R_m in MPa. Left out: 1.3 times hub.yield_strength.")
+    hub_fatigue_strength: Positive | None = _key("Under reversed tension, in MPa. Left out: from R_m.")
     wear_cycles: Annotated[float, Field(gt=0, le=1e12)] | None = _key(
         "Shrink fit: follow the fretting wear over so many torque cycles. For trends only."
     )

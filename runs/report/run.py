@@ -115,7 +115,11 @@ def _result_sections(
         yield Chapter(own.title, plot(name))
     yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])
     if assessed is not None:
-        yield report_service.assessment_section(assessed, plots, lobed=bool(run.case.bore.lobes))
+        lobed, choice = bool(run.case.bore.lobes), run.search.fatigue if run.search else None
+        # The search's figure is for the load that it ran with.
+        verified = choice.endurance if choice and choice.load == assessed.load else None
+        yield from report_service.endurance_section(assessed, plots, lobed, verified)
+        yield report_service.assessment_section(assessed, plots, lobed)
     yield report_service.comparison_section(run.case, assessed)
 
 

@@ -7,12 +7,25 @@ from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
 from hubshape.runs.case.case import Case
-from hubshape.runs.store.assessment_records import AssessmentSummary, CycleFigures
+from hubshape.runs.store.assessment_records import AssessmentSummary, CycleFigures, Endurance
 from hubshape.runs.store.outputs import ASSESSED
 from hubshape.standards.comparison import CAVEAT, Constants, conventional_joints
 
 _OUTCOMES = {"holds": "holds", "slips": "slips under", "yields": "yields under"}
+_CRACK = ASSESSED + "crack"
+_JUDGED = {
+    "shaft": "shaft's seat, by FS with the pressure counted",
+    "hub": "hub, by amplitude and mean of its first principal stress",
+    "neck": "shaft outside the hub, against the most that a specimen is known to have endured",
+}
+_CHECKED = (
+    "This is a prediction, not a test. Unless the case gives its own, the shaft's limit is fitted to one "
+    "series: the joint A-4 of Ulrich 2024, of 25 mm in 16MnCr5, under pulsating torque. It has been compared "
+    "with one other, U-2, whose result was known when the measure was chosen. Other steels, sizes, round "
+    "bores and bending are checked against no test, and nor is the hub's limit."
+)
 _CAPTIONS = {
+    "crack": "The shaft's surface under the load as given. The ring marks the seat's weakest place.",
     "fatigue": "Fatigue parameters on the surfaces of shaft and hub, over the last cycle.",
     "fretting": "Fretting damage parameters over the last cycle.",
     "stress": "The largest stresses on the surfaces during the last cycle.",
@@ -30,12 +43,40 @@ def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
 
 
 def assessment_verdict(summary: AssessmentSummary) -> str:
-    """One sentence."""
+    """A sentence or two."""
     lower, upper = summary.torque
     outcome = f"The joint {_OUTCOMES[summary.status]} a torque from {lower:g} to {upper:g} N·m"
-    if summary.cycle is None:
-        return f"{outcome}."
-    return f"{outcome}, with a largest Fatemi-Socie parameter of {summary.cycle.fs:.3g}."
+    if summary.rotating_moment:
+        outcome += f" and a rotating moment of {summary.rotating_moment:g} N·m"
+    if summary.cycle is not None:
+        outcome += f", with a largest Fatemi-Socie parameter (FS) of {summary.cycle.fs:.3g}"
+    return f"{outcome}." + f" Its predicted endurance limit is {summary.endurance}." * bool(summary.endurance)
+
+
+def endurance_section(
+    summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool, verified: Endurance | None
+) -> Iterator[Chapter]:
+    """Where the crack is expected, and how far that can be trusted; if there is a prediction."""
+    if (limit := summary.endurance) is None:
+        return
+    where = f"z = {limit.z:.1f} mm" + f", φ = {limit.phi:.0f}°" * lobed
+    above = (
+        "the joint gives way" if limit.gives_way else f"a crack is expected in the {limit.site}, at {where}"
+    )
+    meshes = (
+        f"On the {verified.preset} mesh it is {verified}." if verified else "No finer mesh has checked it."
+    )
+    rows = [(_JUDGED[name], f"{share:.2f}") for name, share in limit.utilisation.items()]
+    yield Chapter(
+        "Endurance",
+        [
+            f"For this kind of cycle, the {limit.preset} mesh predicts an endurance limit of {limit}. "
+            f"{meshes} Above it, {above}.",
+            TextTable(["near that load", "share of its limit"], rows),
+            *(plot for name, plot in plots.items() if name == _CRACK),
+            _CHECKED,
+        ],
+    )
 
 
 def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool) -> Chapter:
@@ -45,6 +86,7 @@ def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lo
         rows = [
             [f"{label} in {unit}" if unit else label, *_peaks(summary.cycle, name, lobed)]
             for name, (label, unit) in MEASURES.items()
+            if name in summary.cycle.shaft
         ]
         blocks.append(TextTable(["largest", "shaft", "where", "hub", "where"], rows))
     if (force := summary.capacity.pull_off_force) is not None:
@@ -55,7 +97,8 @@ def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lo
         )
     blocks += summary.extras.blocks()
     return Chapter(
-        "Fretting", [*blocks, *(plot for name, plot in plots.items() if name.startswith(ASSESSED))]
+        "Fretting",
+        [*blocks, *(plot for name, plot in plots.items() if name.startswith(ASSESSED) and name != _CRACK)],
     )
 
 

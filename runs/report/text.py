@@ -62,8 +62,11 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
                 f"{best.simulations}, which is nearest to the target as given.",
                 "caution",
             )
+        rule = {"fs": "fatigue parameter", "endurance": "endurance limit"}[
+            run.case.settings.optimizer.rank_by
+        ]
         return (
-            f"{_ENDINGS[run.search.status]} after {spent}. By the fatigue parameter, it chose the "
+            f"{_ENDINGS[run.search.status]} after {spent}. By the {rule}, it chose the "
             f"target of bore number {best.simulations} among {len(run.search.fatigue.trials)}. This bore "
             f"{'meets' if met else 'is not shown to meet'} its target, with {checked}.",
             "caution" if run.search.fatigue.ruled_out else "neutral",
@@ -146,12 +149,21 @@ def workshop_table(run: Snapshot) -> Iterator[TextTable | str]:
 def trials_table(run: Snapshot) -> Iterator[TextTable]:
     """The targets that a search for the least fatigue parameter has tried."""
     if run.search and run.search.fatigue:
-        header = ["simulation", "target in MPa", "edge ratio", "RMSE in MPa", "Fatemi-Socie", "ruled out by"]
+        header = [
+            "simulation",
+            "target in MPa",
+            "edge ratio",
+            "RMSE in MPa",
+            "Fatemi-Socie",
+            "endures, in N·m",
+            "ruled out by",
+        ]
         rows = [
             [
                 *map(_text, (trial.simulation, trial.target.pressure, trial.target.edge_ratio)),
                 f"{trial.rmse:.1f}",
                 f"{trial.fs:.4g}" if math.isfinite(trial.fs) else "–",
+                f"{trial.endurance:.0f}" if trial.endurance else "–",
                 trial.ruled_out or "",
             ]
             for trial in run.search.fatigue.trials

@@ -9,6 +9,7 @@ from typing import Literal
 
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.fatigue.endurance import Limits
 from hubshape.runs.keys.schema import LoadSection
 from hubshape.runs.record_files import INLINE, INLINE_OR_NULLS
 from hubshape.runs.ways.records import ServiceExtras
@@ -28,6 +29,37 @@ class CycleFigures:
     """In N·m, as is ``loop_area``."""
     loop_area: float
     cycle_plastic_strain: float
+    shaft_outside: dict[str, Peak] | None = None
+    """Below and above the hub."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endurance:
+    """The largest cycle of the given kind that the joint is predicted to endure."""
+
+    torque: float
+    """The larger of its two, as a magnitude."""
+    bending_moment: float
+    site: Literal["shaft", "hub"]
+    z: float
+    """Of the crack that a larger load would start, in mm."""
+    phi: float
+    """In degrees."""
+    gives_way: bool
+    """Whether it is slip or yield that sets the limit, and no crack."""
+    utilisation: dict[str, float]
+    """Of ``shaft``, ``hub`` and ``neck``, in the solved cycle that was nearest."""
+    limits: Limits
+    preset: str
+
+    @property
+    def load(self) -> float:
+        """What designs are ranked by."""
+        return self.torque or self.bending_moment
+
+    def __str__(self) -> str:
+        loads = {"torque": self.torque, "bending": self.bending_moment}
+        return " with ".join(f"{size:.0f} N·m of {name}" for name, size in loads.items() if size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +85,10 @@ class AssessmentSummary:
     """None unless the joint holds."""
     limit_torque: float | None
     """At which it gives way, if it does."""
+    endurance: Endurance | None = None
     torque: tuple[float, float]
+    rotating_moment: float = 0.0
+    """The bending moment that acted in the cycles."""
     load: LoadSection
     preset: str
     hub_yield_strength: float
@@ -71,7 +106,7 @@ class AssessmentSummary:
 
     @property
     def rating(self) -> Rating:
-        """What the choice among designs rests on."""
+        """What the published choice among designs rests on."""
         if self.cycle is None:
             return Rating(math.inf, math.inf, self.hub_yield_strength)
         return Rating(self.cycle.fs, self.cycle.hub_von_mises, self.hub_yield_strength)

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
-from hubshape.runs.keys.schema import CaseFile
+from hubshape.runs.keys.schema import CaseFile, LoadSection
 from hubshape.runs.record_files import INLINE, OPTIONAL
+from hubshape.runs.store.assessment_records import Endurance
 from hubshape.runs.tables.table import Taken
 from hubshape.runs.ways.records import ProcessFigures, ProcessSetting
 
@@ -124,6 +125,8 @@ class TrialSummary:
     hub_von_mises_loaded: float
     ruled_out: str | None
     simulation: int
+    endurance: float | None = field(default=None, metadata=OPTIONAL)
+    """Its load, in N·m, if the search goes by that."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +139,10 @@ class FatigueChoice:
     hub_von_mises_loaded: float
     ruled_out: str | None
     trials: list[TrialSummary]
+    endurance: Endurance | None = field(default=None, metadata=OPTIONAL)
+    """On the next finer mesh."""
+    load: LoadSection | None = field(default=None, metadata=OPTIONAL)
+    """That ``endurance`` was found with; a later assessment may have another."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hubshape.fem.mechanics.pair import Pair
     from hubshape.fem.results import JoinedState
     from hubshape.fem.service.rig import Accuracy
+    from hubshape.fem.service.setup import ServiceSetup
     from hubshape.fem.solver.newton import Guide
     from hubshape.geometry.bore import Bore
     from hubshape.optimizer.loop import Strategy
@@ -113,6 +114,10 @@ class Way(Protocol[S]):
     """How those case keys begin that are refused for a way which does not list them too."""
     warms_hub: bool
     """Whether ``load.cooling`` acts on the hub too."""
+    material_length: float = 0.0
+    """The default of ``load.material_length``, in mm."""
+    fs_limit: float | None = None
+    """The default of ``load.fs_limit``, if a test has fixed one."""
     records: tuple[type, ...]
     """Its subclasses of `ProcessFigures`, `ProcessSetting` and `ServiceExtras`, to read them back by."""
     plots: dict[str, StatePlot]
@@ -148,6 +153,14 @@ class Way(Protocol[S]):
 
     def deviations(self, setup: S, bore: Bore) -> Iterable[Deviation]:
         """The usual errors of a workshop, each with both signs."""
+
+    def service(self, plain: ServiceSetup, load: LoadSection, tables: Mapping[str, Table]) -> ServiceSetup:
+        """The load cycle, with what only this way knows of it."""
+        return plain
+
+    def for_service(self, setup: S) -> S:
+        """The setup whose mesh resolves the slip under load."""
+        return setup
 
     def accuracy(self) -> Accuracy:
         """That which the torque tests need."""

@@ -172,7 +172,7 @@ def test_the_other_command_shares_the_folder(stand_in):
 def test_another_load_is_assessed_by_todays_model_beside_the_old_results(stand_in, monkeypatch):
     summary, maps = read_assessment(Path("round"))
 
-    def assess_pair(pair, bore, case, observer):
+    def assess_pair(pair, bore, case, observer, cycles):
         assert case.setup.hub_edge_radius == 0
         return replace(summary, load=case.settings.load, warnings=[]), maps
 

@@ -50,7 +50,7 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
         stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
         wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
     )
-    resolve_torque(settings, [0.0, round(750 * scale**3, 6)])
+    resolve_torque(settings, [0.0, round(750 * scale**3, 6)], steady=bool(given.load.bending_moment))
     _resolve_tool(given, scale, bore.length, (given.hub.outer_diameter - greatest) / 2)
 
 

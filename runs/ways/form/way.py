@@ -9,13 +9,17 @@ from typing import TYPE_CHECKING
 
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
+from hubshape.fem.service.setup import ServiceSetup
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import Auto
 from hubshape.optimizer.strategies import Problem
 from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.fatigue.endurance import SEAT_FS
+from hubshape.runs.flow.reading import curve_at
 from hubshape.runs.keys.defaults import PUBLISHED_DIAMETER
 from hubshape.runs.keys.schema import CaseFile, LoadSection
 from hubshape.runs.observer import Observer
+from hubshape.runs.tables.quantities import JOINING_TEMPERATURE
 from hubshape.runs.tables.table import Table
 from hubshape.runs.ways.deviations import bore_deviations
 from hubshape.runs.ways.form.case import joining_setup, resolve_joint
@@ -61,8 +65,12 @@ class FormWay(Way[JoiningSetup]):
         "joining.volume_ratio",
         "joining.wedge_travel",
         "tool.",
+        "load.bending_moment",
+        "load.kinematic_",
     )
     warms_hub = False
+    material_length = 0.2
+    fs_limit = SEAT_FS
     records = (PressFigures, Stroke)
     plots = {
         "force_stroke": StatePlot("Punch force", _force_plot),
@@ -140,6 +148,15 @@ class FormWay(Way[JoiningSetup]):
         yield from bore_deviations(setup, bore, (-0.12 * scale, 0.01 * scale))
         for size in (-0.05 * scale, 0.05 * scale):
             yield Deviation("stroke", size, replace(setup, overtravel=size), bore)
+
+    def service(self, plain: ServiceSetup, load: LoadSection, tables: Mapping[str, Table]) -> ServiceSetup:
+        steel = plain.shaft_material
+        curve = curve_at(tables["shaft.flow_curve"], steel, JOINING_TEMPERATURE - load.cooling)
+        steel = replace(steel, flow_curve=curve).with_back_stress(load.kinematic_share, load.kinematic_rate)
+        return replace(plain, shaft_material=steel, bending_moment=load.bending_moment or 0.0)
+
+    def for_service(self, setup: JoiningSetup) -> JoiningSetup:
+        return replace(setup, for_service=True)
 
     def accuracy(self) -> Accuracy:
         from hubshape.fem.service.rig import Accuracy

@@ -8,7 +8,7 @@ import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.postprocess.fatigue.assessment import MEASURES
-from hubshape.runs.report.service import assessment_section
+from hubshape.runs.report.service import assessment_section, endurance_section
 from hubshape.runs.store.assessment import read_assessment
 from tests.fem.joints import TOOL
 
@@ -26,7 +26,7 @@ def test_a_changed_load_is_never_answered_from_the_old_one(capsys):
     first = hubshape.assess("A-cylinder", out="run", overrides=QUICK)
     assert set(first.summary["shaft"]) == set(first.summary["hub"]) == set(MEASURES)
     assert first.summary["hub"]["fs"]["max"] == first.maps.cycle.hub.fs.max() > 0
-    assert len(first.figures()) == 5
+    assert len(first.figures()) == 6
     assert hubshape.assess("run").summary == first.summary
 
     assert main(["assess", "run", "--set", "load.torque=[0, 5000]", "--json"]) == 0
@@ -71,6 +71,8 @@ def test_a_run_with_no_finished_simulation_says_what_to_run(stand_in):
     ("overrides", "cause"),
     [
         ({"load.torque": [500, 0]}, "must be below"),
+        ({"load.torque": [0, 0]}, "must be below"),
+        ({"optimizer.rank_by": "endurance"}, "needs optimizer.objective"),
         ({"load.steps": 7}, "load.steps"),
         ({"optimizer.objective": "fatigue", "optimizer.strategy": "published-4"}, "needs optimizer.strategy"),
     ],
@@ -88,6 +90,25 @@ def test_the_fatigue_search_keeps_its_best_design_and_resumes(monkeypatch):
     summary = result.summary
     assert (summary["status"], summary["simulations"], len(summary["trials"])) == ("budget", 5, 3)
     assert summary["fs"] == pytest.approx(min(trial["fs"] for trial in summary["trials"]), rel=0.01)
-    assert read_assessment(result.folder)[0].cycle.fs == summary["fs"]
+    assert read_assessment(result.folder)[0].cycle.fs == pytest.approx(summary["fs"])
+    assert summary["endurance"]["preset"] == "standard"
     monkeypatch.setattr("hubshape.fem.forming.joining.Joining.join", None)
     assert hubshape.optimize("round-250", out="run", overrides=keys).summary == summary
+
+
+def test_the_endurance_limit_is_the_load_at_which_the_measure_reaches_its_limit():
+    keys = QUICK | {"load.friction": 0.35, "load.fs_limit": 0.002}
+    first = hubshape.assess("A-cylinder", out="plain", overrides=keys)
+    limit = first.summary["endurance"]
+    assert (limit["site"], limit["gives_way"]) == ("shaft", False)
+    there = hubshape.assess("plain", overrides={"load.torque": [0, limit["torque"]]}).summary
+    assert there["shaft"]["fs_absolute"]["max"] == pytest.approx(0.002, rel=0.01)
+    assert there["shaft_outside"]["fs_local"]["z"] < 0
+    (chapter,) = endurance_section(first.record, {}, False, None)
+    assert f"{limit['torque']:.0f} N·m" in chapter.blocks[0] and "not a test" in chapter.blocks[-1]
+
+    brittle = hubshape.assess("A-cylinder", out="brittle", overrides=keys | {"load.hub_fatigue_strength": 10})
+    assert brittle.summary["endurance"]["site"] == "hub"
+    designs = hubshape.rank([brittle, first], by="endurance").summary["designs"]
+    assert [design["folder"] for design in designs] == ["plain", "brittle"]
+    assert hubshape.rank([brittle, first]).summary["best"] == "brittle"

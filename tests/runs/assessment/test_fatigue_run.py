@@ -1,6 +1,7 @@
 """The fatigue search does what every optimisation does. Joining and assessment are stand-ins."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 import hubshape
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Peak, TwistCurve
 from hubshape.postprocess.plots.picture import PictureError
+from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.job import Bench
-from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
+from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures, Endurance
 from hubshape.runs.store.snapshot import take_snapshot
+from tests.conftest import bed_state
 
 FINER = {"mesh.preset": "standard", "optimizer.max_simulations": 48}
 
@@ -38,10 +41,27 @@ def assess(bench, bore, tracks):
     return summary, Assessment(bore, Capacity(curve, 9e3, None, None), None)
 
 
+def endurance(bench, bore):
+    """It is highest at 200 MPa."""
+    torque, case = 600 - 1e-2 * (bed_state(bore).mean_pressure - 200) ** 2, bench._case
+    place = {"site": "shaft", "z": 0, "phi": 0, "gives_way": False, "utilisation": {}}
+    return Endurance(
+        torque=torque, bending_moment=0, limits=case.fatigue_limits(), preset=case.setup.preset, **place
+    )
+
+
+def rate(bench, bore):
+    rating = assess(bench, bore, read_tracks(bore, bed_state(bore).contact))[0].rating
+    by_endurance = bench._case.settings.optimizer.rank_by == "endurance"
+    return replace(rating, endurance=endurance(bench, bore).load) if by_endurance else rating
+
+
 @pytest.fixture(autouse=True)
 def bench(stand_in, monkeypatch):
     monkeypatch.setattr(Bench, "run", lambda bench, bore, progress: stand_in.run(bore, progress))
     monkeypatch.setattr(Bench, "assess", assess)
+    monkeypatch.setattr(Bench, "rate", rate)
+    monkeypatch.setattr(Bench, "endurance", endurance)
 
 
 def search(keys=()):
@@ -88,3 +108,13 @@ def test_a_search_that_was_begun_without_a_draft_loses_nothing(stand_in, monkeyp
         begun = search(FINER)
     assert search(FINER) == begun
     assert stand_in.runs == begun["simulations"]
+
+
+@pytest.mark.parametrize(("rule", "best"), [("fs", 300), ("endurance", 200)])
+def test_the_default_budget_lets_it_end_at_the_best_of_its_rule(rule, best):
+    summary = hubshape.optimize(
+        "round-250", overrides={"optimizer.objective": "fatigue", "optimizer.rank_by": rule}
+    ).summary
+    assert summary["status"] == "converged"
+    assert summary["target"]["pressure"] == pytest.approx(best, rel=0.1)
+    assert summary["endurance"]["preset"] == "standard"

@@ -21,7 +21,7 @@ from hubshape.runs.assessment.job import Bench
 from hubshape.runs.case.case import load_case
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.ways.deviations import bore_deviations
-from tests.runs.assessment.test_fatigue_run import assess
+from tests.runs.assessment.test_fatigue_run import assess, endurance, rate
 
 STIFFNESS, SWELLING = 2000, 0.05
 """Of the bed, in MPa/mm; and by how much its shaft's radius grows with the punch's travel."""
@@ -94,6 +94,8 @@ def quick(monkeypatch):
 def bench(springs, monkeypatch):
     monkeypatch.setattr(Bench, "run", lambda bench, bore, progress: springs.run(bench._case.setup, bore))
     monkeypatch.setattr(Bench, "assess", assess)
+    monkeypatch.setattr(Bench, "rate", rate)
+    monkeypatch.setattr(Bench, "endurance", endurance)
 
 
 def optimize(keys=(), out="run"):

@@ -48,7 +48,7 @@ def page_text(folder="run"):
 def assess(result):
     """Store an assessment of the result's bore whose maps are all the same ramp."""
     phi, z = np.linspace(-0.5, 0.5, 3), np.linspace(0, 17.6, 4)
-    maps = SurfaceMaps(*[phi[:, None] + z] * len(MEASURES), *[np.zeros((3, 4, 3))] * 5)
+    maps = SurfaceMaps(*[phi[:, None] + z] * 12, *[np.zeros((3, 4, 3))] * 5)
     curve = TwistCurve(np.array([0, 0.2]), np.array([0, 900.0]))
     peaks = {name: Peak(18.1, 17.6, 28.6, None) for name in MEASURES}
     others = dict.fromkeys(["hub_von_mises", "total_friction_work", "loop_area", "cycle_plastic_strain"], 1)
