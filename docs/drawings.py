@@ -19,7 +19,7 @@ from hubshape.fem.forming.press import Press
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.plots import drawing
-from hubshape.postprocess.plots.joining import BLUE, ORANGE, TRACK_TITLES, WIDTH
+from hubshape.postprocess.plots.joining import BLUE, ORANGE, WIDTH, track_title
 from hubshape.postprocess.plots.section import cut_through
 from hubshape.postprocess.report.page import figure_file
 from hubshape.postprocess.tracks import read_tracks
@@ -92,7 +92,7 @@ def joint(folder: Path) -> Figure:
         for tracks, label, colour in (plain, "straight bore", ORANGE), (shaped, "shaped bore", BLUE):
             axes.plot(tracks[name].z, tracks[name].pressure, color=colour, label=label)
         axes.set(xlabel="z in mm", ylim=(0, None))
-        axes.set_title(f"pressure at a {TRACK_TITLES[name]}", size="medium")
+        axes.set_title(f"pressure at a {track_title(name)}", size="medium")
     plots[0].set_ylabel("MPa")
     plots[1].legend(frameon=False, fontsize="small")
     return figure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubshape.geometry.arrays import Floats, Ints
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import Bore, on_rounding
 
 EDGE_ZONE = 0.05
 """Round each edge of the bore, as a share of its diameter. The stress there depends on how the mesh resolves
@@ -103,6 +103,11 @@ class JoinedState:
     """None unless a punch formed the joint."""
 
     @property
+    def has_parts(self) -> bool:
+        """Whether ``shaft`` and ``hub`` have fields. A solver of the user's own gives none."""
+        return bool(self.shaft.cells.size)
+
+    @property
     def pressed(self) -> bool:
         return self.pressing is not None
 
@@ -142,3 +147,16 @@ def largest_stresses(body: BodyFields, bore: Bore) -> tuple[float, float]:
     )
     stress = von_mises(body.stress)
     return stress.max(), stress[distance >= min(2 * EDGE_ZONE * bore.radii.mean(), bore.length / 4)].max()
+
+
+def bore_mean(bore: Bore, fields: BoreFields, values: Floats) -> float:
+    """The mean of ``values`` (lines, samples) over the bore's area between the arcs of its edges."""
+    radius = bore.radius(fields.phi[:, None], fields.z)
+    squared = radius**2 * (1 + np.gradient(radius, fields.z, axis=1) ** 2)
+    if len(fields.phi) > 1:
+        squared += np.gradient(radius, fields.phi, axis=0) ** 2
+    straight = ~on_rounding(fields.z, fields.edge_radius)
+    weighted, area = np.trapezoid(
+        np.array([values * np.sqrt(squared), np.sqrt(squared)])[..., straight], axis=-1
+    )
+    return float(weighted[0] / area[0] if len(area) == 1 else np.trapezoid(weighted) / np.trapezoid(area))

@@ -1,4 +1,4 @@
-"""The bore of the hub: one, two or three contours along the axis, and the surface that they span."""
+"""The bore of the hub: contours along the axis, and the surface that they span."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +13,7 @@ from hubshape.geometry.section import PolarPoints, Section
 
 SAMPLES = 89
 """Points on a contour or track in the published method."""
+MOST_CONTOURS = 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +21,9 @@ class Bore:
     """A round or lobed bore. Lengths in mm; phi is the polar angle in radians, 0 at a high point.
 
     Contours are not-a-knot cubic splines; beyond the hub's ends their last pieces run on. A lobed section
-    is the profile's curve through the high and low radii. A third contour sets the polar radius on
-    the flank, at phi = pi/(2 lobes): what it differs from that curve there is added with the weight
-    sin^2(lobes phi), which leaves the high and low points and both mirror planes as they are.
+    is the profile's curve through the high and low radii. Further contours set the polar radius on
+    the flank, in even steps of phi between the two. What they differ from that curve is added as a cosine
+    series in lobes phi, which leaves the high and low points and both mirror planes as they are.
 
     Construction checks only the arrays' shapes; `check` says whether the bore can exist.
     """
@@ -30,7 +31,7 @@ class Bore:
     z: Floats
     """(n,) rising from 0 to the hub's length."""
     radii: Floats
-    """(k, n): the round contour; or high and low; or high, low and flank."""
+    """(k, n): the round contour; or high and low; or those and the flank's, from high to low."""
     profile: Section | None = None
     """None for a round bore."""
 
@@ -44,8 +45,8 @@ class Bore:
             raise InputError("a contour needs at least two points, and one radius for each z")
         if self.profile is None and len(self.radii) != 1:
             raise InputError(f"a round bore has one contour, not {len(self.radii)}")
-        if self.profile is not None and len(self.radii) not in (2, 3):
-            raise InputError(f"a lobed bore has two or three contours, not {len(self.radii)}")
+        if self.profile is not None and not 2 <= len(self.radii) <= MOST_CONTOURS:
+            raise InputError(f"a lobed bore has 2 to {MOST_CONTOURS} contours, not {len(self.radii)}")
 
     @classmethod
     def prismatic(
@@ -83,7 +84,7 @@ class Bore:
         contours = self.contours(z)
         if self.profile is None:
             return contours[0] + np.zeros_like(phi)
-        bump = self._flank_offset(contours) * np.sin(self.lobes * phi) ** 2
+        bump = sum(term * np.cos(wave * phi) for wave, term in self._flank_series(contours))
         return self.profile.radius(phi, contours[0], contours[1]) + bump
 
     def cut_radius(self, phi: ArrayLike, z: ArrayLike, edge_radius: float) -> Floats:
@@ -102,11 +103,11 @@ class Bore:
             zero = np.zeros((len(z), points))
             return PolarPoints(phase + zero, 1 + zero, contours[0] + zero, zero, zero)
         base = self.profile.points(phase, contours[0], contours[1])
-        offset, n = self._flank_offset(contours), self.lobes
+        series = self._flank_series(contours)
         return base._replace(
-            radius=base.radius + offset * np.sin(n * base.phi) ** 2,
-            slope=base.slope + offset * n * np.sin(2 * n * base.phi),
-            bend=base.bend + offset * 2 * n**2 * np.cos(2 * n * base.phi),
+            radius=base.radius + sum(term * np.cos(wave * base.phi) for wave, term in series),
+            slope=base.slope - sum(term * wave * np.sin(wave * base.phi) for wave, term in series),
+            bend=base.bend - sum(term * wave**2 * np.cos(wave * base.phi) for wave, term in series),
         )
 
     def polar_moment(self, z: Floats, order: int) -> Floats:
@@ -133,11 +134,12 @@ class Bore:
         """The bore with other radii at the same ``z``."""
         return Bore(self.z, radii, self.profile)
 
-    def with_flank_contour(self) -> "Bore":
-        """The same sections, described by three contours."""
+    def with_flank_contour(self, count: int = 1) -> "Bore":
+        """The same sections, as far as ``count`` contours on the flank can describe them."""
         if self.profile is None:
             raise InputError("a round bore has no flank, so it cannot have a flank contour")
-        return self.with_radii(np.vstack([self.radii[:2], self.radius(np.pi / (2 * self.lobes), self.z)]))
+        angles = contour_phases(2 + count)[2:, None] / self.lobes
+        return self.with_radii(np.vstack([self.radii[:2], self.radius(angles, self.z)]))
 
     def check(self) -> None:
         """Raise `InputError` unless every section is a simple closed curve that each ray meets once."""
@@ -150,7 +152,7 @@ class Bore:
         _require((contours > 0).all(axis=0), z, "radius is not positive")
         if self.profile is not None:
             _require(self.profile.is_star_shaped(*contours[:2]), z, "section crosses itself or is undercut")
-        if len(contours) == 3:
+        if len(contours) > 2:
             _require((self.half_lobes(z, 65).radius > 0).all(axis=1), z, "radius is not positive")
 
     def check_hub(self, outer_diameter: float, edge_radius: float) -> None:
@@ -171,11 +173,22 @@ class Bore:
     def _spline(self) -> CubicSpline:
         return CubicSpline(self.z, self.radii, axis=1)
 
-    def _flank_offset(self, contours: Floats) -> Floats | float:
-        """How far the flank contour lies outside the profile's curve."""
+    def _flank_series(self, contours: Floats) -> list[tuple[int, Floats]]:
+        """The wave numbers and terms (mm) by which the flank's contours lie outside the profile's curve."""
         if self.profile is None or len(contours) < 3:
-            return 0.0
-        return contours[2] - self.profile.radius(np.pi / (2 * self.lobes), contours[0], contours[1])
+            return []
+        phases, orders = contour_phases(len(contours)), np.arange(len(contours))
+        offsets = [
+            own - self.profile.radius(phase / self.lobes, contours[0], contours[1])
+            for phase, own in zip(phases[2:], contours[2:], strict=True)
+        ]
+        terms = np.tensordot(np.linalg.inv(np.cos(np.outer(phases, orders)))[:, 2:], offsets, 1)
+        return list(zip((self.lobes * orders).tolist(), terms, strict=True))
+
+
+def contour_phases(count: int) -> Floats:
+    """lobes · phi of each of so many contours of a lobed bore, in radians."""
+    return np.linspace(0, np.pi, count)[[0, -1, *range(1, count - 1)]]
 
 
 def on_rounding(z: Floats, edge_radius: float) -> Bools:

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.gmsh_session import gmsh_session
+from hubshape.geometry.polyline import hub_outline
 
 TOLERANCE = 1e-6
 """How far the spline surface may lie from the formula, radially, in mm."""
@@ -35,12 +37,21 @@ class _Face(NamedTuple):
     """Of each row of poles, if the face is rational."""
 
 
-def write_step(bore: Bore, outer_diameter: float, path: Path | str, edge_radius: float = 0.0) -> None:
-    """Write the hub as one STEP solid in mm: z along the axis, a high point on x."""
+def write_step(
+    bore: Bore,
+    outer_diameter: float,
+    path: Path | str,
+    edge_radius: float = 0.0,
+    outside: Floats | None = None,
+) -> None:
+    """Write the hub as one STEP solid in mm: z along the axis, a high point on x.
+
+    One that is no plain ring has the (r, z) ``outside``, from its face at z = 0 to that at L.
+    """
     bore.check()
     bore.check_hub(outer_diameter, edge_radius)
     with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder:
-        _add_hub(gmsh, bore, outer_diameter, edge_radius)
+        _add_hub(gmsh, bore, hub_outline(outer_diameter, bore.length, outside), edge_radius)
         # gmsh picks the format by the suffix, and does not report a path that it cannot write to.
         scratch = Path(folder) / "hub.step"
         with _without_standard_output():
@@ -48,20 +59,23 @@ def write_step(bore: Bore, outer_diameter: float, path: Path | str, edge_radius:
         shutil.copyfile(scratch, path)
 
 
-def _add_hub(gmsh: Any, bore: Bore, outer_diameter: float, edge_radius: float) -> None:
+def _add_hub(gmsh: Any, bore: Bore, outline: Floats, edge_radius: float) -> None:
     occ = gmsh.model.occ
     inside = [tag for face in _fit_faces(bore, edge_radius) for tag in _add_ring(gmsh, face, _patches(bore))]
     edges = [edge for face in inside for edge in occ.getCurveLoops(face)[1][0]]
-    bottom = occ.addCircle(0, 0, 0, outer_diameter / 2)
-    (_, top), (_, outside), *_ = occ.extrude([(1, bottom)], 0, 0, bore.length)
+    corners = [occ.addPoint(r, 0, z) for r, z in outline.tolist()]
+    lines = [(1, occ.addLine(*pair)) for pair in pairwise(corners)]
+    outside = [tag for dimension, tag in occ.revolve(lines, 0, 0, 0, 0, 0, 1, 2 * np.pi) if dimension == 2]
+    bottom, top = (occ.addCircle(0, 0, z, r) for r, z in outline[[0, -1]].tolist())
     ends = []
     for z, circle in ((0, bottom), (bore.length, top)):
         rim = [edge for edge in edges if abs(occ.getCenterOfMass(1, edge)[2] - z) < 1e-6 * bore.length]
         ends.append(occ.addPlaneSurface([occ.addCurveLoop([circle]), occ.addCurveLoop(rim)]))
-    faces = [*inside, outside, *ends]
+    faces = [*inside, *outside, *ends]
     occ.addVolume([occ.addSurfaceLoop(faces, sewing=True)])
     # Sewing copies the faces. Left in the model, the originals would be exported beside the solid.
     occ.remove([(2, face) for face in faces], recursive=True)
+    occ.remove(occ.getEntities(1), recursive=True)
     occ.synchronize()
 
 

@@ -47,9 +47,12 @@ class LatheGrid:
         return np.stack(np.broadcast_arrays(x, y, self.z[:, None]), axis=-1).reshape(-1, 3)
 
 
-def hub_triangles(grid: LatheGrid, radius: Floats, outer_diameter: float) -> tuple[Floats, Ints]:
-    """Points and triangles of the hub's closed surface, anticlockwise seen from outside the steel."""
-    outside = LatheGrid(grid.phi, grid.z[[-1, 0]]).points(np.full(1, outer_diameter / 2))
+def hub_triangles(grid: LatheGrid, radius: Floats, outline: Floats) -> tuple[Floats, Ints]:
+    """Points and triangles of the hub's closed surface, anticlockwise seen from outside the steel.
+
+    ``outline`` has the (r, z) of its outside, from z = 0 on.
+    """
+    outside = LatheGrid(grid.phi, outline[::-1, 1]).points(outline[::-1, :1])
     points = np.vstack([grid.points(radius), outside])
     # The rings run up the bore and down the outside, and so close like those of a torus.
     here = np.arange(len(points)).reshape(-1, len(grid.phi))

@@ -4,6 +4,7 @@ import numpy as np
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.section import PolarPoints
 
 FLANK_LIMIT = 28.0
 """In degrees: the steepest flank that oscillating non-circular turning can cut."""
@@ -22,8 +23,13 @@ def largest_flank_angle(bore: Bore) -> float:
 
 def curvature_radii(bore: Bore, z: Floats) -> Floats:
     """The least radius of curvature, convex or concave, in the section at each ``z``, in mm."""
-    _, _, radius, slope, bend = bore.half_lobes(z, 361)
-    return 1 / _peaks(np.abs(radius**2 + 2 * slope**2 - radius * bend) / np.hypot(radius, slope) ** 3)
+    return 1 / _peaks(np.abs(curvatures(bore.half_lobes(z, 361))))
+
+
+def curvatures(points: PolarPoints) -> Floats:
+    """In 1/mm; positive where the section is convex."""
+    _, _, radius, slope, bend = points
+    return (radius**2 + 2 * slope**2 - radius * bend) / np.hypot(radius, slope) ** 3
 
 
 def section_properties(bore: Bore) -> dict[str, float]:

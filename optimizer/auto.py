@@ -46,28 +46,26 @@ class Auto:
         target, first = self._target, [*self._earlier, *history][0]
         track = next(iter(first.tracks.values()))
         basis = spline_basis(track.z, 2 * float(first.bore.radii[:2].mean()), track.edge_radius)
-        least_radius = self._blank + _CLEARANCE * (first.bore.radii.min() - self._blank)
+        narrowest = least_radius(first.bore, self._blank)
         if not self._earlier and not _is_near(first):
             if len(history) == 1:
                 guess = barrel(first.bore, track.z, self._blank)
-                return keep_makeable(
-                    guess.with_radii(guess.radii @ basis @ np.linalg.pinv(basis)), least_radius
-                )
+                return keep_makeable(guess.with_radii(guess.radii @ basis @ np.linalg.pinv(basis)), narrowest)
             history = history[1:]
         known, misfits = (
             [*self._earlier, *history],
             [misfit(target, each.tracks, self._stiffness) for each in history],
         )
         best = history[misfits.index(min(misfits))]
-        if status := self._verdict(best, misfits, least_radius):
+        if status := self._verdict(best, misfits, narrowest):
             return status
         if len(known) <= _FITTINGS and not _is_near(best):
             bore = fitted_bore(known, target, self._stiffness, basis)
         else:
-            bore = refined_bore(history, known, target, self._stiffness, basis, least_radius)
-        return keep_makeable(bore, least_radius)
+            bore = refined_bore(history, known, target, self._stiffness, basis, narrowest)
+        return keep_makeable(bore, narrowest)
 
-    def _verdict(self, best: Iterate, misfits: list[float], least_radius: float) -> Status | None:
+    def _verdict(self, best: Iterate, misfits: list[float], narrowest: float) -> Status | None:
         met = self._target.is_met(best.tracks)
         if met and best.rmse <= _GOOD_ENOUGH * sum(track.mean for track in best.tracks.values()):
             return "converged"
@@ -78,8 +76,13 @@ class Auto:
             return None
         if met:
             return "converged"
-        pinned = np.mean(best.bore.radii.min(axis=0) <= _AT_BOUND * least_radius) > _PINNED
+        pinned = np.mean(best.bore.radii.min(axis=0) <= _AT_BOUND * narrowest) > _PINNED
         return "unreachable" if pinned or self._target.mean_miss(best.tracks) < -SHORTFALL else "stalled"
+
+
+def least_radius(given: Bore, blank_radius: float) -> float:
+    """Of any bore that is tried, in mm."""
+    return float(blank_radius + _CLEARANCE * (given.radii.min() - blank_radius))
 
 
 def _is_near(iterate: Iterate) -> bool:

@@ -33,4 +33,4 @@ def barrel(given: Bore, z: Floats, blank_radius: float) -> Bore:
         return Bore(z, middle)
     swing = profile.eccentricity * CubicSpline(_PLACES, _ECCENTRICITY)(x)
     bore = Bore(z, middle * np.array([1 + swing, 1 - swing]), profile)
-    return bore.with_flank_contour() if len(given.radii) == 3 else bore
+    return bore.with_flank_contour(len(given.radii) - 2) if len(given.radii) > 2 else bore

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag, toeplitz
 
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import Bore, contour_phases
 
 _HALF_SPACE = 10.0
 """The wave number, times the diameter, below which the wall stops acting as a half-space."""
@@ -61,6 +61,19 @@ def compliance(bore: Bore) -> Floats:
     sunk, indent = np.outer(depth, depth), _INDENT[:tracks]
     plastic = np.kron(np.outer(indent, indent), sunk * _low_pass(samples, 0.75))
     return elastic + plastic + np.kron(_DRAG[:tracks, :tracks], sunk * _drag(x))
+
+
+def surface_compliance(bore: Bore) -> Floats:
+    """Like `compliance`, for many narrow tracks."""
+    tracks, samples = bore.radii.shape
+    x, phases, each = bore.z / bore.length, contour_phases(tracks), np.eye(samples)
+    around = np.cos(np.outer(phases, np.arange(tracks)))
+    waves = [half_space(bore, k * bore.lobes) + _swelling(x) / (1 + 2 * k) ** 2 for k in range(tracks)]
+    elastic = np.kron(around, each) @ block_diag(*waves) @ np.kron(np.linalg.inv(around), each)
+    # The steel follows the wall's long waves, and the more the nearer it lies to a low point.
+    sunk = np.sqrt(np.interp(phases / np.pi, (0.3, 1.0), (0.15, 7.0)))
+    long = around / (1 + (np.arange(tracks) / 4.5) ** 2) @ np.linalg.inv(around)
+    return 1.4 * elastic + np.kron(sunk[:, None] * long * sunk, each + _drag(x))
 
 
 def _low_pass(samples: int, wavelength: float) -> Floats:

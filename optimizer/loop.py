@@ -115,7 +115,7 @@ def _check_request(start: Bore, target: Target, max_simulations: int) -> None:
 def _halfway(good: Bore, failed: Bore) -> Bore:
     """The bore between the two, with the failed one's points and contours."""
     if len(failed.radii) > len(good.radii):
-        good = good.with_flank_contour()
+        good = good.with_flank_contour(len(failed.radii) - 2)
     middle = failed.with_radii((good.contours(failed.z)[: len(failed.radii)] + failed.radii) / 2)
     # Two bores that reach the profile's eccentricity at different z have a mean that falls short of it.
     ends = [good.eccentricity.max(), failed.eccentricity.max()]

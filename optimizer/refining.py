@@ -34,10 +34,12 @@ _EVEN = 5.0
 def _errors(target: Target, tracks: Tracks, stiffness: float) -> Floats:
     """(tracks, samples between the arcs) in MPa."""
     wanted = target.pressures(tracks)
-    return _signed(tracks, stiffness) - [wanted[name][track.straight] for name, track in tracks.items()]
+    return signed_pressures(tracks, stiffness) - [
+        wanted[name][track.straight] for name, track in tracks.items()
+    ]
 
 
-def _signed(tracks: Tracks, stiffness: float) -> Floats:
+def signed_pressures(tracks: Tracks, stiffness: float) -> Floats:
     """The pressure, which goes on below 0 where the joint gapes."""
     rows = []
     for track in tracks.values():
@@ -81,7 +83,10 @@ def refined_bore(
     guess = -stiffness * np.linalg.solve(compliance(between), straight)
     moves = np.array([coefficients(iterate) - start for iterate in others])
     changes = np.array(
-        [(_signed(each.tracks, stiffness) - _signed(base.tracks, stiffness)).ravel() for each in others]
+        [
+            (signed_pressures(each.tracks, stiffness) - signed_pressures(base.tracks, stiffness)).ravel()
+            for each in others
+        ]
     )
     response = learned_response(
         guess, straight, moves, changes, z, 2 * float(between.radii.mean()), stiffness

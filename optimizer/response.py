@@ -27,21 +27,29 @@ def learned_response(
     z: Floats,
     diameter: float,
     stiffness: float,
+    across: Floats | None = None,
 ) -> Floats:
     """(samples of all tracks, coefficients) in MPa/mm, like the ``guess``.
 
     ``shapes`` gives the radii at those samples from the coefficients. Each row of ``moves`` (mm) made that
     row of ``changes`` (MPa). ``z`` is that of one track, in mm, and ``stiffness`` the `joint_stiffness`.
+    ``across`` (tracks, tracks) says how near the tracks are to each other.
     """
     if not len(moves):
         return guess
     near = np.exp(-0.5 * (np.subtract.outer(z, z) / (_WIDTH * diameter)) ** 2)
-    tracks = (1 - _ACROSS) * np.eye(len(guess) // len(z)) + _ACROSS
-    near = np.kron(tracks, near / near.sum(axis=1, keepdims=True))
-    covariances = _LOCAL**2 * (guess.T * near[:, None]) @ guess
+    tracks = (1 - _ACROSS) * np.eye(len(guess) // len(z)) + _ACROSS if across is None else across
+    near /= near.sum(axis=1, keepdims=True)
+
+    def nearby(values: Floats) -> Floats:
+        """The weighted mean round each sample, along z and across the tracks."""
+        along = near @ values.reshape(len(tracks), len(z), -1)
+        return np.tensordot(tracks, along, 1).reshape(values.shape)
+
+    covariances = nearby(_LOCAL**2 * guess[:, :, None] * guess[:, None])
     covariances += (_GLOBAL * stiffness) ** 2 * shapes.T @ shapes / len(z)
 
-    sizes, distances = near @ changes.T**2, ((moves @ shapes.T) ** 2).mean(axis=1)
+    sizes, distances = nearby(changes.T**2), ((moves @ shapes.T) ** 2).mean(axis=1)
     variances = _NOISE**2 + _RELATIVE_NOISE**2 * sizes + (sizes / _LINEAR_RANGE) ** 2
     variances += (_BENDING * stiffness * distances / diameter) ** 2
     cross = covariances @ moves.T

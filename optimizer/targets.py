@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,8 @@ class Target:
     """p(0)/p(L) of each curve; empty for a table."""
     table: tuple[Floats, Floats] | None = None
     """z in mm, and (1 or 2, n) pressures."""
+    tolerance: ClassVar[float] = RMSE_TOLERANCE
+    """Of the RMSE, as a share of the `scale`."""
 
     @classmethod
     def from_edge_ratios(cls, pressure: float, ratios: tuple[float, ...]) -> "Target":
@@ -89,9 +92,13 @@ class Target:
         first = next(iter(tracks.values()))
         return first.mean / first.average(self._curves(first.z)[0]) - 1
 
+    def scale(self, tracks: Tracks) -> float:
+        """The tracks' summed means, in MPa."""
+        return sum(track.mean for track in tracks.values())
+
     def allowed_rmse(self, tracks: Tracks) -> float:
         """In MPa."""
-        return RMSE_TOLERANCE * max(sum(track.mean for track in tracks.values()), 1e-9)
+        return self.tolerance * max(self.scale(tracks), 1e-9)
 
     def shortfall(self, tracks: Tracks) -> float:
         """The larger of the RMSE and the mean's miss, each over its tolerance."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import Bore, contour_phases
 from hubshape.geometry.properties import FLANK_LIMIT, flank_angles
 from hubshape.postprocess.tracks import Tracks, track_names
 
@@ -34,7 +34,7 @@ def published_update(
     """
     names = track_names(bore)
     errors = np.array([smooth(tracks[name].pressure) - wanted[name] for name in names])
-    change = np.array([gains[0], gains[1], gains[1]])[: len(names), None] * errors / stiffness
+    change = np.array([gains[0]] + [gains[1]] * (len(names) - 1))[:, None] * errors / stiffness
     z = tracks[names[0]].z
     return hold_eccentricity(Bore(z, bore.contours(z) + change, bore.profile))
 
@@ -50,9 +50,9 @@ def hold_eccentricity(bore: Bore) -> Bore:
     high, low = bore.radii[:2]
     shift = np.min(profile.eccentricity * (high + low) - (high - low)) / 2
     radii = [high + shift, low - shift]
-    if len(bore.radii) == 3:
-        flank = np.pi / (2 * profile.lobes)
-        radii.append(bore.radii[2] + profile.radius(flank, *radii) - profile.radius(flank, high, low))
+    for phase, own in zip(contour_phases(len(bore.radii))[2:], bore.radii[2:], strict=True):
+        flank = phase / profile.lobes
+        radii.append(own + profile.radius(flank, *radii[:2]) - profile.radius(flank, high, low))
     return bore.with_radii(np.array(radii))
 
 
@@ -75,7 +75,7 @@ def keep_makeable(bore: Bore, least_radius: float) -> Bore:
 
 def _ease_flank(bore: Bore) -> Bore:
     """Draw the flank contour back toward the hypotrochoid wherever it makes the flank too steep."""
-    plain = bore.with_radii(bore.radii[:2]).with_flank_contour()
+    plain = bore.with_radii(bore.radii[:2]).with_flank_contour(len(bore.radii) - 2)
     limit = max(FLANK_LIMIT, flank_angles(plain, bore.z).max()) + 0.02
     offset = bore.radii - plain.radii
     for _ in range(200):

@@ -9,7 +9,7 @@ from scipy.interpolate import make_interp_spline
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields
 from hubshape.geometry.arrays import Bools, Floats
-from hubshape.geometry.bore import Bore, on_rounding
+from hubshape.geometry.bore import Bore, contour_phases, on_rounding
 
 # Shares of the half lobe, from its high point, in the order of a bore's contours.
 STRIPS = {"high": (0.0, 0.25), "low": (0.75, 1.0), "flank": (0.25, 0.75)}
@@ -55,12 +55,21 @@ class Track:
 
 
 Tracks = dict[str, Track]
-"""In the order of the bore's contours: "round"; or "high", "low" and perhaps "flank"."""
+"""In the order of the bore's contours: "round"; or "high", "low", and "flank" or "flank-1" and so on."""
+
+
+def strips(count: int) -> dict[str, tuple[float, float]]:
+    """The name and the strip of each of so many contours. More than three share the half lobe evenly."""
+    if count <= len(STRIPS):
+        return dict(list(STRIPS.items())[:count]) if count > 1 else {"round": (0.0, 1.0)}
+    names = ["high", "low", *(f"flank-{number}" for number in range(1, count - 1))]
+    bounds = (contour_phases(count)[:, None] / np.pi + np.array([-0.5, 0.5]) / (count - 1)).clip(0, 1)
+    return {name: (start, end) for name, (start, end) in zip(names, bounds.tolist(), strict=True)}
 
 
 def track_names(bore: Bore) -> tuple[str, ...]:
     """The name of the track that belongs to each of the bore's contours."""
-    return ("round",) if bore.profile is None else tuple(STRIPS)[: len(bore.radii)]
+    return tuple(strips(len(bore.radii)))
 
 
 def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
@@ -68,8 +77,8 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
     if not (np.isfinite(contact.pressure).all() and np.isfinite(contact.gap).all()):
         raise SolverError("the contact pressure or the gap is not finite")
     tracks = {}
-    for name, radius in zip(track_names(bore), bore.contours(contact.z), strict=True):
-        weights = _strip_weights(contact.phi, *STRIPS.get(name, (0.0, 1.0)))
+    for (name, strip), radius in zip(strips(len(bore.radii)).items(), bore.contours(contact.z), strict=True):
+        weights = strip_weights(contact.phi, *strip)
         tracks[name] = Track(
             contact.z, radius, weights @ contact.pressure, weights @ contact.gap, contact.edge_radius
         )
@@ -82,7 +91,7 @@ def pressure_scatter(contact: BoreFields) -> float:
     pressure, z, weights = (
         contact.pressure[:, straight],
         contact.z[straight],
-        _strip_weights(contact.phi, 0, 1),
+        strip_weights(contact.phi, 0, 1),
     )
     return axial_mean(weights @ (pressure - axial_mean(weights @ pressure, z)) ** 2, z) ** 0.5
 
@@ -97,7 +106,7 @@ def rmse(tracks: Tracks, targets: Mapping[str, Floats]) -> float:
     return float(sum(tracks[name].error(p) for name, p in targets.items()))
 
 
-def _strip_weights(phi: Floats, start: float, end: float) -> Floats:
+def strip_weights(phi: Floats, start: float, end: float) -> Floats:
     """The weight of each line in the mean between two shares of the sector."""
     if len(phi) == 1:
         return np.ones(1)

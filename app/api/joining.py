@@ -1,11 +1,14 @@
 """The public functions that run the solver."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
 from hubshape.runs.assessment.fatigue_search import run_fatigue_search
 from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_optimization, run_simulation
@@ -19,6 +22,7 @@ def optimize(
     out: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     progress: bool = False,
+    solver: Callable[[Bore], Any] | None = None,
 ) -> OptimizationResult:
     """Shape the bore until its residual pressure follows the target. On an existing run folder it resumes.
 
@@ -27,9 +31,19 @@ def optimize(
     ``progress`` shows the progress on standard error. With ``optimizer.objective = "fatigue"`` the target
     itself is varied too, and the best bore is assessed.
 
+    ``solver`` is a simulation of your own: it gets a bore, and returns the residual pressure in MPa, along z
+    for a round bore, or with a row for each track. If it raises, that is a failed simulation.
+
     Raises `InputError` for bad input, and `SolverError` if the bore as given cannot be simulated.
     """
-    loaded = load_case(case, overrides, to_solve=False)
+    marked = {**(overrides or {}), **({"optimizer.solver": "own"} if solver else {})}
+    loaded = replace(load_case(case, marked, to_solve=False), own_solver=solver)
+    if solver is None:
+        loaded.require_our_solver()
+    elif loaded.settings.optimizer.objective == "fatigue":
+        raise InputError(
+            'optimizer.objective = "fatigue" needs the stresses, so it takes no solver of your own'
+        )
     with observing(progress) as observer:
         job = run_fatigue_search if loaded.settings.optimizer.objective == "fatigue" else run_optimization
         return job(loaded, optional_path(out), observer)

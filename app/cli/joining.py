@@ -54,8 +54,10 @@ def simulate(
 def _joining_rows(joint: "JointSummary", result: "hubshape.SimulationResult") -> Iterator[tuple[str, str]]:
     figures = joint.figures
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa, {figures.contact_fraction:.0%} in contact"
+    if figures.pressure_scatter is not None:
+        yield "scatter", f"{figures.pressure_scatter:.1f} MPa RMS about the mean"
     for name, track in joint.tracks.items():
-        if name != "round":
+        if name != "round" and "-" not in name:
             yield f"  {name} track", f"{track.mean:.1f} MPa, {track.contact_fraction:.0%} in contact"
     yield from figures.process.rows(figures.hub_von_mises, joint.setting)
     yield from column_rows(result.summary)

@@ -15,6 +15,7 @@ from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.solver.space import sums
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
 from hubshape.geometry.meshing.mesh import Mesh
 from hubshape.geometry.meshing.parts import hub_radii
 
@@ -84,10 +85,19 @@ class Model:
         shift = np.tile(radii[:, inside] - ring.radius[inside], 3)
         self.gauge = self._add("GAUGE", gauge, gauge.radius + shift)
 
-        blank, outer, margin = blank_of(setup, length), setup.hub_outer_diameter / 2, 0.04 * d
+        blank, outer, margin = blank_of(setup, length), ring.radius.max(), 0.04 * d
+        gripped = ring.points[ring.edges["outside"][[0, -1]]]
+        slope = (gripped[1] - gripped[0]) / np.linalg.norm(gripped[1] - gripped[0])
+        if (
+            np.abs((ring.points[ring.edges["outside"]] - gripped[0]) @ (slope[::-1] * [1, -1])).max()
+            > 1e-6 * d
+        ):
+            raise InputError(
+                "a CalculiX deck needs a hub whose outside is straight where the segments grip it"
+            )
         for name, start, end in (
             ("DIEWALL", (blank.shoulder_radius, blank.bottom - margin), (blank.shoulder_radius, 0.0)),
-            ("SEGMENTS", (outer, -margin), (outer, length + margin)),
+            ("SEGMENTS", gripped[0] - margin * slope, gripped[1] + margin * slope),
             ("SEAT", (radii.min() - margin, 0.0), (outer + margin, 0.0)),
         ):
             self._add(name, _shell(np.linspace(start, end, 3), margin))

@@ -18,4 +18,5 @@ def blank_of(setup: JoiningSetup, length: float) -> Blank:
         shoulder - 0.3 * d,
         shoulder,
         top,
+        setup.blank_contour,
     )

@@ -135,13 +135,13 @@ def check_fit(setup: JoiningSetup, bore: Bore) -> None:
     """Raise ``InputError`` unless the blank goes into the bore and the bore into the hub."""
     bore.check()
     radius = bore.radius(np.linspace(0, np.pi / max(bore.lobes, 1), 25)[:, None], bore.z)
-    if setup.blank_diameter >= 2 * radius.min():
+    blank, narrowest = 2 * setup.blank_radii(bore.z), 2 * radius.min(axis=0)
+    if blank[at := (blank - narrowest).argmax()] >= narrowest[at]:
         raise InputError(
-            f"the blank (Ø{setup.blank_diameter:g} mm) is wider than the bore at its narrowest "
-            f"(Ø{2 * radius.min():.3f} mm)"
+            f"the blank (Ø{blank[at]:g} mm) is wider than the bore at its narrowest (Ø{narrowest[at]:.3f} mm)"
         )
-    if setup.hub_outer_diameter <= 2 * radius.max():
+    if setup.hub_least_diameter <= 2 * radius.max():
         raise InputError(
             f"the bore (Ø{2 * radius.max():.3f} mm at its widest) is wider than the hub "
-            f"(Ø{setup.hub_outer_diameter:g} mm)"
+            f"(Ø{setup.hub_least_diameter:g} mm)"
         )

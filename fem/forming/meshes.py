@@ -9,6 +9,7 @@ from hubshape.fem.solver.space import Body
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.meshing.mesh import Mesh
 from hubshape.geometry.meshing.parts import mesh_blank, mesh_rounded_hub
+from hubshape.geometry.meshing.rim import with_rim
 
 
 def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resolution) -> Body:
@@ -42,15 +43,21 @@ def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resol
 
 def hub_ring(setup: JoiningSetup, length: float, resolution: Resolution) -> Mesh:
     """A round hub, to be morphed to each bore."""
-    d, outer = setup.blank_diameter / BLANK_SHARE, setup.hub_outer_diameter / 2
-    inner = min(d, (setup.blank_diameter + setup.hub_outer_diameter) / 2) / 2
+    d, outer = setup.blank_diameter / BLANK_SHARE, setup.hub_least_diameter / 2
+    inner = min(d, setup.blank_diameter / 2 + outer) / 2
     free = inner + setup.edge_radius
     seat = free + np.clip(setup.shoulder_diameter / 2 - free, 0.1 * (outer - free), 0.6 * (outer - free))
     corner, along, rim = (
         size * d for size in (resolution.hub_corner, resolution.hub_spacing, resolution.hub_rim)
     )
     zone = (SLIP_ZONE * d, 2 * resolution.slip_cell * d) if resolution.slip_cell else None
-    return mesh_rounded_hub((inner, seat, outer), length, setup.edge_radius, corner, along, rim, zone)
+    if setup.hub_outside is None:
+        return mesh_rounded_hub((inner, seat, outer), length, setup.edge_radius, corner, along, rim, zone)
+    core = free + 0.75 * (outer - free)
+    ring = mesh_rounded_hub(
+        (inner, seat, core), length, setup.edge_radius, corner, along, 0.75 * rim, zone, even=True
+    )
+    return with_rim(ring, setup.hub_outside, rim / 2)
 
 
 def hub_orders(ring: Mesh, lobes: int, resolution: Resolution) -> Ints:

@@ -9,25 +9,32 @@ from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting, tool_law
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
-from hubshape.fem.mechanics.obstacles import Floor, Wall
+from hubshape.fem.mechanics.obstacles import Floor, Jaws, Wall
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import (
     body_fields,
     bore_fields,
-    bore_mean,
     bulk_stress,
     largest_strain,
     largest_stress,
 )
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
-from hubshape.fem.mechanics.supports import Foundation
-from hubshape.fem.results import JoinedState, Pressing
+from hubshape.fem.mechanics.supports import Foundation, SurfacePoints
+from hubshape.fem.results import JoinedState, Pressing, bore_mean
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import looped_area
 
 _LARGEST_CREASE = 4e-4
 """As a share of the blank's diameter: a tenth of the step in which a press sets its stroke."""
+
+
+def _jaws(space: Space) -> Jaws:
+    """Segments that fit the hub's outside, whose cells have straight sides."""
+    points = SurfacePoints(space, space.parts[1], "outside", between=2)
+    along = np.diff(points.origins.reshape(-1, 2, 3), axis=1).repeat(2, axis=1).reshape(-1, 3)
+    inward = np.cross(along, points.directions("hoop"))
+    return Jaws(points.origins, inward / np.linalg.norm(inward, axis=1, keepdims=True))
 
 
 class Press(Upsetting):
@@ -44,7 +51,7 @@ class Press(Upsetting):
         law = ContactLaw(stiffness, resolution.shear_stiffness * stiffness, setup.friction)
         wall = Wall.of(bore, setup.edge_radius)
         self.joint = Contact(space, shaft, "side", wall, law, MasterSurface(space, hub, "inside"))
-        ring = Wall.cylinder(setup.hub_outer_diameter / 2)
+        ring = Wall.cylinder(setup.hub_outer_diameter / 2) if setup.hub_outside is None else _jaws(space)
         self.segments = Contact(
             space, hub, "outside", ring, tool_law(tool.support_stiffness, tool.friction), between=2
         )

@@ -1,10 +1,13 @@
 """What a joining needs to know besides the bore. Light to import: it loads no solver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
 if TYPE_CHECKING:
@@ -54,6 +57,23 @@ class JoiningSetup:
     """How far the punch goes past the stroke that the mesh is made for."""
     for_service: bool = False
     """Whether the mesh also resolves the zone that slips under load."""
+    hub_outside: Floats | None = field(default=None, compare=False)
+    """(points, 2) r and z round a hub that is no plain ring. ``hub_outer_diameter`` is then its mean."""
+    blank_contour: Floats | None = field(default=None, compare=False)
+    """(2, points) z and r of a shaped blank. ``blank_diameter`` is then that of sleeve and punch."""
+
+    def blank_radii(self, z: Floats) -> Floats:
+        """Before the joining, but for the fillet."""
+        if self.blank_contour is None:
+            return np.full(np.shape(z), self.blank_diameter / 2)
+        return np.interp(z, *self.blank_contour)
+
+    @property
+    def hub_least_diameter(self) -> float:
+        """Of its outside."""
+        return (
+            self.hub_outer_diameter if self.hub_outside is None else 2 * float(self.hub_outside[:, 0].min())
+        )
 
     @property
     def edge_radius(self) -> float:
@@ -71,6 +91,17 @@ class JoiningSetup:
         return Joining(self, reference)
 
 
-def stroke_from_volume(bore: Bore, blank_diameter: float, volume_ratio: float = 1.40) -> float:
-    """The stroke (mm) that displaces ``volume_ratio`` times the room between blank and bore."""
-    return volume_ratio * (bore.volume() / (math.pi * blank_diameter**2 / 4) - bore.length)
+def stroke_from_volume(
+    bore: Bore, blank_diameter: float, volume_ratio: float = 1.40, contour: Floats | None = None
+) -> float:
+    """The stroke (mm) that displaces ``volume_ratio`` times the room between blank and bore.
+
+    A shaped blank has a ``contour`` of z and r in mm.
+    """
+    filled = 1.0
+    if contour is not None:
+        filled = (
+            float(np.mean(np.interp(bore.length * (np.arange(1000) + 0.5) / 1000, *contour) ** 2))
+            / (blank_diameter / 2) ** 2
+        )
+    return volume_ratio * (bore.volume() / (math.pi * blank_diameter**2 / 4) - filled * bore.length)

@@ -79,3 +79,20 @@ class Floor:
         probe.gaps[:] = positions[:, 2] - self.height
         probe.gap_gradients[:, 2] = probe.normals[:, 2] = 1.0
         return probe
+
+
+@dataclass(frozen=True, eq=False)
+class Jaws:
+    """A tool that is ground to fit a surface: a plane at each of its points' ``origins`` (points, 3; mm).
+
+    The ``normals`` point out of the tool.
+    """
+
+    origins: Floats
+    normals: Floats
+
+    def probe(self, positions: Floats) -> Probe:
+        probe = Probe.empty(len(positions))
+        probe.gaps[:] = np.einsum("ni,ni->n", positions - self.origins, self.normals)
+        probe.gap_gradients[:] = probe.normals[:] = self.normals
+        return probe

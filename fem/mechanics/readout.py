@@ -1,7 +1,6 @@
 """Reading fields from a solved model."""
 
 import numpy as np
-from scipy.integrate import trapezoid
 from scipy.interpolate import PchipInterpolator
 from scipy.spatial import KDTree
 
@@ -148,16 +147,3 @@ def _round_the_lobe(harmonics: Harmonics, phi: Floats, pressure: Floats, angles:
     )
     spread = np.column_stack([np.diff(curve(cuts)) for curve in curves]) / angles[1]
     return np.where(spread > 1e-9, spread, 0.0)
-
-
-def bore_mean(bore: Bore, fields: BoreFields, values: Floats) -> float:
-    """The mean of ``values`` (lines, samples) over the bore's area between the arcs of its edges."""
-    radius = bore.radius(fields.phi[:, None], fields.z)
-    squared = radius**2 * (1 + np.gradient(radius, fields.z, axis=1) ** 2)
-    if len(fields.phi) > 1:
-        squared += np.gradient(radius, fields.phi, axis=0) ** 2
-    straight = ~on_rounding(fields.z, fields.edge_radius)
-    weighted, area = trapezoid(
-        np.array([values * np.sqrt(squared), np.sqrt(squared)])[..., straight], axis=-1
-    )
-    return float(weighted[0] / area[0] if len(area) == 1 else trapezoid(weighted) / trapezoid(area))

@@ -27,7 +27,7 @@ def pull_off_force(pair: Pair, setup: ServiceSetup, accuracy: Accuracy) -> float
     shaft, hub = rig.pair.shaft.part, rig.pair.hub.part
     rig.hold_axially(hub, "seat", _FIRMNESS)
     grip = rig.hold_axially(shaft, "bottom", _FIRMNESS)
-    start, limit = grip.travel, AXIAL_SET * np.ptp(hub.mesh.points[:, 1])
+    start, limit = grip.travel, AXIAL_SET * np.ptp(hub.mesh.points[hub.mesh.edges["inside"], 1])
 
     def load(pulled: float) -> None:
         grip.travel = start - pulled

@@ -81,8 +81,9 @@ class Rig:
 class Service(Rig):
     """A cooled joint under torque.
 
-    The hub is held at the outermost ring of its ``face``, and the shaft is turned at its ``bottom``. That
-    is statically the same as a clamped shaft and a turned hub, and keeps the linear hub from rotating.
+    The hub is held at the outermost ring of its ``face``, or at its ``drive`` if it has one, and the shaft is
+    turned at its ``bottom``. That is statically the same as a clamped shaft and a turned hub, and keeps the
+    linear hub from rotating.
     Both ends of a round joint are held along the axis too. A bending moment acts on the shaft's bottom, and
     the hub's face bears it.
     """
@@ -96,8 +97,11 @@ class Service(Rig):
             self.hold_axially(part, surface, 1e-5)
         # A thousand times the torsional stiffness of a piece of shaft as long as it is thick.
         self._stiff = 1e3 * setup.shaft_material.shear_modulus * np.pi * self._radius**3 / 4
-        end, face = SurfacePoints(space, shaft, "bottom"), SurfacePoints(space, hub, "face")
-        outermost = np.resize(face.places > len(face.chain) - 1 - hub.mesh.order, len(face.areas))
+        end, face = (
+            SurfacePoints(space, shaft, "bottom"),
+            SurfacePoints(space, hub, "drive" if (own := "drive" in hub.mesh.edges) else "face"),
+        )
+        outermost = own | np.resize(face.places > len(face.chain) - 1 - hub.mesh.order, len(face.areas))
         self.drive, self.hold = Grip(end, end.areas, start), Grip(face, face.areas * outermost, start)
         self.solver.terms += [self.drive, self.hold]
         # A loose shaft would spin freely as it cools.

@@ -95,7 +95,8 @@ class _Recorder:
         self._service, self._pair, self._lengths = service, service.pair, lengths
         hub = self._pair.hub.part
         z, zone = hub.mesh.points[:, 1], EDGE_ZONE * 2 * hub.lines[:, hub.mesh.edges["bore"], 0].mean()
-        depth = np.minimum(z - z.min(), z.max() - z)
+        low, high = np.sort(z[hub.mesh.edges["inside"]])[[0, -1]]
+        depth = np.minimum(abs(z - low), abs(high - z))
         self._inner = depth >= min(zone, depth.max())
         self._hub_von_mises = 0.0
         self._steps: list[tuple[Floats, ...]] = []

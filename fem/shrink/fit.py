@@ -9,10 +9,10 @@ import numpy as np
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.obstacles import Wall
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.mechanics.readout import body_fields, bore_mean
+from hubshape.fem.mechanics.readout import body_fields
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
-from hubshape.fem.results import BoreFields, JoinedState, von_mises
+from hubshape.fem.results import BoreFields, JoinedState, bore_mean, von_mises
 from hubshape.fem.shrink.meshes import bored, mesh_fit
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.fem.solver.harmonics import Harmonics

@@ -27,6 +27,10 @@ class ShrinkSetup:
     """The mesh: "draft", "standard" or "fine"."""
 
     @property
+    def hub_outside(self) -> None:
+        """The hub is a plain ring."""
+
+    @property
     def interference(self) -> float:
         """On the diameter."""
         return 2 * self.shaft.radius - self.diameter

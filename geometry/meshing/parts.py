@@ -11,7 +11,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks, with_midsides
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Blank:
     """The shaft before the joining, in mm: a pin that stands on a wider shoulder."""
 
@@ -23,6 +23,12 @@ class Blank:
     shoulder: float
     """z of the shoulder's upper face."""
     top: float
+    contour: Floats | None = None
+    """(2, points) z and r of a pin that is no cylinder. ``radius`` is then that of its guide."""
+
+    def radii(self, z: Floats) -> Floats:
+        """Of the pin, but for its fillet."""
+        return np.full(np.shape(z), self.radius) if self.contour is None else np.interp(z, *self.contour)
 
 
 def _spans(stations: Sequence[tuple[float, float]]) -> list[Span]:
@@ -62,6 +68,8 @@ def mesh_blank(blank: Blank, along: Sequence[tuple[float, float]], skin: float, 
     shift = np.array([1 - np.cos(turn) - out.clip(0, 1), 1 - np.sin(turn) - up.clip(0, 1)])
     depth = np.hypot(out.clip(max=0), up.clip(max=0))
     r, z = mesh.points.T + fillet * shift * (1 - depth / 2.5).clip(min=0) ** 2
+    followed = np.interp(r, [0, radius, radius + fillet, blank.shoulder_radius], [0, 1, 1, 0])
+    r = r + followed * (blank.radii(z.clip(min=shoulder)) - radius)
     return replace(mesh.moved(r, z), edges=chains)
 
 
@@ -73,6 +81,7 @@ def mesh_rounded_hub(
     along: float,
     rim: float,
     zone: tuple[float, float] | None = None,
+    even: bool = False,
 ) -> Mesh:
     """Mesh a ring with rounded edges in quadratic cells; mm.
 
@@ -80,7 +89,8 @@ def mesh_rounded_hub(
     wide at the edges, and grow to ``along`` in the bore and ``rim`` at the outside. Its edges: ``inside``
     (over the lower face, up the bore, and over the upper face), ``bore`` (between the middles of the arcs),
     ``seat`` (the lower face's outer part), ``outside`` and ``face`` (at z = L, outward).
-    A ``zone`` is the length of the bore's first part, and that of the cells at its end.
+    A ``zone`` is the length of the bore's first part, and that of the cells at its end. The number of
+    cells along z can be made ``even``.
     """
     inner, seat, outer = radii
     corner = min(corner, edge_radius)
@@ -94,6 +104,8 @@ def mesh_rounded_hub(
         stations.insert(2, (edge_radius + min(zone[0], 0.2 * free), zone[1]))
     stations += [(edge_radius + 0.75 * free, along), (length - edge_radius, min(along, 2 * corner))]
     axial = [*_spans(stations), *_spans([(length - edge_radius, corner), (length, corner)])]
+    if even and sum(span.cells for span in axial) % 2:
+        axial[-3] = replace(axial[-3], cells=axial[-3].cells + 1)
     top = len(axial)
     edges = {
         "below": ((3, 0), (0, 0)),
@@ -142,9 +154,9 @@ def mesh_hub(
 
 def hub_radii(ring: Mesh, bore: Bore, angles: Floats) -> Floats:
     """(angles, nodes) in mm: the nodes of a ring, moved radially so that its inside is ``bore``."""
-    inner, outer = ring.radius.min(), ring.radius.max()
+    inner, outer = ring.radius.min(), ring.radius[ring.edges.get("contour", ring.edges["outside"])].min()
     rounding = ring.radius[ring.edges["bore"]].max() - inner
     heights, rows = np.unique(ring.points[:, 1].clip(0, bore.length), return_inverse=True)
     # The edges' arcs move as a whole; the bore's chain ends 0.29 of their radius out.
-    share = ((outer - ring.radius) / (outer - inner - rounding / (1 - 0.5**0.5))).clip(max=1)
+    share = ((outer - ring.radius) / (outer - inner - rounding / (1 - 0.5**0.5))).clip(0, 1)
     return ring.radius + share * (bore.radius(angles[:, None], heights)[:, rows] - inner)

@@ -9,6 +9,7 @@ from hubshape.fem.forming.blank import blank_of
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.polyline import cut_at, hub_outline
 from hubshape.postprocess.plots.joining import BLUE, GREEN, VERMILION, WIDTH
 from hubshape.postprocess.tracks import STRIPS
 
@@ -37,15 +38,17 @@ def blank_outline(setup: JoiningSetup, length: float) -> Floats:
     blank = blank_of(setup, length)
     rim, fillet = blank.shoulder_radius, blank.fillet_radius
     foot = [(0, blank.bottom), (rim, blank.bottom), (rim, blank.shoulder)]
-    arc = _quarter((blank.radius + fillet, blank.shoulder + fillet), fillet)
-    return np.vstack([foot, arc, [(blank.radius, blank.top), (0, blank.top)]])
+    z = np.linspace(blank.shoulder + fillet, blank.top, 60)
+    arc = _quarter((blank.radii(z)[0] + fillet, z[0]), fillet)
+    return np.vstack([foot, arc, np.column_stack([blank.radii(z), z]), [(0, blank.top)]])
 
 
 def draw_hub(axes: Axes, setup: JoiningSetup, bore: Bore) -> None:
     """Cut through a high point on the right, and a low point on the left."""
-    z, outer = bore.length * (1 - np.cos(np.linspace(0, np.pi, 121))) / 2, setup.hub_outer_diameter / 2
+    z = bore.length * (1 - np.cos(np.linspace(0, np.pi, 121))) / 2
+    outline = hub_outline(setup.hub_outer_diameter, bore.length, setup.hub_outside)
     right, left = (
-        [*zip(bore.cut_radius(phi, z, setup.hub_edge_radius), z, strict=True), (outer, z[-1]), (outer, 0)]
+        [*zip(bore.cut_radius(phi, z, setup.hub_edge_radius), z, strict=True), *outline[::-1]]
         for phi in (0, np.pi / (bore.lobes or 1))
     )
     draw_part(axes, right, HUB, left)
@@ -55,6 +58,8 @@ def draw_die(axes: Axes, setup: JoiningSetup, length: float) -> None:
     """Only its inside is part of the model; so it is with the other tools."""
     blank, outer = blank_of(setup, length), setup.hub_outer_diameter / 2
     rim, base = blank.shoulder_radius, blank.bottom - 0.3 * blank.radius
+    if setup.hub_outside is not None:
+        outer = setup.hub_outside[0, 0]
     side = max(outer, 1.15 * rim)
     draw_part(
         axes, [(0, base), (side, base), (side, 0), (rim, 0), (rim, blank.bottom), (0, blank.bottom)], TOOL
@@ -64,11 +69,15 @@ def draw_die(axes: Axes, setup: JoiningSetup, length: float) -> None:
 def draw_sleeve(axes: Axes, setup: JoiningSetup, length: float, mouth: float) -> None:
     """With its face at z = ``mouth``, and the segments round the hub."""
     blank, outer, edge = blank_of(setup, length), setup.hub_outer_diameter / 2, setup.tool.sleeve_edge_radius
-    top, side = blank.top + 0.2 * blank.radius, outer + 0.25 * blank.radius
-    arc = _quarter((blank.radius + edge, mouth + edge), edge)
-    draw_part(axes, [*arc, (blank.radius, top), (outer, top), (outer, mouth)], TOOL)
-    taper = length * np.tan(np.radians(setup.tool.wedge_angle))
-    draw_part(axes, [(outer, 0), (side + taper, 0), (side, length), (outer, length)], TOOL)
+    top, arc = blank.top + 0.2 * blank.radius, _quarter((blank.radius + edge, mouth + edge), edge)
+    r, z = cut_at(hub_outline(2 * outer, length, setup.hub_outside), (0.0, length)).T
+    wall = min([r[-1], *r[z > length]])
+    draw_part(axes, [*arc, (blank.radius, top), (wall, top), (wall, mouth)], TOOL)
+    beside = (z >= 0) & (z <= length)
+    grip = np.column_stack([r, z])[beside & (r >= 0.9 * r[beside].max())]
+    (side, low), high = (grip[:, 0].max() + 0.25 * blank.radius, grip[:, 1].min()), grip[:, 1].max()
+    taper = (high - low) * np.tan(np.radians(setup.tool.wedge_angle))
+    draw_part(axes, [*grip[::-1], (side + taper, low), (side, high)], TOOL)
 
 
 def draw_punch(axes: Axes, setup: JoiningSetup, face: float) -> None:
@@ -91,7 +100,7 @@ def _dimension(axes: Axes, start: Point, end: Point) -> Point:
 def _keys(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float, Point]]:
     """Draw the dimensions. Give each key with its value, and the place that it points to."""
     blank, tool, length = blank_of(setup, bore.length), setup.tool, bore.length
-    r, rim, outer = blank.radius, blank.shoulder_radius, setup.hub_outer_diameter / 2
+    r, rim, outer = blank.radius, blank.shoulder_radius, setup.hub_least_diameter / 2
     mouth, inner, foot = (
         length + tool.free_length_above,
         bore.radii.max(),
@@ -105,19 +114,25 @@ def _keys(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float,
         _dimension(axes, (-radius, z), (radius, z))
         return radius, z
 
-    return [
+    keys = [
         ("joining.stroke", setup.stroke, along(r / 2, blank.top - setup.stroke, blank.top)),
         ("joining.wedge_travel", setup.wedge_travel, along(0.97 * outer, mouth - setup.wedge_travel, mouth)),
         ("tool.sleeve_edge_radius", tool.sleeve_edge_radius, (r, mouth + tool.sleeve_edge_radius / 2)),
         ("tool.free_length_above", tool.free_length_above, along((inner + outer) / 2, length, mouth)),
-        ("shaft.blank_diameter", 2 * r, across(r, 0.72 * length)),
+        (
+            "shaft.blank_diameter",
+            2 * r,
+            across(r, 0.72 * length if blank.contour is None else mouth + 0.2 * r),
+        ),
         ("hub.length", length, along(0.25 * inner + 0.75 * outer, 0, length)),
-        ("hub.outer_diameter", 2 * outer, across(outer, 0.28 * length)),
         ("hub.edge_radius", setup.hub_edge_radius, (float(bore.cut_radius(0, 0, setup.hub_edge_radius)), 0)),
         ("tool.free_length_below", tool.free_length_below, along(1.06 * rim, blank.shoulder, 0)),
         ("shaft.fillet_radius", blank.fillet_radius, tuple(blank_outline(setup, length)[9])),
         ("shaft.shoulder_diameter", 2 * rim, across(rim, foot)),
     ]
+    if setup.hub_outside is None:
+        keys.append(("hub.outer_diameter", 2 * outer, across(outer, 0.28 * length)))
+    return keys
 
 
 def tool_drawing(setup: JoiningSetup, bore: Bore) -> Figure:
@@ -130,16 +145,25 @@ def tool_drawing(setup: JoiningSetup, bore: Bore) -> Figure:
     draw_punch(axes, setup, blank.top)
     draw_hub(axes, setup, bore)
     draw_part(axes, blank_outline(setup, length), SHAFT)
-    beside = -(bore.radii.max() + outer) / 2
-    for name, r, z in (
+    r, z = cut_at(hub_outline(2 * outer, length, setup.hub_outside), (0.0, length)).T
+    beside, widest = -(bore.radii.max() + r.min()) / 2, r[(z >= 0) & (z <= length)].max()
+    for name, across, height in (
         ("punch", 0, blank.top + 0.3 * blank.radius),
         ("sleeve", beside, (mouth + blank.top) / 2),
         ("hub", beside, length / 2),
         ("blank", 0, length / 2),
-        ("segments", -outer - 0.17 * blank.radius, length / 2),
+        ("segments", -widest - 0.17 * blank.radius, length / 2),
         ("die", 0, blank.bottom - 0.16 * blank.radius),
     ):
-        axes.text(r, z, name, ha="center", va="center", rotation=90 * (name == "segments"), size="small")
+        axes.text(
+            across,
+            height,
+            name,
+            ha="center",
+            va="center",
+            rotation=90 * (name == "segments"),
+            size="small",
+        )
     keys = sorted(_keys(axes, setup, bore), key=lambda key: key[2][1])
     leader = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.35", "relpos": (0, 0.5), "shrinkB": 0}
     for height, (key, value, place) in zip(np.linspace(0.1, 0.9, len(keys)), keys, strict=True):

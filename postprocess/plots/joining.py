@@ -15,7 +15,7 @@ from hubshape.postprocess.tracks import Tracks, read_tracks
 
 WIDTH = 7.2
 """Of a wide figure in inches: two columns of a journal."""
-TRACK_TITLES = {"round": "round bore", "high": "high point", "low": "low point", "flank": "flank"}
+_TITLES = {"round": "round bore", "high": "high point", "low": "low point", "flank": "flank"}
 NO_CONTACT = "#d9d9d9"
 PRESSURE_COLOURS = colormaps["viridis"].with_extremes(under=NO_CONTACT)
 
@@ -35,6 +35,11 @@ Bores = Mapping[str, LoadedBore]
 """By their labels: the result comes last, and may follow the bore that it is compared with."""
 
 
+def track_title(name: str) -> str:
+    """In words."""
+    return _TITLES.get(name, name.replace("-", " "))
+
+
 def colour_limit(values: Floats) -> float:
     """The top of a colour scale. It leaves out a spike, which would leave all else in one colour."""
     return max(float(np.percentile(values, 98)), 1.0)
@@ -46,12 +51,14 @@ def pressure_limit(bores: Bores) -> float:
 
 
 def tracks_plot(bores: Bores, wanted: Mapping[str, Floats], verified: Mapping[str, Tracks]) -> Figure:
-    """Contour above pressure, one column for each track.
+    """Contour above pressure, one column for each track; of many, for the ends and the middle of the flank.
 
     ``wanted`` holds the result's targets, and ``verified`` its tracks on a finer mesh by their label, if any.
     """
     tracks = {label: read_tracks(each.bore, each.contact) for label, each in bores.items()}
     *_, result = tracks.values()
+    if len(names := list(result)) > 3:
+        result = {name: result[name] for name in (*names[:2], names[(len(names) + 1) // 2])}
     figure = Figure(figsize=(WIDTH, 5), layout="constrained")
     grid = figure.subplots(2, len(result), sharex=True, squeeze=False, height_ratios=[1, 1.35])
     for name, (contour, pressure) in zip(result, grid.T, strict=True):
@@ -74,7 +81,7 @@ def tracks_plot(bores: Bores, wanted: Mapping[str, Floats], verified: Mapping[st
             pressure.plot(
                 track.z[track.straight], wanted[name][track.straight], "k--", linewidth=1, label="target"
             )
-        contour.set_title(TRACK_TITLES[name], fontsize="medium")
+        contour.set_title(track_title(name), fontsize="medium")
         contour.ticklabel_format(useOffset=False)
         pressure.set(xlabel="z in mm", xlim=(0, result[name].z[-1]), ylim=(0, max(pressure.get_ylim()[1], 1)))
     grid[0, 0].set_ylabel("bore radius in mm")

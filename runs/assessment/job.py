@@ -66,6 +66,7 @@ class Bench:
     """Joins the bores of a case and assesses them. It keeps the last joining, which need not be repeated."""
 
     def __init__(self, case: Case, observer: Observer) -> None:
+        case.require_our_solver()
         self._case, self._observer = case, observer
         self._last: tuple[JoinedState, Pair] | None = None
 

@@ -1,7 +1,7 @@
 """A case, resolved and checked, as the small typed objects that the lower folders take."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,12 +12,13 @@ import numpy as np
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.mechanics.materials import LAWS
 from hubshape.fem.service.setup import ServiceSetup
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import MOST_CONTOURS, Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profiles import NAMED_PROFILES
+from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
 from hubshape.optimizer.loop import Iterate, Strategy
 from hubshape.optimizer.schedules import Stage
 from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
+from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
@@ -26,10 +27,13 @@ from hubshape.runs.case.stroke import contour_run, stroke_warnings
 from hubshape.runs.keys import defaults, inputs
 from hubshape.runs.keys.file import checked, find_case, named, read_case_file
 from hubshape.runs.keys.limits import check_limits
-from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, flatten, sections
+from hubshape.runs.keys.schema import TABLE_KEYS, CaseFile, fill, flatten, sections
 from hubshape.runs.tables.table import Table, read_table
+from hubshape.runs.ways.own.way import OwnSolver, with_own_solver
 from hubshape.runs.ways.table import WAYS, foreign_keys, refuse_foreign_keys
 from hubshape.runs.ways.way import OutsideModel, Setup, Way
+
+_FROM_CONTOURS = {"hub.outer_diameter": "hub.outer_contour", "shaft.blank_diameter": "shaft.blank_contour"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,8 @@ class Case:
     """They go with every result of the case."""
     resumed: Bore | None = None
     """The best bore of an earlier model's run, from which an optimisation goes on."""
+    own_solver: OwnSolver | None = None
+    """The user's function, which takes the place of the way's solver."""
 
     def changed(self, values: Mapping[str, Any]) -> "Case":
         """The case with other values by dotted key, where None means the default. All else stays as it is."""
@@ -66,6 +72,14 @@ class Case:
         """Raise the `fault` as an `InputError`."""
         if self.fault:
             raise InputError(self.fault)
+
+    def require_our_solver(self) -> None:
+        """Raise `InputError` for the case of a run that the user's solver has done."""
+        if self.settings.optimizer.solver:
+            raise InputError(
+                "this run is one of a solver of your own; go on with hubshape.optimize(..., solver=...), or "
+                "take its best.toml for hubshape's own model"
+            )
 
     def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
         """The settings as nested dictionaries, with other texts in place of the tables' paths."""
@@ -78,8 +92,12 @@ class Case:
         return self.setup
 
     def start(self) -> Bore:
-        """The bore that an optimisation starts from: the given one, with a flank contour if asked for."""
+        """The bore that an optimisation starts from: the given one, with any contours on the flank."""
         bore = self.resumed or self.bore
+        if isinstance(self.target, SurfaceTarget):
+            return bore if len(bore.radii) == MOST_CONTOURS else bore.with_flank_contour(MOST_CONTOURS - 2)
+        if len(bore.radii) > 3:
+            raise InputError('a bore with more than three contours needs optimizer.objective = "surface"')
         add_flank = self.settings.optimizer.flank_contour and len(bore.radii) == 2
         return bore.with_flank_contour() if add_flank else bore
 
@@ -147,22 +165,38 @@ def load_case(
     if kept := run is not None and run.serves(settings, stated, overrides):
         assert run is not None
         settings.joining.stroke, settings.shaft.blank_diameter = run.stroke, run.blank_diameter
+    diameters = {key: flatten(settings.model_dump())[key] for key in _FROM_CONTOURS}
     loaded = _resolve(path, settings, {})
     if to_solve:
         loaded.require_solvable()
-    warnings = tuple(stroke_warnings(settings, stated, run, kept))
+    warnings = (*stroke_warnings(settings, stated, run, kept), *_unused(loaded, diameters, stated))
     return replace(loaded, overrides=overrides, stated=stated, warnings=warnings)
+
+
+def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collection[str]) -> Iterator[str]:
+    """Of keys that are given, but that another takes the place of. ``diameters`` are as given, in mm."""
+    resolved = flatten(case.settings.model_dump())
+    for key, table in _FROM_CONTOURS.items():
+        if (given := diameters[key]) is not None and not np.isclose(given, resolved[key]):
+            yield f"{key} = {given:g} is not used: {table} makes it {resolved[key]:.5g} mm"
+    if type(case.target) is SurfaceTarget and "target.pressure" in stated:
+        yield (
+            "an even surface does not go by target.pressure, which is the high track's; its level is "
+            'target.mean_pressure, or free. target.surface = "tracks" goes by both tracks\' targets'
+        )
 
 
 def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bore:
     """The bore of a case or a named profile, whether or not the rest of the joint fits it."""
     profiles = ["round", *NAMED_PROFILES]
-    if str(name) in profiles and not Path(name).is_file():
-        settings = read_case_file(None, {"bore.profile": str(name), **overrides})
+    if (str(name) in profiles or h_profile(str(name))) and not Path(name).is_file():
+        named = {} if "bore.section" in overrides else {"bore.profile": str(name)}
+        settings = read_case_file(None, {**named, **overrides})
     else:
         settings = read_case_file(find_case(name, profiles), overrides)
     _check_names(settings)
-    return _bore(settings, read_table(Path(settings.bore.contour)) if settings.bore.contour else None)
+    files = {"bore.contour": settings.bore.contour, "bore.section": settings.bore.section}
+    return _bore(settings, {key: read_table(Path(file)) for key, file in files.items() if file})
 
 
 def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
@@ -184,22 +218,23 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     tables = {
         key: read.get(key) or read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None
     }
-    bore = _bore(settings, tables.get("bore.contour"))
+    bore = _bore(settings, tables)
     check_limits(settings)
     try:
-        way.resolve(settings, bore)
+        way.resolve(settings, bore, tables)
     except OutsideModel as error:
         fault = str(error)
     defaults.resolve_search(settings, bore)
     # A run folder pins the defaults, and must be able to read them back.
     check_limits(settings, note=", as it follows from the other keys,")
-    target = _target(settings.target, tables.get("target.table"), bore)
+    target = _target(settings, tables.get("target.table"), bore)
     target.check(bore)
+    way = with_own_solver(way) if settings.optimizer.solver else way
     loaded = Case(
         path.stem, settings, tables, {}, bore, way, way.setup(settings, tables), target, path, fault
     )
     if planned_updates(loaded.strategy()) is None:
-        defaults.fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
+        fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
     return loaded
 
 
@@ -212,8 +247,9 @@ def _check_names(settings: CaseFile) -> Way[Any]:
     return named("joining.process", settings.joining.process, WAYS)
 
 
-def _bore(settings: CaseFile, contour: Table | None) -> Bore:
-    bore = defaults.resolve_bore(settings, None if contour is None else inputs.read_contours(contour))
+def _bore(settings: CaseFile, tables: Mapping[str, Table]) -> Bore:
+    contours = inputs.read_contours(tables["bore.contour"]) if "bore.contour" in tables else None
+    bore = defaults.resolve_bore(settings, contours, tables.get("bore.section"))
     bore.check()
     return bore
 
@@ -221,10 +257,23 @@ def _bore(settings: CaseFile, contour: Table | None) -> Bore:
 # These take resolved sections, in which no key is None any more; the schema's types cannot say so.
 
 
-def _target(section: Any, table: Table | None, bore: Bore) -> Target:
-    if table is not None:
-        return inputs.read_target(table, bore)
-    return Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
+def _target(settings: Any, table: Table | None, bore: Bore) -> Target:
+    section, whole = settings.target, settings.optimizer.objective == "surface" and bore.lobes
+    if table is None:
+        plain = Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
+    elif not inputs.is_over_surface(table):
+        plain = inputs.read_target(table, bore)
+    elif whole:
+        return inputs.read_surface_target(table, bore)
+    else:
+        raise InputError(
+            f'{table.path}: a target over phi needs a lobed bore and optimizer.objective = "surface"'
+        )
+    if not whole:
+        return plain
+    if table or section.surface == "tracks":
+        return BetweenTracks(plain.pressure, plain.ratios, plain.table)
+    return SurfaceTarget(plain.pressure, level=section.mean_pressure)
 
 
 def _stages(section: Any) -> list[Stage]:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from hubshape.runs.case.case import Case
 from hubshape.runs.flow.reading import FlowReading
 from hubshape.runs.keys import inputs
+from hubshape.runs.keys.sections import read_section
 from hubshape.runs.tables.table import Table, Taken
+from hubshape.runs.ways.form.contours import read_hub_outside
 
 
 def flow_readings(case: Case) -> dict[str, FlowReading]:
@@ -25,8 +27,14 @@ def taken_columns(case: Case) -> list[Taken]:
 
 def table_warnings(case: Case) -> Iterator[str]:
     """What was assumed or changed in reading them."""
-    for key, table in _other_tables(case).items():
-        yield from (f"{key}: {note}" for note in table.notes)
+    for key, picked in _other_tables(case).items():
+        yield from (f"{key}: {note}" for note in picked.notes)
+    bore = case.settings.bore
+    if table := case.tables.get("bore.section"):
+        yield from (f"bore.section: {note}" for note in read_section(table, bore.lobes).notes)
+    if table := case.tables.get("hub.outer_contour"):
+        outside = read_hub_outside(table, case.bore.length, bore.diameter or 0.0)
+        yield from (f"hub.outer_contour: {note}" for note in outside.notes)
     for key, reading in flow_readings(case).items():
         if reading.steps:
             yield f"{key}: {'; '.join(reading.steps)}"
@@ -36,6 +44,8 @@ def table_warnings(case: Case) -> Iterator[str]:
 def _other_tables(case: Case) -> dict[str, Table]:
     pickers = {
         "bore.contour": inputs.pick_contours,
+        "bore.section": lambda table: table.pick(("x", "y")),
+        **dict.fromkeys(["hub.outer_contour", "shaft.blank_contour"], lambda table: table.pick(("z", "r"))),
         "target.table": lambda table: inputs.pick_target(table, case.bore),
     }
     return {key: pick(case.tables[key]) for key, pick in pickers.items() if key in case.tables}

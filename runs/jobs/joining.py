@@ -23,6 +23,7 @@ from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import state_summary
+from hubshape.runs.store.verdict import own_verdict
 
 _DRAFT_SIMULATIONS = 30
 
@@ -51,11 +52,11 @@ def run_optimization(
 ) -> OptimizationResult:
     """Shape the bore. On a folder that holds simulations of this case, the run goes on from them.
 
-    Only the draft stage of a finer run does not ``verify``.
+    The draft stage of a finer run does not ``verify``, and the user's solver has no finer mesh.
     """
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
         search = Search(folder, Simulations(folder, case, observer), search_on_draft(case, folder, observer))
-        verifier = Verifier(folder, case, observer) if verify else None
+        verifier = Verifier(folder, case, observer) if verify and not case.own_solver else None
         outcome, verification, records = _shape(case, search, verifier, observer)
         search.simulations.set_aside_unused()
         check = verification.result()
@@ -64,6 +65,8 @@ def run_optimization(
         summary = search.summary(case, outcome.status, outcome.history, best, state)
         if verifier:
             summary = verifier.verified(summary, check, verification.checks, verification.failure)
+        elif case.own_solver:
+            summary = warned(summary, [own_verdict(case.target.is_met(best.tracks), best.rmse)])
         summary = warned(summary, search.warnings())
         for number in set(records.values()) - {1, *(records[each] for each in _contenders(verification))}:
             search.simulations.drop_state(number)
@@ -79,11 +82,14 @@ def search_on_draft(case: Case, folder: Path, observer: Observer) -> Optimizatio
     # A quarter of the budget, and at least two simulations, are kept for the finer mesh.
     limit = case.settings.optimizer.max_simulations or sys.maxsize
     share = min(_DRAFT_SIMULATIONS, limit - max(2, limit // 4))
-    if planned_updates(case.strategy()) is not None or case.settings.mesh.preset == DRAFT or share < 2:
+    if case.own_solver or case.settings.mesh.preset == DRAFT:
+        return None
+    if planned_updates(case.strategy()) is not None or share < 2:
         return None
     settings = case.settings.model_copy(deep=True)
     settings.mesh.preset, settings.optimizer.max_simulations = "draft", share
-    settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
+    if settings.optimizer.objective == "fatigue":
+        settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
     coarse = replace(case, settings=settings, setup=case.way.setup(settings, case.tables))
     observer.note(f"searching on the {DRAFT} mesh first")
     result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)

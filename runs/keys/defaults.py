@@ -1,7 +1,6 @@
 """What a case leaves out: the published joint, scaled geometrically to the case's diameter."""
 
 import tomllib
-from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,13 @@ import numpy as np
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.geometry.section import Section
 from hubshape.runs.files import read_text
 from hubshape.runs.keys.file import DATA, suggestion
 from hubshape.runs.keys.limits import check_limits
-from hubshape.runs.keys.schema import BoreSection, CaseFile, FileSection
+from hubshape.runs.keys.schema import BoreSection, CaseFile, fill
+from hubshape.runs.keys.sections import designated_size, named_profile, own_profile
+from hubshape.runs.tables.table import Table
 
 PUBLISHED_DIAMETER = 25.0
 SEARCH_SIMULATIONS = 100
@@ -25,17 +25,21 @@ STATIC_FRICTION = 0.15
 TENSILE_OVER_YIELD = 1.3
 """That of the hardened hubs of Ulrich 2024: 2000 over 1536 MPa."""
 
-_PROFILE_KEYS = ("lobes", "eccentricity", "f2_f1", "f3_f2")
 
-
-def resolve_bore(settings: CaseFile, contours: tuple[Floats, Floats] | None) -> Bore:
+def resolve_bore(
+    settings: CaseFile, contours: tuple[Floats, Floats] | None, outline: Table | None = None
+) -> Bore:
     """Fill in the keys that describe the bore, and build it. ``contours`` are z and the radii, in mm."""
     given: Any = settings
+    designated_size(given.bore)
+    own, diameter = own_profile(given.bore, outline) if outline else (None, None)
     if contours is None:
         fill(given.bore, diameter=PUBLISHED_DIAMETER)
         fill(given.hub, length=17.6 * given.bore.diameter / PUBLISHED_DIAMETER)
-        check_limits(settings, "bore.", "hub.length")
-        return Bore.prismatic(_profile(given.bore, None), given.bore.diameter, given.hub.length)
+        check_limits(settings, "bore.diameter", "hub.length")
+        return Bore.prismatic(
+            _profile(given.bore, None, own), diameter or given.bore.diameter, given.hub.length
+        )
     z, radii = contours
     mean_diameter = 2 * radii[:2].mean()
     fill(given.bore, diameter=float(f"{mean_diameter:.2g}"))
@@ -47,7 +51,7 @@ def resolve_bore(settings: CaseFile, contours: tuple[Floats, Floats] | None) -> 
         )
     if not np.isclose(z[-1], given.hub.length, rtol=1e-3):
         raise InputError(f"bore.contour ends at z = {z[-1]:g} mm, but hub.length is {given.hub.length:g} mm")
-    return Bore(np.append(z[:-1], given.hub.length), radii, _profile(given.bore, radii))
+    return Bore(np.append(z[:-1], given.hub.length), radii, _profile(given.bore, radii, own))
 
 
 def resolve_materials(settings: CaseFile, unused: tuple[str, ...]) -> None:
@@ -92,6 +96,7 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
     fill(optimizer, strategy="schedule" if optimizer.schedule else "auto")
     if optimizer.strategy == "schedule" and not optimizer.schedule:
         raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
+    _resolve_surface(settings, bore)
     if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
         raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
     if optimizer.objective == "fatigue":
@@ -105,33 +110,29 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
         fill(optimizer, max_simulations=FATIGUE_SIMULATIONS)
 
 
-def _profile(section: BoreSection, radii: Floats | None) -> Section | None:
-    lobed_keys = [key for key in _PROFILE_KEYS if getattr(section, key) is not None]
-    lobed_contour = radii is not None and len(radii) > 1
-    if section.profile is None and radii is not None and lobed_contour:
-        fill(section, eccentricity=np.max((radii[0] - radii[1]) / (radii[0] + radii[1])))
-    fill(section, profile="U-2" if lobed_keys or lobed_contour else "round")
-    if section.profile not in (known := ["round", *NAMED_PROFILES]):
-        hint = suggestion(str(section.profile), known) or f"; known are {', '.join(known)}"
-        raise InputError(f"unknown bore.profile {section.profile!r}{hint}")
-    if radii is not None and lobed_contour == (section.profile == "round"):
-        kind, columns = ("round", "z, r") if lobed_contour else ("lobed", "z, r1, r2")
+def _resolve_surface(settings: Any, bore: Bore) -> None:
+    target, optimizer = settings.target, settings.optimizer
+    if optimizer.objective != "surface":
+        keys = {
+            "target.surface": target.surface,
+            "target.mean_pressure": target.mean_pressure,
+            "optimizer.min_curvature_radius": optimizer.min_curvature_radius,
+        }
+        if stated := [key for key, value in keys.items() if value is not None]:
+            raise InputError(f'{stated[0]} needs optimizer.objective = "surface"')
+        return
+    if optimizer.strategy != "auto":
+        raise InputError('optimizer.objective = "surface" needs optimizer.strategy = "auto"')
+    if target.mean_pressure is not None and (target.table or target.surface == "tracks" or not bore.lobes):
+        raise InputError("target.mean_pressure serves only an even target on a lobed bore")
+    if target.surface == "even" and target.table:
+        raise InputError('target.table does not go with target.surface = "even"')
+    fill(optimizer, min_curvature_radius=0.08 * settings.bore.diameter)
+
+
+def _profile(section: BoreSection, radii: Floats | None, own: Section | None) -> Section | None:
+    profile = own or named_profile(section, radii)
+    if radii is not None and (len(radii) > 1) == (profile is None):
+        kind, columns = ("round", "z, r") if profile is None else ("lobed", "z, r1, r2")
         raise InputError(f"the bore is {kind}, so bore.contour needs the columns {columns}")
-    if section.profile == "round":
-        if lobed_keys:
-            raise InputError(f'bore.{lobed_keys[0]} does not go with bore.profile = "round"')
-        return None
-    named = NAMED_PROFILES[section.profile]
-    values = {key: value for key, value in asdict(named).items() if key in _PROFILE_KEYS}
-    if foreign := [key for key in lobed_keys if key not in values]:
-        raise InputError(f'bore.{foreign[0]} does not go with bore.profile = "{section.profile}"')
-    fill(section, **values)
-    return replace(named, **{key: getattr(section, key) for key in values})
-
-
-def fill(section: FileSection, **defaults: Any) -> None:
-    """Set those of the keys that are left out."""
-    for key, value in defaults.items():
-        if getattr(section, key) is None:
-            # Rounded, so that the last bits, which differ between machines, do not make another case.
-            setattr(section, key, float(f"{value:.9g}") if isinstance(value, float) else value)
+    return profile

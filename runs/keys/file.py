@@ -26,6 +26,7 @@ Sections = Mapping[str, type[BaseModel]]
 _DISPLACED = {
     "target.table": ("target.pressure", "target.edge_ratio"),
     "target.pressure": ("target.table",),
+    "bore.section": ("bore.profile", "bore.eccentricity", "bore.f2_f1", "bore.f3_f2"),
     "joining.volume_ratio": ("joining.stroke",),
 }
 

@@ -36,7 +36,12 @@ _LIMITS = {
     ("hub.outer_diameter", "shaft.shoulder_diameter"): Limits(0.1, 20, "mm", 1),
     ("shaft.blank_diameter",): Limits(0.5, 2, "mm", 1),
     ("hub.edge_radius", "joining.wedge_travel"): Limits(1e-4, 0.5, "mm", 1),
-    ("shaft.inner_diameter", "shaft.fillet_radius", "tool.sleeve_edge_radius"): Limits(1e-3, 5, "mm", 1),
+    (
+        "shaft.inner_diameter",
+        "shaft.fillet_radius",
+        "tool.sleeve_edge_radius",
+        "optimizer.min_curvature_radius",
+    ): Limits(1e-3, 5, "mm", 1),
     ("shaft.projection", "shaft.shoulder_distance"): Limits(1e-3, 20, "mm", 1),
     ("tool.free_length_below", "tool.free_length_above"): Limits(1e-3, 5, "mm", 1),
     ("joining.stroke",): Limits(3.5e-4, 20, "mm", 1),
@@ -49,7 +54,7 @@ _LIMITS = {
         1000, 1e11, "MPa/mm", -1
     ),
     ("tool.wedge_angle",): Limits(1, 60, "degrees"),
-    ("target.pressure",): PRESSURE,
+    ("target.pressure", "target.mean_pressure"): PRESSURE,
     ("target.edge_ratio",): Limits(0.02, 50),
     ("load.torque", "load.bending_moment"): Limits(1e-5, 2, "N·m", 3),
     ("load.friction", "load.static_friction", "load.axial_friction"): Limits(0.001, 2),

@@ -13,7 +13,15 @@ Friction = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 Pair = Field(min_length=2, max_length=2)
 
-TABLE_KEYS = ("bore.contour", "hub.flow_curve", "shaft.flow_curve", "target.table")
+TABLE_KEYS = (
+    "bore.contour",
+    "bore.section",
+    "hub.outer_contour",
+    "hub.flow_curve",
+    "shaft.blank_contour",
+    "shaft.flow_curve",
+    "target.table",
+)
 """The keys that name a file."""
 
 
@@ -31,12 +39,13 @@ class BoreSection(FileSection):
     """The bore as given. An optimisation starts from it."""
 
     profile: str | None = _key(
-        '"round", "M48", or "U-1" to "U-5". Left out: "U-2" if the contour or a key below describes lobes.'
+        '"round", "M48", "U-1" to "U-5", "P3G", or an H profile by its lobes and its outer and inner '
+        'diameter, such as "H6-26x24". Left out: "U-2" if the contour or a key below describes lobes.'
     )
     lobes: Annotated[int, Field(ge=2, le=64)] | None = _key("Number of lobes. Left out: the profile's.")
-    eccentricity: Annotated[float, Field(gt=0, lt=1)] | None = _key(
+    eccentricity: Annotated[float, Field(gt=0)] | None = _key(
         "(r1 - r2)/(r1 + r2); the optimiser holds its largest value. Left out: that of the named profile, "
-        "else the contour's largest."
+        "else the contour's largest. For P3G, a value above 1/8 is the standard's, in mm."
     )
     f2_f1: float | None = _key("Second harmonic; 0 gives the simple hypotrochoid. Left out: the profile's.")
     f3_f2: float | None = _key("Third harmonic over the second. Left out: the profile's.")
@@ -44,7 +53,11 @@ class BoreSection(FileSection):
         "Nominal diameter in mm; it scales the defaults. With a contour: its mean, to two digits."
     )
     contour: str | None = _key(
-        "Table with the columns z, r (round) or z, r1, r2 (high and low points; r3 adds the flank), in mm."
+        "Table with the columns z, r (round) or z, r1, r2 (high and low points; r3 to r17 add the flank), "
+        "in mm."
+    )
+    section: str | None = _key(
+        "Instead of a profile: a table x, y of a closed, mirror-symmetric section, in mm."
     )
 
 
@@ -64,6 +77,10 @@ class HubSection(PartSection):
 
     length: Positive | None = _key("In mm. With a contour: its last z.")
     outer_diameter: Positive | None = _key("In mm.")
+    outer_contour: str | None = _key(
+        "Instead: a table z, r in mm that runs round the outside of a formed joint's hub, from its face at "
+        "z = 0 to that at L. It may run past both."
+    )
     edge_radius: NonNegative | None = _key(
         "Of the arcs that round both edges of the bore, within the hub's length, in mm; 0 is a sharp edge. "
         "Left out, for a shrink fit: 0."
@@ -79,6 +96,9 @@ class ShaftSection(PartSection):
     """The blank that becomes the shaft, or the turned shaft of a shrink fit."""
 
     blank_diameter: Positive | None = _key("In mm. Left out: at most 96 % of the bore's least diameter.")
+    blank_contour: str | None = _key(
+        "Instead: a table z, r in mm of the blank as it stands in the hub. Its ends run on as cylinders."
+    )
     shoulder_diameter: Positive | None = _key(
         "Of the shoulder beyond z = 0, in mm. For a shrink fit it may be below bore.diameter; left out, "
         "the shaft is plain."
@@ -158,7 +178,15 @@ class TargetSection(FileSection):
     )
     table: str | None = _key(
         "Instead of both: a table with the columns z, p or, for a lobed bore, z, p1, p2, in mm and MPa. "
-        "Only the shape of p2 counts."
+        'Only the shape of p2 counts. The objective "surface" also takes phi, z, p on a grid over half a '
+        "lobe."
+    )
+    surface: Literal["even", "tracks"] | None = _key(
+        'For the objective "surface" on a lobed bore: "even", or between the targets of the two "tracks". '
+        'Left out: "even", unless there is a table.'
+    )
+    mean_pressure: Positive | None = _key(
+        "Of an even surface, in MPa. Left out: the level at which it comes out most even."
     )
 
 
@@ -177,9 +205,9 @@ class StageSection(FileSection):
 class OptimizerSection(FileSection):
     """How `optimize` searches."""
 
-    objective: Literal["pressure", "fatigue"] = _key(
+    objective: Literal["pressure", "fatigue", "surface"] = _key(
         '"pressure" follows the target. "fatigue" also varies its level and edge ratios, for the best bore '
-        "under [load].",
+        'under [load]. "surface" follows a target over the whole bore, flanks included.',
         "pressure",
     )
     rank_by: Literal["fs", "endurance"] = _key(
@@ -194,6 +222,14 @@ class OptimizerSection(FileSection):
         "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 250."
     )
     flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
+    min_curvature_radius: Positive | None = _key(
+        'For the objective "surface": of any section, in mm. Left out: 0.08 diameters. A profile that is '
+        "sharper "
+        "keeps its own."
+    )
+    solver: Literal["own"] | None = _key(
+        "A run with a solver of your own sets this, so that its folder is not mixed with another."
+    )
     schedule: Annotated[list[StageSection], Field(min_length=1)] | None = None
 
 
@@ -273,6 +309,14 @@ class CaseFile(FileSection):
     optimizer: OptimizerSection = Field(default_factory=OptimizerSection)
     mesh: MeshSection = Field(default_factory=MeshSection)
     load: LoadSection = Field(default_factory=LoadSection)
+
+
+def fill(section: FileSection, **defaults: Any) -> None:
+    """Set those of the keys that are left out."""
+    for key, value in defaults.items():
+        if getattr(section, key) is None:
+            # Rounded, so that the last bits, which differ between machines, do not make another case.
+            setattr(section, key, float(f"{value:.9g}") if isinstance(value, float) else value)
 
 
 def sections() -> dict[str, type[FileSection]]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from hubshape.optimizer.surface_target import SurfaceTarget
 from hubshape.optimizer.targets import MEAN_TOLERANCE, RMSE_TOLERANCE
-from hubshape.postprocess.plots.joining import TRACK_TITLES
+from hubshape.postprocess.plots.joining import track_title
 from hubshape.postprocess.report.page import TextTable, Tone
 from hubshape.runs.store.records import Unsolved
 from hubshape.runs.store.snapshot import Best, Snapshot
@@ -71,11 +72,18 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
             f"{'meets' if met else 'is not shown to meet'} its target, with {checked}.",
             "caution" if run.search.fatigue.ruled_out else "neutral",
         )
+    if run.case.settings.optimizer.solver:
+        checked = f"an RMSE of {best.rmse:.1f} MPa in your solver, which no finer mesh has verified"
     if run.search is None:
         lead, ending = unfinished, f"It has done {spent}. So far, the"
     else:
         missed = verified and not run.search.check_failure
         lead = f"The target is {'met' if met else 'not met' if missed else 'not shown to be met'}."
+        if run.case.settings.optimizer.solver:
+            lead = (
+                "In your solver, the target is "
+                f"{'met' if run.case.target.is_met(best.tracks) else 'not met'}."
+            )
         cut_off = run.search.status == "stalled" and run.search.check_failure
         ending = f"{_CUT_OFF if cut_off else _ENDINGS[run.search.status]} after {spent}. The"
     return (
@@ -94,6 +102,8 @@ def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
         yield "RMSE", f"{best.iterate.rmse:.1f} MPa"
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa"
     yield "in contact", f"{100 * figures.contact_fraction:.0f} %"
+    if figures.pressure_scatter is not None and run.case.settings.optimizer.objective == "surface":
+        yield "scatter", f"{figures.pressure_scatter:.0f} MPa"
     yield from figures.process.headlines(figures.hub_von_mises)
 
 
@@ -101,21 +111,30 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
     """The numbers of the result's tracks, and what they are judged by."""
     tracks = run.judged_tracks(best)
     wanted = run.case.target.pressures(tracks) if run.optimizes else {}
+    whole = isinstance(run.case.target, SurfaceTarget)
     header = ["track", "radius in mm", "in contact", "peak in MPa", "mean in MPa"]
     rows = []
     for name, track in tracks.items():
-        row = [TRACK_TITLES[name], f"{track.radius.min():.4f} to {track.radius.max():.4f}"]
+        row = [track_title(name), f"{track.radius.min():.4f} to {track.radius.max():.4f}"]
         row += [f"{100 * track.contact_fraction:.0f} %", f"{track.pressure.max():.0f}", f"{track.mean:.1f}"]
         if wanted:
             mean, error = track.average(wanted[name]), track.error(wanted[name])
-            row.append(f"{mean:.1f}" if name in ("round", "high") else "shape only")
+            row.append(f"{mean:.1f}" if name in ("round", "high") or whole else "shape only")
             row.append(f"{error:.1f} ({100 * error / mean:.1f} %)")
         rows.append(row)
     mesh = run.verified.preset if run.verified else run.case.setup.preset
     yield TextTable(
-        header + ["target in MPa", "RMS error in MPa"] * bool(wanted), rows, f"On the {mesh} mesh"
+        header + ["target in MPa", "RMS error in MPa"] * bool(wanted),
+        rows,
+        "In your solver" if run.case.settings.optimizer.solver else f"On the {mesh} mesh",
     )
-    if wanted:
+    if wanted and whole:
+        yield (
+            "The target is met if, on the finest mesh, the RMS error over the bore is at most "
+            f"{SurfaceTarget.tolerance:.0%} of its mean pressure, and a mean that was asked for is within "
+            f"{MEAN_TOLERANCE:.0%}. The arcs of the edges, shaded above, are left out."
+        )
+    elif wanted:
         yield (
             f"The target is met if, on the finest mesh, the errors add up to at most {RMSE_TOLERANCE:.0%} of "
             f"the tracks' summed means, and the mean that was asked for is within {MEAN_TOLERANCE:.0%}. "
@@ -186,7 +205,7 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         "that touch a part are in the model.",
         "lobes": "The bore where its lobes are highest, and the strips over which the tracks are averaged.",
         "convergence": "Root mean square of pressure minus target"
-        + ", summed over the tracks" * lobed
+        + ", summed over the tracks" * (lobed and not isinstance(run.case.target, SurfaceTarget))
         + ". Each point is a finite-element simulation of the joining.",
     }
     setting = run.case.way.setting(run.case.setup)
@@ -203,6 +222,9 @@ def input_tables(run: Snapshot) -> Iterator[TextTable]:
 def model_tables(run: Snapshot, best: Best) -> Iterator[TextTable]:
     """The mesh, how well it was solved, and by which versions."""
     figures, lobes = best.record.figures, run.case.bore.lobes
+    if run.case.settings.optimizer.solver:
+        yield TextTable((), [("solver", "your own"), *best.record.versions.items()], "Versions")
+        return
     mesh = [("model", f"half a lobe, {180 / lobes:.4g}°" if lobes else "axisymmetric")]
     mesh.append(("preset", run.case.setup.preset))
     if best.state is not None:

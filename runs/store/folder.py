@@ -125,7 +125,9 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
 
 def write_best_case(path: Path, case: Case) -> None:
     """The case with the best contour as its bore. It keeps the stroke, which would else follow the bore."""
-    write_text(path / BEST_CASE, resolved_toml(case.content(table_copies(case) | {"bore.contour": CONTOUR})))
+    content = case.content(table_copies(case) | {"bore.contour": CONTOUR})
+    content["optimizer"].pop("solver", None)
+    write_text(path / BEST_CASE, resolved_toml(content))
 
 
 def published(summary: Any, folder: Path) -> dict[str, Any]:

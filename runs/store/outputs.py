@@ -44,7 +44,7 @@ def write_results(folder: Path, summary: JointSummary | SearchSummary, state: Jo
 
 def write_fields(folder: Path, state: JoinedState, only_missing: bool = False) -> None:
     """Write the meshes."""
-    for name, mesh in ((JOINT, joint_mesh), (BORE, bore_mesh)):
+    for name, mesh in ((BORE, bore_mesh), *[(JOINT, joint_mesh)] * state.has_parts):
         if not (only_missing and (folder / name).exists()):
             with replacing(folder / name) as partial:
                 mesh(state).write(partial)

@@ -23,6 +23,7 @@ from hubshape.runs.store.guides import run_guided
 from hubshape.runs.store.records import SimulationRecord, Solved, Unsolved
 from hubshape.runs.store.states import load_state, save_state
 from hubshape.runs.store.summary import state_figures
+from hubshape.runs.ways.own.answer import OwnSimulator
 from hubshape.runs.ways.way import Joiner, Setup, Simulator
 
 SAME_RADIUS = 1e-9
@@ -117,7 +118,11 @@ class Simulations:
 
     @cached_property
     def _solver(self) -> Simulator:
-        return make_solver(self._case.setup, self._case.bore)
+        case = self._case
+        if case.own_solver:
+            return OwnSimulator(case.own_solver, case.setup.hub_edge_radius)
+        case.require_our_solver()
+        return make_solver(case.setup, case.bore)
 
     def _path(self, kind: str, number: int, suffix: str) -> Path:
         return self._folder / kind / f"{number:04d}{suffix}"

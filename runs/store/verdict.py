@@ -25,6 +25,16 @@ def verdict_warnings(run: Snapshot) -> list[str]:
     return [f"{NOT_MET}: the best bore has an RMSE of {verified.rmse:.1f} MPa on the {verified.preset} mesh"]
 
 
+def own_verdict(met: bool, rmse: float) -> str:
+    """The warning of a run with the user's solver, whose best bore has this ``rmse`` in MPa."""
+    if met:
+        return (
+            f"{NOT_VERIFIED} on a finer mesh; it meets the target in your solver, whose mesh is yours to "
+            "check"
+        )
+    return f"{NOT_MET}: the best bore has an RMSE of {rmse:.1f} MPa in your solver"
+
+
 def with_verdict(warnings: Iterable[str], run: Snapshot) -> list[str]:
     """The warnings of an assessment, with the run's present verdict in place of any former."""
     lasting = (text for text in warnings if not text.startswith(_VERDICTS))

@@ -105,9 +105,10 @@ def _outcome(_: Label, said: Meaning) -> Rank:
 QUANTITIES = {
     **{axis: Quantity("length", "mm", partial(_coordinate, axis)) for axis in "xyz"},
     "r": Quantity("length", "mm", _named("r", "radius")),
-    **{f"r{index}": Quantity("length", "mm", _named(f"r{index}", f"r_{index}")) for index in (1, 2, 3)},
+    **{f"r{index}": Quantity("length", "mm", _named(f"r{index}", f"r_{index}")) for index in range(1, 18)},
     "p": Quantity("stress", "MPa", _named("p", "pressure", "druck", "fugendruck")),
     **{f"p{index}": Quantity("stress", "MPa", _named(f"p{index}", f"p_{index}")) for index in (1, 2)},
+    "phi": Quantity("angle", "degrees", _named("phi", "φ")),
     "plastic_strain": Quantity("ratio", "-", _strain),
     "stress": Quantity("stress", "MPa", _stress),
     "temperature": Quantity(None, "°C", _only({"temperature"})),

@@ -20,7 +20,8 @@ from hubshape.runs.tables.words import meaning
 _UNNAMED = re.compile(r"column_\d+")
 
 # The quantities of the tables that a run folder keeps copies of.
-_OF_SHAPES, _OF_FLOW = ("z", "r", "r1", "r2", "r3", "p", "p1", "p2"), ("plastic_strain", "stress")
+_OF_SHAPES = ("x", "y", "z", "phi", "r", *(f"r{index}" for index in range(1, 18)), "p", "p1", "p2")
+_OF_FLOW = ("plastic_strain", "stress")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ def bore_deviations(setup: Setup, bore: Bore, diameters: tuple[float, float]) ->
     """The bore too narrow and too wide by ``diameters`` (mm), and with a wave along it."""
     for size in diameters:
         yield Deviation("diameter", size, setup, bore.with_radii(bore.radii + size / 2))
-    diameter = float(f"{2 * bore.radii.mean():.2g}")
+    diameter = float(f"{2 * bore.radii[:3].mean():.2g}")
     # A contour that was given with few rows could not carry the wave.
     z = bore.z if len(bore.z) >= SAMPLES else np.linspace(0, bore.length, SAMPLES)
     wave = np.sin(2 * np.pi * z / (_WAVELENGTH * diameter))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hubshape.fem.service.rig import Accuracy
     from hubshape.fem.service.setup import ServiceSetup
     from hubshape.fem.solver.newton import Guide
+    from hubshape.geometry.arrays import Floats
     from hubshape.geometry.bore import Bore
     from hubshape.optimizer.loop import Strategy
     from hubshape.optimizer.strategies import Problem
@@ -76,6 +77,10 @@ class Setup(Protocol):
     def hub_outer_diameter(self) -> float: ...
 
     @property
+    def hub_outside(self) -> Floats | None:
+        """(points, 2) r and z round a hub that is no plain ring."""
+
+    @property
     def hub_edge_radius(self) -> float: ...
 
     @property
@@ -126,7 +131,7 @@ class Way(Protocol[S]):
     def check(self, settings: CaseFile) -> None:
         """Raise `InputError` for what the case lacks or may not say. No default is filled in yet."""
 
-    def resolve(self, settings: CaseFile, bore: Bore) -> None:
+    def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
         """Fill in the dimensions, the process and the load, and check that the parts fit together."""
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> S:

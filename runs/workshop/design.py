@@ -82,7 +82,8 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     warnings = list(dict.fromkeys(warnings))
     if overrides:
         return Design(case, f"{origin}, with changed keys", None, warnings)
-    return Design(case, origin, run.best.state, warnings)
+    state = run.best.state
+    return Design(case, origin, state if state and state.has_parts else None, warnings)
 
 
 def _load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Case:

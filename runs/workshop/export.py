@@ -12,6 +12,7 @@ import meshio
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid, hub_triangles
+from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
 from hubshape.runs.files import PARTIAL, replacing, write_text
 from hubshape.runs.keys.file import suggestion
@@ -89,13 +90,14 @@ def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observ
     if file_format == "step":
         from hubshape.geometry.cad import write_step
 
-        write_step(case.bore, outer_diameter, path, design.edge_radius)
+        write_step(case.bore, outer_diameter, path, design.edge_radius, case.setup.hub_outside)
     elif file_format == "calculix":
         from hubshape.fem.calculix.deck import write_deck
 
         write_deck(path, case.forming("a CalculiX deck"), case.bore, case.settings.title or case.name)
     elif file_format == "stl":
-        points, triangles = hub_triangles(grid, design.radius(grid), outer_diameter)
+        outline = hub_outline(outer_diameter, case.bore.length, case.setup.hub_outside)
+        points, triangles = hub_triangles(grid, design.radius(grid), outline)
         meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
     else:
         state = design.state

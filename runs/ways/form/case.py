@@ -5,32 +5,54 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
 from hubshape.fem.mechanics.materials import Material
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
+from hubshape.geometry.polyline import cut_at, mean_radius
 from hubshape.runs.files import read_text
-from hubshape.runs.keys.defaults import PUBLISHED_DIAMETER, fill, resolve_torque
+from hubshape.runs.keys.defaults import PUBLISHED_DIAMETER, resolve_torque
 from hubshape.runs.keys.file import DATA
 from hubshape.runs.keys.inputs import part_material, read_flow_curve
-from hubshape.runs.keys.schema import CaseFile
+from hubshape.runs.keys.schema import CaseFile, fill
 from hubshape.runs.tables.table import Table
+from hubshape.runs.ways.form.contours import read_blank, read_hub_outside
 from hubshape.runs.ways.way import OutsideModel
 
 _LEAST_CLEARANCE = 0.1
 """Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
 
 
-def resolve_joint(settings: CaseFile, bore: Bore) -> None:
+def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
     """Fill in the dimensions, tool and process, and check that the parts fit together."""
     given: Any = settings
     scale = given.bore.diameter / PUBLISHED_DIAMETER
     radii = bore.half_lobes(bore.stations(), 65).radius
     least, greatest = 2 * radii.min(), 2 * radii.max()
+    outside, contour = _contours(given, tables)
+    if outside is not None:
+        given.hub.outer_diameter = float(f"{2 * mean_radius(outside, bore.length):.9g}")
+    if contour is not None:
+        given.shaft.blank_diameter = 2 * float(
+            np.interp([bore.length, *contour[0].clip(min=bore.length)], *contour).max()
+        )
     fill(given.hub, outer_diameter=50 * scale)
     fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
     blank = given.shaft.blank_diameter
-    if blank >= least:
+    if outside is not None:
+        _check_outside(outside, tables["hub.outer_contour"], greatest, given.shaft.shoulder_diameter)
+    if contour is not None:
+        room = radii.min(axis=1) - np.interp(bore.stations(), *contour)
+        if room.min() <= 0:
+            raise InputError(
+                f"{tables['shaft.blank_contour'].path}: at z = {bore.stations()[room.argmin()]:.4g} mm "
+                "the blank's "
+                f"radius is {-room.min():.2g} mm larger than the bore's"
+            )
+    elif blank >= least:
         raise InputError(
             f"the blank is wider than the bore: shaft.blank_diameter is {blank:g} mm, "
             f"the bore's least diameter {least:.4g} mm"
@@ -47,11 +69,43 @@ def resolve_joint(settings: CaseFile, bore: Bore) -> None:
         )
     fill(
         given.joining,
-        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio),
+        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour),
         wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
     )
     resolve_torque(settings, [0.0, round(750 * scale**3, 6)], steady=bool(given.load.bending_moment))
-    _resolve_tool(given, scale, bore.length, (given.hub.outer_diameter - greatest) / 2)
+    thinnest = given.hub.outer_diameter if outside is None else 2 * outside[:, 0].min()
+    _resolve_tool(given, scale, bore.length, (thinnest - greatest) / 2)
+    if contour is not None:
+        shoulder = -given.tool.free_length_below
+        foot = (
+            np.interp([shoulder, *contour[0].clip(shoulder, 0)], *contour).max() + given.shaft.fillet_radius
+        )
+        if 2 * foot >= given.shaft.shoulder_diameter:
+            raise InputError(
+                f"{tables['shaft.blank_contour'].path}: below z = 0 the blank and its fillet are wider than "
+                "shaft.shoulder_diameter; give the pin alone"
+            )
+
+
+def _contours(given: Any, tables: Mapping[str, Table]) -> tuple[Floats | None, Floats | None]:
+    """The hub's outside and the blank's contour, where the case has them."""
+    hub, blank, size = (
+        tables.get("hub.outer_contour"),
+        tables.get("shaft.blank_contour"),
+        (given.hub.length, given.bore.diameter),
+    )
+    return read_hub_outside(hub, *size).points if hub else None, read_blank(blank, *size) if blank else None
+
+
+def _check_outside(outside: Floats, table: Table, bore: float, shoulder: float) -> None:
+    """Against the greatest diameter of the ``bore``, and that of the ``shoulder``; mm."""
+    r, z = cut_at(outside, (-1e-6,)).T
+    for least, name, among in ((bore, "the bore's", r), (shoulder, "the shaft's shoulder's", r[z < 0])):
+        if among.size and 2 * among.min() <= least:
+            raise InputError(
+                f"{table.path}: the hub comes in to r = {among.min():g} mm, but {name} radius is "
+                f"{least / 2:.4g} mm"
+            )
 
 
 def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
@@ -93,7 +147,11 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
         steel, table = part_material(getattr(settings, part)), tables.get(f"{part}.flow_curve")
         return replace(steel, flow_curve=read_flow_curve(table, steel)) if table else steel
 
+    outside, contour = _contours(settings, tables)
+    plain = outside is None or (len(outside) == 2 and outside[0, 0] == outside[1, 0])
     return JoiningSetup(
+        hub_outside=None if plain else outside,
+        blank_contour=contour,
         shaft_material=replace(material("shaft"), law=settings.shaft.law or Material.law),
         hub_material=material("hub"),
         blank_diameter=settings.shaft.blank_diameter,

@@ -12,7 +12,10 @@ from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import Auto
+from hubshape.optimizer.loop import Strategy
 from hubshape.optimizer.strategies import Problem
+from hubshape.optimizer.surface import SurfaceSearch
+from hubshape.optimizer.surface_target import SurfaceTarget
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import SEAT_FS
 from hubshape.runs.flow.reading import curve_at
@@ -57,6 +60,8 @@ class FormWay(Way[JoiningSetup]):
     noun = "a formed joint"
     keys = (
         "shaft.blank_diameter",
+        "shaft.blank_contour",
+        "hub.outer_contour",
         "shaft.flow_curve",
         "shaft.law",
         "shaft.fillet_radius",
@@ -80,14 +85,18 @@ class FormWay(Way[JoiningSetup]):
     def check(self, settings: CaseFile) -> None:
         """Every key has a default."""
 
-    def resolve(self, settings: CaseFile, bore: Bore) -> None:
-        resolve_joint(settings, bore)
+    def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
+        resolve_joint(settings, bore, tables)
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> JoiningSetup:
         return joining_setup(settings, tables)
 
-    def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Auto:
-        return Auto(problem.target, problem.stiffness, setup.blank_diameter / 2, problem.earlier)
+    def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Strategy:
+        widest = min(setup.blank_radii(bore.stations()).max(), 0.999 * bore.radii.min())
+        if isinstance(problem.target, SurfaceTarget):
+            sharpest = settings.optimizer.min_curvature_radius or 0.0
+            return SurfaceSearch(problem.target, problem.stiffness, widest, sharpest, problem.earlier)
+        return Auto(problem.target, problem.stiffness, widest, problem.earlier)
 
     def drawings(self, setup: JoiningSetup, bore: Bore) -> dict[str, Figure]:
         from hubshape.postprocess.plots.drawing import lobe_drawing, tool_drawing

@@ -6,10 +6,10 @@ from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.meshing.shaft import TurnedShaft
-from hubshape.runs.keys.defaults import fill, resolve_torque
+from hubshape.runs.keys.defaults import resolve_torque
 from hubshape.runs.keys.inputs import part_material
 from hubshape.runs.keys.limits import INTERFERENCE
-from hubshape.runs.keys.schema import CaseFile
+from hubshape.runs.keys.schema import CaseFile, fill
 from hubshape.runs.ways.way import OutsideModel
 from hubshape.standards.rings import Hub, Rings, Shaft
 

@@ -56,7 +56,7 @@ class ShrinkWay(Way[ShrinkSetup]):
     def check(self, settings: CaseFile) -> None:
         check_fit_keys(settings)
 
-    def resolve(self, settings: CaseFile, bore: Bore) -> None:
+    def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
         resolve_fit(settings, bore)
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> ShrinkSetup:

@@ -1,0 +1,91 @@
+"""The pressure that is wanted over the whole of a lobed bore."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import Bore, contour_phases
+from hubshape.optimizer.targets import Target
+from hubshape.postprocess.tracks import Tracks, strips
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurfaceTarget(Target):
+    """A pressure for each of many narrow tracks, which cover the half lobe. This one is even.
+
+    Its RMSE is that over the bore's area.
+    """
+
+    level: float | None = None
+    """The mean over the bore, in MPa. If None it floats, like the low track's of a plain target."""
+    tolerance = 0.25
+
+    def pressures(self, tracks: Tracks) -> dict[str, Floats]:
+        level = self.level or self.scale(tracks) or self.pressure
+        return {name: np.full(len(track.z), level) for name, track in tracks.items()}
+
+    def check(self, bore: Bore) -> None:
+        """It suits any lobed bore."""
+
+    def rmse(self, tracks: Tracks) -> float:
+        errors = [tracks[name].error(wanted) for name, wanted in self.pressures(tracks).items()]
+        return float(np.sqrt(shares(tracks) @ np.square(errors)))
+
+    def mean_miss(self, tracks: Tracks) -> float:
+        """By what share the mean over the bore is above the wanted one."""
+        wanted = [tracks[name].average(pressure) for name, pressure in self.pressures(tracks).items()]
+        return self.scale(tracks) / float(shares(tracks) @ wanted) - 1
+
+    def scale(self, tracks: Tracks) -> float:
+        """The mean over the bore, in MPa."""
+        return float(shares(tracks) @ [track.mean for track in tracks.values()])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BetweenTracks(SurfaceTarget):
+    """Passes from the high track's target to the low track's, as the cosine of lobes · φ."""
+
+    def pressures(self, tracks: Tracks) -> dict[str, Floats]:
+        ends = Target.pressures(self, {name: tracks[name] for name in ("high", "low")})
+        weights = (1 - np.cos(contour_phases(len(tracks)))) / 2
+        return {
+            name: (1 - low) * ends["high"] + low * ends["low"]
+            for name, low in zip(tracks, weights, strict=True)
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurfaceTable(SurfaceTarget):
+    """Bilinear between the ``values`` (phases, z; MPa) on a grid of lobes · φ, from 0 to π, and z in mm."""
+
+    phases: Floats
+    z: Floats
+    values: Floats
+
+    def pressures(self, tracks: Tracks) -> dict[str, Floats]:
+        between = RegularGridInterpolator(
+            (self.phases, self.z), self.values, bounds_error=False, fill_value=None
+        )
+        return {
+            name: between(
+                (np.pi * (start + (end - start) * (np.arange(8)[:, None] + 0.5) / 8), tracks[name].z)
+            ).mean(axis=0)
+            for name, (start, end) in strips(len(tracks)).items()
+        }
+
+
+def shares(tracks: Tracks) -> Floats:
+    """Of each track in the half lobe."""
+    return np.array([end - start for start, end in strips(len(tracks)).values()])
+
+
+def floating(target: Target, tracks: Tracks) -> Floats:
+    """(tracks, samples between the arcs, tracks): how the wanted pressures follow each track's mean."""
+
+    def wanted(name: str, more: float) -> Floats:
+        raised = tracks | {name: replace(tracks[name], pressure=tracks[name].pressure + more)}
+        return np.array([each[tracks[name].straight] for each in target.pressures(raised).values()])
+
+    return np.stack([wanted(name, 2.0) - wanted(name, 1.0) for name in tracks], axis=-1)
