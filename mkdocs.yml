@@ -23,6 +23,7 @@ exclude_docs: |
   !/docs/*.md
   !/docs/*.png
   !/docs/site.css
+  !/docs/calculix_solver.py
   !/runs/data/README.md
   !/runs/data/*.toml
   !/benchmarks/regression.toml

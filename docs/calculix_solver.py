@@ -30,7 +30,8 @@ def calculix(case: Path, bore: Bore) -> dict[str, np.ndarray]:
         log = subprocess.run(["ccx", deck.stem], cwd=folder, capture_output=True, text=True, timeout=LIMIT)
         result = read_results(deck)
     if result.pressure is None:
-        raise RuntimeError(f"CalculiX did not finish: {log.stdout[-200:]}")
+        errors = [line.strip() for line in log.stdout.splitlines() if "*ERROR" in line]
+        raise RuntimeError(f"CalculiX did not finish. {' '.join(errors)}")
     if result.late_retries:
         print(f"CalculiX retried {result.late_retries} increments of the release", file=sys.stderr)
     return {"z": result.z, "pressure": result.pressure}

@@ -178,10 +178,8 @@ class Bore:
         if self.profile is None or len(contours) < 3:
             return []
         phases, orders = contour_phases(len(contours)), np.arange(len(contours))
-        offsets = [
-            own - self.profile.radius(phase / self.lobes, contours[0], contours[1])
-            for phase, own in zip(phases[2:], contours[2:], strict=True)
-        ]
+        angles = phases[2:].reshape(-1, *[1] * (contours.ndim - 1)) / self.lobes
+        offsets = contours[2:] - self.profile.radius(angles, contours[0], contours[1])
         terms = np.tensordot(np.linalg.inv(np.cos(np.outer(phases, orders)))[:, 2:], offsets, 1)
         return list(zip((self.lobes * orders).tolist(), terms, strict=True))
 

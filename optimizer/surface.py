@@ -20,7 +20,7 @@ from hubshape.optimizer.surface_target import floating, shares
 from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Tracks
 
-_HARMONICS = 7
+_HARMONICS = 10
 """Round a lobe. Each costs by its stiffness, so a short one is used only where it pays."""
 _MEMORY, _SLACK = 40, 0.1
 _DAMPING, _CAUTION, _ROUGHNESS = 0.07, 1.6, 3.0
@@ -30,8 +30,6 @@ _SMOOTHING = 6e-5
 _ACROSS = 0.1
 """The reach of what one track teaches of the others, as a share of the half lobe."""
 _PATIENCE, _LEAST_PROGRESS = 10, 0.04
-_MARGIN = 0.08
-"""In degrees: the flank is bounded at points, and must keep its limit between them."""
 
 
 class SurfaceSearch:
@@ -92,8 +90,8 @@ class SurfaceSearch:
         plain = Bore.prismatic(given.profile, 2 * float(given.radii[:2].mean()), given.length, 2)
         steepest = largest_flank_angle(plain)
         return Bounds(
-            (steepest if steepest > FLANK_LIMIT + 0.1 else FLANK_LIMIT) - _MARGIN,
-            min(1.02 * self._curvature_radius, float(curvature_radii(plain, plain.z).min())),
+            steepest if steepest > FLANK_LIMIT + 0.1 else FLANK_LIMIT,
+            min(self._curvature_radius, float(curvature_radii(plain, plain.z).min())),
             least_radius(given, self._blank),
         )
 

@@ -9,13 +9,16 @@ from scipy.optimize import nnls
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore, contour_phases
-from hubshape.geometry.properties import curvatures
+from hubshape.geometry.properties import curvature_radii, curvatures, largest_flank_angle
 from hubshape.geometry.section import Section
 
 _TINY = 1e-4
 """In mm, for differences."""
 _NEAR = 0.5
 """A bound is watched once it is used to this share."""
+_FLANK_MARGIN, _CURVATURE_MARGIN = 0.08, 1.02
+"""In degrees, and as a factor. The bounds are set at points, and are drawn in where that is not enough."""
+_LEAST_TRIALS, _MOST_TRIALS = 4, 10
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,22 @@ class Shapes:
         orthogonal, triangle = np.linalg.qr(matrix)
         free, step = solve_triangular(triangle, orthogonal.T @ wanted), np.zeros_like(start)
         rows, rooms = np.zeros((0, len(start))), np.zeros(0)
-        for _ in range(5):
-            rates, left = self._linearised(start + step, bounds)
+        held = Bounds(
+            bounds.flank_angle - _FLANK_MARGIN,
+            bounds.curvature_radius * _CURVATURE_MARGIN,
+            bounds.least_radius,
+        )
+        for trial in range(_MOST_TRIALS):
+            if trial >= _LEAST_TRIALS:
+                bore = self.bore(start + step)
+                steeper = max(largest_flank_angle(bore) - bounds.flank_angle, 0.0)
+                sharper = max(bounds.curvature_radius / curvature_radii(bore, bore.stations()).min(), 1.0)
+                if not steeper and sharper == 1:
+                    break
+                held = Bounds(
+                    held.flank_angle - 2 * steeper, held.curvature_radius * sharper**2, held.least_radius
+                )
+            rates, left = self._linearised(start + step, held)
             rows, rooms = np.vstack([rows, rates]), np.append(rooms, left + rates @ step)
             # The eccentricity is also held from below, where it is largest.
             deepest, excess = self._deepest(start + step)

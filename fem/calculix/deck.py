@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,8 @@ _PUNCH_FACE = 20.0
 """Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
+_LEAST_STEPS = 72
+"""Of the press. In half as many, CalculiX diverges while a barrel fills."""
 _AXIS = "0.,0.,0.,0.,0.,1."
 _RADIAL, _AXIAL = 1, 3
 _MOVED = {"PUNCH": _AXIAL, "SLEEVE": _RADIAL, "SEGMENTS": _RADIAL, "DIEWALL": _RADIAL, "SEAT": _AXIAL}
@@ -49,7 +52,10 @@ def write_deck(
     check_fit(setup, bore)
     if (law := setup.shaft_material.law) != Material.law:
         raise InputError(f'a CalculiX deck needs shaft.law = "{Material.law}", not "{law}"')
-    deck = _Deck(setup, bore, resolution or (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset])
+    if resolution is None:
+        resolution = (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset]
+        resolution = replace(resolution, press_steps=max(resolution.press_steps, _LEAST_STEPS))
+    deck = _Deck(setup, bore, resolution)
     # One short line that starts with our own word: no part of a title can become a keyword.
     heading = " ".join("".join(c if " " <= c <= "~" else " " for c in f"hubshape {title}").split())[:66]
     lines = ["*HEADING", heading.rstrip(", "), *deck.lines()]

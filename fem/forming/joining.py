@@ -44,6 +44,7 @@ class Joining:
     ) -> None:
         self.setup, self._length = setup, reference.length
         mesh = resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
+        mesh = mesh.for_surface() if resolution is None and len(reference.radii) > 3 else mesh
         self.resolution = mesh = mesh.for_service() if setup.for_service else mesh
         self.harmonics = harmonics or Harmonics(reference.lobes, mesh.harmonics if reference.lobes else 1)
         self.diameter = d = setup.blank_diameter / BLANK_SHARE

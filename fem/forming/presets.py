@@ -48,6 +48,10 @@ class Resolution:
         """With short cells where a load makes the joint slip. Their length decides the fatigue measures."""
         return replace(self, slip_cell=0.4 * self.edge)
 
+    def for_surface(self) -> "Resolution":
+        """For a bore with short waves round the lobe, whose pressure has shorter ones still."""
+        return replace(self, harmonics=self.harmonics + (8 if self.harmonics <= 8 else 4))
+
     def travels(self, stroke: float) -> Floats:
         """The punch's travel at each load step, from 0 to ``stroke`` (mm)."""
         path = np.cumulative_sum(np.geomspace(self.slowing, 1, self.press_steps), include_initial=True)

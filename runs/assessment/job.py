@@ -106,7 +106,7 @@ class Bench:
         case = self._case
         if (setup := case.way.for_service(case.setup)) is case.setup:
             return Cycles(self.joined(bore)[1], case, self._observer)
-        model = simulations.make_solver(setup, case.bore).join(bore, self._observer.load_step)
+        model = simulations.make_solver(setup, case.reference).join(bore, self._observer.load_step)
         return Cycles(model.pair, case, self._observer)
 
     def rate(self, bore: Bore) -> Rating:
@@ -120,7 +120,7 @@ class Bench:
     @cached_property
     def _joining(self) -> Joiner:
         self._observer.load_step("meshing", 0, 1)
-        return simulations.make_solver(self._case.setup, self._case.bore)
+        return simulations.make_solver(self._case.setup, self._case.reference)
 
 
 class BenchSimulations(Simulations):

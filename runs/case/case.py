@@ -91,6 +91,11 @@ class Case:
             raise InputError(f"{purpose} needs a formed joint, but {self.name} is {self.way.noun}")
         return self.setup
 
+    @property
+    def reference(self) -> Bore:
+        """The bore that the parts are meshed for."""
+        return self.start() if isinstance(self.target, SurfaceTarget) else self.bore
+
     def start(self) -> Bore:
         """The bore that an optimisation starts from: the given one, with any contours on the flank."""
         bore = self.resumed or self.bore

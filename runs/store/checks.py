@@ -79,7 +79,7 @@ class Checks:
         self._observer.checking()
         self._observer.load_step("meshing", 0, 1)
         try:
-            solver, guide = simulations.make_solver(setup, case.bore), self._guides.get(setup.preset)
+            solver, guide = simulations.make_solver(setup, case.reference), self._guides.get(setup.preset)
             state = run_guided(solver, bore, self._observer.load_step, guide, self._trail(path))
             read_tracks(bore, state.contact)
         except MemoryError:

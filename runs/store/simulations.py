@@ -122,7 +122,7 @@ class Simulations:
         if case.own_solver:
             return OwnSimulator(case.own_solver, case.setup.hub_edge_radius)
         case.require_our_solver()
-        return make_solver(case.setup, case.bore)
+        return make_solver(case.setup, case.reference)
 
     def _path(self, kind: str, number: int, suffix: str) -> Path:
         return self._folder / kind / f"{number:04d}{suffix}"

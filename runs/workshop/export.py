@@ -102,7 +102,7 @@ def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observ
     else:
         state = design.state
         if state is None:
-            state = simulations.make_solver(case.setup, case.bore).run(case.bore, observer.load_step)
+            state = simulations.make_solver(case.setup, case.reference).run(case.bore, observer.load_step)
         joint_mesh(state).write(path, "vtu")
 
 
