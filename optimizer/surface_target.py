@@ -33,6 +33,10 @@ class SurfaceTarget(Target):
         errors = [tracks[name].error(wanted) for name, wanted in self.pressures(tracks).items()]
         return float(np.sqrt(shares(tracks) @ np.square(errors)))
 
+    def difference(self, one: Tracks, other: Tracks) -> float:
+        errors = [one[name].error(track.pressure) for name, track in other.items()]
+        return float(np.sqrt(shares(one) @ np.square(errors)))
+
     def mean_miss(self, tracks: Tracks) -> float:
         """By what share the mean over the bore is above the wanted one."""
         wanted = [tracks[name].average(pressure) for name, pressure in self.pressures(tracks).items()]

@@ -87,6 +87,10 @@ class Target:
         """The objective: each track's RMS error, summed over the tracks, in MPa."""
         return rmse(tracks, self.pressures(tracks))
 
+    def difference(self, one: Tracks, other: Tracks) -> float:
+        """Between two solves, in MPa, taken as the `rmse` is."""
+        return sum(one[name].error(track.pressure) for name, track in other.items())
+
     def mean_miss(self, tracks: Tracks) -> float:
         """By what share the first track's mean is above the wanted one. No other mean is asked for."""
         first = next(iter(tracks.values()))

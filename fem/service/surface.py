@@ -74,6 +74,8 @@ class Surface:
         self._between_nodes = np.array([_linear(self.z, to_nodes @ line) for line in ordered])
         middle = (heights @ to_nodes.T).mean(axis=0)
         self._outside = (middle < self.z[0]) | (middle > self.z[-1])
+        # Of a shaft that is flush with its hub, the ends stand for it.
+        self._outside[[0, -1]] = True
 
         hats, inside = np.array([_hats(line, self.z) for line in ordered]).swapaxes(0, 1)
         areas = np.einsum("lzn,ln->lz", inside, points.geometry(unknowns)[1].reshape(points.shape))

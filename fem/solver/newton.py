@@ -16,6 +16,9 @@ from hubshape.geometry.arrays import Floats
 _MAX_ITERATIONS = 30
 _MAX_CUTS = 7
 _MAX_SEARCHES = 6
+_CRAWL, _MOST_CRAWLS = 0.03, 2
+"""Friction has no potential, so a line search can crawl along a kink. After so many steps shorter than this
+share, a whole one is taken."""
 _PEAK_OVER_MEAN = 150
 _FORCING = 0.1
 """By how much a linear solve cuts the residual. More is wasted while points still start to yield or touch."""
@@ -124,7 +127,7 @@ class Solver:
         space, unknowns = self.space, self.unknowns + size * np.asarray(rate, dtype=float)
         for term in self.terms:
             term.begin(unknowns)
-        residual, error = self.residual(unknowns), np.inf
+        residual, error, crawls = self.residual(unknowns), np.inf, 0
         for iteration in range(_MAX_ITERATIONS + 1):
             stress = np.abs(residual / space.sections)
             before, error = error, stress.max()
@@ -140,16 +143,20 @@ class Solver:
                 direction = self._linear.solve(self._tangent.of(self.terms), -residual, _FORCING)
             except np.linalg.LinAlgError:
                 return False
-            unknowns, residual = self._search(unknowns, residual, direction)
+            # Where a whole contact slips, the tangent is nearly singular and its step far too long.
+            direction = direction * min(1.0, self._reach / max(np.abs(direction).max(), 1e-300))
+            if crawls == _MOST_CRAWLS:
+                unknowns, residual, crawls = unknowns + direction, self.residual(unknowns + direction), 0
+            else:
+                unknowns, residual, length = self._search(unknowns, residual, direction)
+                crawls = crawls + 1 if length < _CRAWL else 0
         self.rate, self.unknowns = (unknowns - self.unknowns) / size, unknowns
         for term in self.terms:
             term.commit(unknowns)
         return True
 
-    def _search(self, unknowns: Floats, residual: Floats, direction: Floats) -> tuple[Floats, Floats]:
+    def _search(self, unknowns: Floats, residual: Floats, direction: Floats) -> tuple[Floats, Floats, float]:
         """Shorten the Newton step until the residual no longer pushes back hard along it."""
-        # Where a whole contact slips, the tangent is nearly singular and its step far too long.
-        direction = direction * min(1.0, self._reach / max(np.abs(direction).max(), 1e-300))
         start = -abs(float(direction @ residual))
         low, high, length = (0.0, start), (1.0, np.nan), 1.0
         for _ in range(_MAX_SEARCHES):
@@ -161,4 +168,4 @@ class Solver:
             low, high = ((length, slope), high) if slope < 0 else (low, (length, slope))
             share = low[1] / (low[1] - high[1]) if np.isfinite(high[1]) else 0.25
             length = low[0] + (high[0] - low[0]) * min(max(share, 0.2), 0.8)
-        return trial, residual
+        return trial, residual, length

@@ -18,7 +18,7 @@ only the most that is known to hold. ``python -m benchmarks.assessment published
 
 
 @dataclass(frozen=True)
-class Limits:
+class FatigueLimits:
     """What the parts endure."""
 
     shaft_fs: float
@@ -37,7 +37,7 @@ def fatigue_strength(tensile_strength: float) -> float:
     return 0.45 * min(tensile_strength, 1400.0) * rough
 
 
-def utilisations(history: CycleHistory, shaft: Material, limits: Limits) -> dict[str, Peak]:
+def utilisations(history: CycleHistory, shaft: Material, limits: FatigueLimits) -> dict[str, Peak]:
     """Of the ``shaft``'s seat, the ``hub`` and the shaft's ``neck``; 1 is the limit."""
     stress = history.hub.stress
     plane = measures.first_principal(stress).plane

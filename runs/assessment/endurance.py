@@ -9,7 +9,7 @@ import numpy as np
 from hubshape.fem.errors import SolverError
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.postprocess.fatigue.assessment import Peak
-from hubshape.postprocess.fatigue.endurance import Limits
+from hubshape.postprocess.fatigue.endurance import FatigueLimits
 from hubshape.runs.keys.schema import LoadSection
 from hubshape.runs.store.assessment_records import Endurance
 
@@ -26,7 +26,7 @@ def find_endurance(
     judge: Judge,
     first: dict[str, Peak] | None,
     setup: ServiceSetup,
-    limits: Limits,
+    limits: FatigueLimits,
     preset: str,
     tolerance: float = TOLERANCE,
 ) -> Endurance | None:
@@ -66,7 +66,12 @@ def few_steps(setup: ServiceSetup) -> ServiceSetup:
 
 
 def _figures(
-    factor: float, found: dict[str, Peak], setup: ServiceSetup, limits: Limits, preset: str, gives_way: bool
+    factor: float,
+    found: dict[str, Peak],
+    setup: ServiceSetup,
+    limits: FatigueLimits,
+    preset: str,
+    gives_way: bool,
 ) -> Endurance:
     site = found["hub" if (in_hub := found["hub"].max > found["shaft"].max) else "shaft"]
     return Endurance(

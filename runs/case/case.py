@@ -22,7 +22,7 @@ from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
-from hubshape.postprocess.fatigue.endurance import Limits, fatigue_strength
+from hubshape.postprocess.fatigue.endurance import FatigueLimits, fatigue_strength
 from hubshape.runs.case.stroke import contour_run, stroke_warnings
 from hubshape.runs.keys import defaults, inputs
 from hubshape.runs.keys.file import checked, find_case, named, read_case_file
@@ -140,7 +140,7 @@ class Case:
         )
         return self.way.service(plain, load, self.tables)
 
-    def fatigue_limits(self) -> Limits | None:
+    def fatigue_limits(self) -> FatigueLimits | None:
         """None if nothing says what the shaft endures."""
         load = self.settings.load
         if (shaft := load.fs_limit or self.way.fs_limit) is None:
@@ -148,7 +148,7 @@ class Case:
         strength = (
             load.hub_tensile_strength or defaults.TENSILE_OVER_YIELD * self.setup.hub_material.yield_strength
         )
-        return Limits(shaft, load.hub_fatigue_strength or fatigue_strength(strength), strength)
+        return FatigueLimits(shaft, load.hub_fatigue_strength or fatigue_strength(strength), strength)
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""

@@ -160,6 +160,6 @@ class Verifier:
                 error=error,
                 size=size,
                 mean_change=next(iter(tracks.values())).mean - next(iter(best.tracks.values())).mean,
-                rms_change=sum(tracks[name].error(own.pressure) for name, own in best.tracks.items()),
+                rms_change=case.target.difference(tracks, best.tracks),
                 allowed=size * np.append(0, _SHARES)[np.argmin([*met, False])],
             )

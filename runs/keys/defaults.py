@@ -19,6 +19,7 @@ from hubshape.runs.tables.table import Table
 PUBLISHED_DIAMETER = 25.0
 SEARCH_SIMULATIONS = 100
 """The budget of a strategy that does not know its number of updates beforehand."""
+SURFACE_SIMULATIONS = 60
 FATIGUE_SIMULATIONS = 250
 STATIC_FRICTION = 0.15
 """What Ulrich 2024 evaluates the slip tests of new joints with."""
@@ -128,6 +129,8 @@ def _resolve_surface(settings: Any, bore: Bore) -> None:
     if target.surface == "even" and target.table:
         raise InputError('target.table does not go with target.surface = "even"')
     fill(optimizer, min_curvature_radius=0.08 * settings.bore.diameter)
+    if bore.lobes:
+        fill(optimizer, max_simulations=SURFACE_SIMULATIONS)
 
 
 def _profile(section: BoreSection, radii: Floats | None, own: Section | None) -> Section | None:

@@ -219,7 +219,8 @@ class OptimizerSection(FileSection):
         '"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.'
     )
     max_simulations: Count | None = _key(
-        "Left out: a schedule runs to its end; auto stops at the default, a fatigue search at 250."
+        "Left out: a schedule runs to its end; auto stops at the default, on a lobed surface at 60, "
+        "and a fatigue search at 250."
     )
     flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
     min_curvature_radius: Positive | None = _key(

@@ -9,7 +9,7 @@ from typing import Literal
 
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Peak
-from hubshape.postprocess.fatigue.endurance import Limits
+from hubshape.postprocess.fatigue.endurance import FatigueLimits
 from hubshape.runs.keys.schema import LoadSection
 from hubshape.runs.record_files import INLINE, INLINE_OR_NULLS
 from hubshape.runs.ways.records import ServiceExtras
@@ -49,7 +49,7 @@ class Endurance:
     """Whether it is slip or yield that sets the limit, and no crack."""
     utilisation: dict[str, float]
     """Of ``shaft``, ``hub`` and ``neck``, in the solved cycle that was nearest."""
-    limits: Limits
+    limits: FatigueLimits
     preset: str
 
     @property

@@ -45,7 +45,7 @@ def _coarse_warnings(run: Snapshot) -> Iterator[str]:
     """A bore that was shaped against the difference between two meshes is wrong by it on the coarser."""
     if run.best and run.verified:
         finer, own = run.judged_tracks(run.best), run.best.iterate.tracks
-        difference = sum(own[name].error(track.pressure) for name, track in finer.items())
+        difference = run.case.target.difference(own, finer)
         if difference > run.case.target.allowed_rmse(finer):
             yield (
                 f"{COARSE}, where the tracks differ from those on the {run.verified.preset} mesh by "

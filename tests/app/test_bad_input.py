@@ -29,9 +29,17 @@ KEYS = [
 ]
 # These mean no friction, no contraction, a simple profile or no limit, which a user may well want.
 HARMLESS = {
-    "1e-300": ("poisson_ratio", "joining.friction", "tool.friction", "cooling", "f2_f1", "f3_f2"),
+    "1e-300": (
+        "poisson_ratio",
+        "joining.friction",
+        "tool.friction",
+        "cooling",
+        "f2_f1",
+        "f3_f2",
+        "kinematic_share",
+    ),
     "-1": ("cooling", "f2_f1", "f3_f2"),
-    "[1, 2]": ("torque", "edge_ratio", "dang_van_alpha"),
+    "[1, 2]": ("torque", "edge_ratio", "dang_van_alpha", "material_length"),
     "true": ("flank_contour",),
 }
 OPTIMIZE = ["optimize", "round-250", "--set", "optimizer.max_simulations=2", "--out"]

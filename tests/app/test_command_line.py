@@ -5,11 +5,13 @@ import sys
 from pathlib import Path
 
 import meshio
+import numpy as np
 import pytest
 from matplotlib.image import imread
 
 import hubshape
 from hubshape.cli import main
+from hubshape.fem.forming.presets import ROUND
 from hubshape.runs.store.states import load_state
 
 SCHEDULE = ["--set", "optimizer.strategy=published-4", "--set", "optimizer.max_simulations=3"]
@@ -108,4 +110,9 @@ def test_a_real_optimisation_writes_every_file_and_its_best_case_gives_its_press
     for name in ("tracks.png", "pressure.png"):
         assert imread(tmp_path / name).std() > 0.05
     again = hubshape.simulate(tmp_path / "best.toml", out=tmp_path / "again")
-    assert again.summary["mean_pressure"] == pytest.approx(summary["mean_pressure"], rel=1e-6)
+    assert again.summary["stroke"] == summary["stroke"]
+    np.testing.assert_array_equal(again.state.bore.radii, state.bore.radii)
+    # The run's joining followed an earlier one's path, so the two agree only to the solver's tolerance.
+    assert again.summary["mean_pressure"] == pytest.approx(
+        summary["mean_pressure"], abs=ROUND["draft"].tolerance * 211e3 / 150
+    )

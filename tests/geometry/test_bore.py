@@ -87,7 +87,7 @@ def test_a_bore_does_not_change_with_the_array_it_was_made_from():
         ([0, 1, 2, 3], [[9, 0.1, 0.1, 9]], None, "not positive at z = 1"),
         ([0, 2], [[13, 16], [12, 9]], U2, "crosses itself"),
         ([0, 2], [[12, 9], [13, 16]], U2, "crosses itself"),
-        ([0, 2], [[5, 5]], U2, "two or three contours"),
+        ([0, 2], [[5, 5]], U2, "2 to 17 contours"),
         ([0, 2], [[5, 5], [4, 4]], None, "one contour"),
         ([0, 2], [[5, 5, 5]], None, "one radius for each z"),
     ],

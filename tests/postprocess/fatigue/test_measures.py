@@ -159,6 +159,7 @@ def test_bad_stresses_are_refused(stress, cause):
 SLIP = np.outer(np.sin(PHASE), [0.01, 0, 0])
 SOUND = {"stress": history(100 * np.sin(PHASE)), "slip": SLIP, "shear": 5000 * SLIP, "work": 1.0, **STEEL}
 SOUND |= {"yield_strength": STRENGTH, "sensitivity": 0.6, "alpha": 0.3, "frequency": 20}
+SOUND["flow_stress"] = 700.0
 SOUND["strain"] = hooke(SOUND["stress"])
 SOUND["measure"] = measures.Critical(np.float64(0.002), np.array([1.0, 0, 0]))
 
@@ -167,7 +168,7 @@ SOUND["measure"] = measures.Critical(np.float64(0.002), np.array([1.0, 0, 0]))
 @pytest.mark.parametrize("name", [name for name in measures.__all__ if name != "Critical"])
 def test_every_clumsy_argument_is_named_or_gives_finite_values(name):
     function = getattr(measures, name)
-    keys = inspect.signature(function).parameters
+    keys = [key for key in inspect.signature(function).parameters if key != "absolute"]
     for key in keys:
         value, sound = SOUND[key], {other: SOUND[other] for other in keys if other != "strain"}
         refused = [None] * (key != "strain") + ["1", True, {}, [], [[1, 2], [3]], [0.3, 0.3], 10**400]

@@ -185,7 +185,7 @@ def test_an_assessment_is_shown_only_for_its_own_bore(stand_in):
     former = optimize(simulations=1)
     assess(former)
     hubshape.report("run")
-    assert all(mark in page_text() for mark in ("parameter of 0.00432", "<td>876</td>", "</b> mind"))
+    assert all(mark in page_text() for mark in ("(FS) of 0.00432", "<td>876</td>", "</b> mind"))
     Path("run/figures/mine.pdf").touch()
     optimize()
     assert [path.name for path in Path("run/figures").iterdir()] == ["mine.pdf"]
