@@ -6,7 +6,7 @@ matrices over the samples, of radius per pressure in units of 1/`joint_stiffness
 """
 
 import numpy as np
-from scipy.linalg import block_diag, toeplitz
+from scipy.linalg import toeplitz
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore, contour_phases
@@ -53,8 +53,7 @@ def compliance(bore: Bore) -> Floats:
     entry = np.exp(-(1 - x) / 0.1)
     soft = 0.45 * swelling + 1.8 * np.outer(entry, entry) / (entry @ entry)
     waves = [half_space(bore, k * bore.lobes) + (soft / k if k else swelling) for k in range(tracks)]
-    around, each = _AROUND[:tracks, :tracks], np.eye(samples)
-    elastic = np.kron(around, each) @ block_diag(*waves) @ np.kron(np.linalg.inv(around), each)
+    elastic = _by_track(_AROUND[:tracks, :tracks], waves)
 
     # A low point that has sunk deep into the shaft holds its pressure until it is drawn far back.
     depth = np.sqrt((bore.eccentricity / bore.profile.eccentricity).clip(min=0))
@@ -69,11 +68,17 @@ def surface_compliance(bore: Bore) -> Floats:
     x, phases, each = bore.z / bore.length, contour_phases(tracks), np.eye(samples)
     around = np.cos(np.outer(phases, np.arange(tracks)))
     waves = [half_space(bore, k * bore.lobes) + _swelling(x) / (1 + 2 * k) ** 2 for k in range(tracks)]
-    elastic = np.kron(around, each) @ block_diag(*waves) @ np.kron(np.linalg.inv(around), each)
+    elastic = _by_track(around, waves)
     # The steel follows the wall's long waves, and the more the nearer it lies to a low point.
     sunk = np.sqrt(np.interp(phases / np.pi, (0.3, 1.0), (0.15, 7.0)))
     long = around / (1 + (np.arange(tracks) / 4.5) ** 2) @ np.linalg.inv(around)
     return 1.4 * elastic + np.kron(sunk[:, None] * long * sunk, each + _drag(x))
+
+
+def _by_track(around: Floats, waves: list[Floats]) -> Floats:
+    """The compliance of the tracks from that of each wave, whose values there are a column of ``around``."""
+    blocks = np.einsum("ik,kj,kab->iajb", around, np.linalg.inv(around), np.array(waves), optimize=True)
+    return np.asarray(blocks.reshape(len(around) * len(waves[0]), -1))
 
 
 def _low_pass(samples: int, wavelength: float) -> Floats:

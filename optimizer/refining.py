@@ -11,7 +11,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.optimizer.compliance import compliance
 from hubshape.optimizer.loop import Iterate
 from hubshape.optimizer.response import learned_response
-from hubshape.optimizer.targets import MEAN_TOLERANCE, Target
+from hubshape.optimizer.targets import Target
 from hubshape.postprocess.tracks import Tracks
 
 _MEMORY = 40
@@ -25,10 +25,9 @@ _GAP_STIFFNESS, _SMALL_GAP = 2.0, 8e-4
 """A gap counts as a tension: by this many times the joint's stiffness while it is below this share of the
 diameter, and ever less beyond."""
 _TOUCHING = 30.0
-"""In MPa. A strip that carries more may gape on one side, and that gap does not count."""
+"""In MPa. A strip that carries more may gape on one side, and that gap must not count: it would
+shift the level that the search settles on."""
 _MEAN_WEIGHT = 0.5
-_MEAN_FIRST = 4.0
-"""The mean weighs so many times more in a step once the RMSE is within its tolerance and the mean is not."""
 _EVEN = 5.0
 """In MPa. Tracks whose errors are well below it weigh alike."""
 
@@ -47,7 +46,7 @@ def signed_pressures(tracks: Tracks, stiffness: float) -> Floats:
     for track in tracks.values():
         small = _SMALL_GAP * 2 * track.radius.mean()
         tension = _GAP_STIFFNESS * stiffness * small * np.log1p(track.gap / small)
-        rows.append((track.pressure - tension * np.exp(-track.pressure / _TOUCHING))[track.straight])
+        rows.append((track.pressure - tension * np.exp(-((track.pressure / _TOUCHING) ** 2)))[track.straight])
     return np.array(rows)
 
 
@@ -102,11 +101,8 @@ def refined_bore(
     errors, damping = _errors(target, base.tracks, stiffness), _DAMPING * _CAUTION ** (setbacks % 6)
     weights = np.repeat((np.sqrt((errors**2).mean(axis=1)) + _EVEN) ** -0.5, len(z))
     weights /= weights.max()
-    only_mean = target.rmse(base.tracks) <= target.allowed_rmse(base.tracks)
-    only_mean &= abs(target.mean_miss(base.tracks)) > MEAN_TOLERANCE / 2
-    of_mean = np.sqrt(len(z)) * (_MEAN_FIRST if only_mean else 1.0)
-    rows = [response * weights[:, None], of_mean * response[: len(z)].mean(axis=0, keepdims=True)]
-    wanted = np.append(-errors.ravel() * weights, -of_mean * errors[0].mean())
+    rows = [response * weights[:, None], np.sqrt(len(z)) * response[: len(z)].mean(axis=0, keepdims=True)]
+    wanted = np.append(-errors.ravel() * weights, -np.sqrt(len(z)) * errors[0].mean())
     rows += [damping * stiffness * whole, damping * _ROUGHNESS * guess]
     eccentricity = profile.eccentricity if profile else None
     step = _bounded_step(

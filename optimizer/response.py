@@ -46,13 +46,13 @@ def learned_response(
         along = near @ values.reshape(len(tracks), len(z), -1)
         return np.tensordot(tracks, along, 1).reshape(values.shape)
 
-    covariances = nearby(_LOCAL**2 * guess[:, :, None] * guess[:, None])
-    covariances += (_GLOBAL * stiffness) ** 2 * shapes.T @ shapes / len(z)
+    # Each row's covariance, times the moves; the covariances alone would be far larger.
+    cross = nearby(_LOCAL**2 * guess[:, :, None] * (guess @ moves.T)[:, None])
+    cross += (_GLOBAL * stiffness) ** 2 * shapes.T @ (shapes @ moves.T) / len(z)
 
     sizes, distances = nearby(changes.T**2), ((moves @ shapes.T) ** 2).mean(axis=1)
     variances = _NOISE**2 + _RELATIVE_NOISE**2 * sizes + (sizes / _LINEAR_RANGE) ** 2
     variances += (_BENDING * stiffness * distances / diameter) ** 2
-    cross = covariances @ moves.T
     surprises = (changes.T - guess @ moves.T)[..., None]
     return (
         guess

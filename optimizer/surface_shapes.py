@@ -53,7 +53,7 @@ class Shapes:
     @cached_property
     def radii(self) -> Floats:
         """(contours, samples, coefficients)."""
-        return np.kron(self._waves, self.basis).reshape(self.contours, len(self.z), -1)
+        return np.kron(self._waves, self.basis).astype(float).reshape(self.contours, len(self.z), -1)
 
     def bore(self, coefficients: Floats) -> Bore:
         return Bore(self.z, self.radii @ coefficients, self.profile)

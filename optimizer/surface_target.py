@@ -1,6 +1,7 @@
 """The pressure that is wanted over the whole of a lobed bore."""
 
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
@@ -78,6 +79,11 @@ class SurfaceTable(SurfaceTarget):
             ).mean(axis=0)
             for name, (start, end) in strips(len(tracks)).items()
         }
+
+
+def is_even(target: Target) -> TypeGuard[SurfaceTarget]:
+    """Whether it wants one level over the whole bore."""
+    return type(target) is SurfaceTarget
 
 
 def shares(tracks: Tracks) -> Floats:

@@ -1,13 +1,20 @@
 """A cheap stand-in for the finite-element solver, for tests of everything above it."""
 
 import dataclasses
+import os
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from hubshape.fem.results import BodyFields, BoreFields, JoinedState, Pressing
+
+if "PYTEST_XDIST_WORKER" in os.environ:
+    # The test processes fill the cores.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    threadpool_limits(1)
 
 
 def ring(inner, outer, length, sector):

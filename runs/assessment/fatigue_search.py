@@ -13,6 +13,7 @@ from hubshape.geometry.errors import InputError
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
 from hubshape.optimizer.loop import Iterate, optimize
 from hubshape.optimizer.ranking import Rating
+from hubshape.optimizer.surface_target import SurfaceTarget, is_even
 from hubshape.optimizer.targets import Target
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.tracks import Tracks
@@ -24,6 +25,7 @@ from hubshape.runs.jobs.joining import finish_search, search_on_draft
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.jobs.verifying import FINER, Verifier
+from hubshape.runs.keys.defaults import SURFACE_SIMULATIONS
 from hubshape.runs.observer import Observer
 from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
@@ -31,7 +33,7 @@ from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder, write_best_case
 from hubshape.runs.store.outputs import write_results
-from hubshape.runs.store.records import FatigueChoice, SearchSummary, TrialSummary, TriedTarget
+from hubshape.runs.store.records import FatigueChoice, SearchSummary, TrialSummary, TriedLevel, TriedTarget
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.verdict import with_verdict
@@ -77,16 +79,17 @@ def run_fatigue_search(
         return finish_search(folder, summary, state, attempts.history, report)
 
 
-def _tried_target(trial: Trial) -> TriedTarget:
+def _tried_target(trial: Trial) -> TriedTarget | TriedLevel:
+    if is_even(trial.target) and trial.target.level:
+        return TriedLevel(mean_pressure=trial.target.level)
     ratios = list(trial.target.ratios)
     return TriedTarget(pressure=trial.target.pressure, edge_ratio=ratios if len(ratios) > 1 else ratios[0])
 
 
 def _case_of(trial: Trial, case: Case) -> Case:
     """The plain optimisation of the trial's target."""
-    settings = case.settings.model_copy(deep=True)
+    settings = case.without_fatigue()
     settings.target = settings.target.model_copy(update=as_dict(_tried_target(trial)))
-    settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
     return replace(case, settings=settings, target=trial.target)
 
 
@@ -126,7 +129,8 @@ class _Attempts:
 
     def attempt(self, target: Target, nearest: Iterate | None) -> Trial | None:
         # After a draft stage, the bore as given and the draft's best come first, and that is nearly right.
-        first = 2 + LATER_SIMULATIONS if self._search.draft else FIRST_SIMULATIONS
+        first = SURFACE_SIMULATIONS if isinstance(target, SurfaceTarget) else FIRST_SIMULATIONS
+        first = 2 + LATER_SIMULATIONS if self._search.draft else first
         budget = min(LATER_SIMULATIONS if nearest else first, self._limit - self._simulations.spent)
         if budget < 1:
             return None
@@ -147,13 +151,20 @@ class _Attempts:
             strategy = self._search.head_start(strategy)
         best = optimize(simulate, start, target, strategy, budget + bool(nearest)).best
         iterate = replace(next(step for step in self.history if step.bore is best.bore), rmse=best.rmse)
+        if is_even(target) and target.level is None:
+            target = replace(target, level=target.scale(iterate.tracks) or target.pressure)
         trial = Trial(target, iterate, self._rating(iterate.bore))
         self._trials.append(trial)
         self._drop_states()
         ratios, rating = ", ".join(f"{ratio:.3g}" for ratio in target.ratios), trial.rating
+        wanted = (
+            f"{target.level:.4g} MPa, even"
+            if is_even(target)
+            else f"{target.pressure:.4g} MPa, edge ratio {ratios}"
+        )
         figure = f"endures {rating.endurance:.0f} N·m" if rating.endurance else f"FS {rating.fs:.3g}"
         verdict = f"; ruled out: {rating.ruled_out}" if rating.ruled_out else ""
-        self._observer.note(f"target {target.pressure:.4g} MPa, edge ratio {ratios}: {figure}{verdict}")
+        self._observer.note(f"target {wanted}: {figure}{verdict}")
         return trial
 
     def assessment(self, iterate: Iterate) -> tuple[AssessmentSummary, Assessment]:

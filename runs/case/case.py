@@ -18,7 +18,7 @@ from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
 from hubshape.optimizer.loop import Iterate, Strategy
 from hubshape.optimizer.schedules import Stage
 from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
-from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget
+from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_even
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
@@ -67,6 +67,14 @@ class Case:
         """The case with other values by dotted key, where None means the default. All else stays as it is."""
         case = _resolve(self.file, checked(self.content({}), values, sections()), self.tables)
         return replace(case, name=self.name, overrides=self.overrides, stated=self.stated)
+
+    def without_fatigue(self) -> CaseFile:
+        """A copy of the settings that only follows the target, where these search for the best target."""
+        settings = self.settings.model_copy(deep=True)
+        if settings.optimizer.objective == "fatigue":
+            settings.optimizer.objective = "surface" if isinstance(self.target, SurfaceTarget) else "pressure"
+            settings.optimizer.rank_by = "fs"
+        return settings
 
     def require_solvable(self) -> None:
         """Raise the `fault` as an `InputError`."""
@@ -184,7 +192,7 @@ def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collectio
     for key, table in _FROM_CONTOURS.items():
         if (given := diameters[key]) is not None and not np.isclose(given, resolved[key]):
             yield f"{key} = {given:g} is not used: {table} makes it {resolved[key]:.5g} mm"
-    if type(case.target) is SurfaceTarget and "target.pressure" in stated:
+    if is_even(case.target) and "target.pressure" in stated:
         yield (
             "an even surface does not go by target.pressure, which is the high track's; its level is "
             'target.mean_pressure, or free. target.surface = "tracks" goes by both tracks\' targets'
@@ -263,7 +271,7 @@ def _bore(settings: CaseFile, tables: Mapping[str, Table]) -> Bore:
 
 
 def _target(settings: Any, table: Table | None, bore: Bore) -> Target:
-    section, whole = settings.target, settings.optimizer.objective == "surface" and bore.lobes
+    section, whole = settings.target, defaults.shapes_surface(settings.optimizer, bore)
     if table is None:
         plain = Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
     elif not inputs.is_over_surface(table):

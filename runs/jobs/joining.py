@@ -86,10 +86,8 @@ def search_on_draft(case: Case, folder: Path, observer: Observer) -> Optimizatio
         return None
     if planned_updates(case.strategy()) is not None or share < 2:
         return None
-    settings = case.settings.model_copy(deep=True)
+    settings = case.without_fatigue()
     settings.mesh.preset, settings.optimizer.max_simulations = "draft", share
-    if settings.optimizer.objective == "fatigue":
-        settings.optimizer.objective, settings.optimizer.rank_by = "pressure", "fs"
     coarse = replace(case, settings=settings, setup=case.way.setup(settings, case.tables))
     observer.note(f"searching on the {DRAFT} mesh first")
     result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)

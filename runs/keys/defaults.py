@@ -12,7 +12,7 @@ from hubshape.geometry.section import Section
 from hubshape.runs.files import read_text
 from hubshape.runs.keys.file import DATA, suggestion
 from hubshape.runs.keys.limits import check_limits
-from hubshape.runs.keys.schema import BoreSection, CaseFile, fill
+from hubshape.runs.keys.schema import BoreSection, CaseFile, OptimizerSection, fill
 from hubshape.runs.keys.sections import designated_size, named_profile, own_profile
 from hubshape.runs.tables.table import Table
 
@@ -97,9 +97,9 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
     fill(optimizer, strategy="schedule" if optimizer.schedule else "auto")
     if optimizer.strategy == "schedule" and not optimizer.schedule:
         raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
-    _resolve_surface(settings, bore)
     if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
         raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
+    _resolve_surface(settings, bore)
     if optimizer.objective == "fatigue":
         if optimizer.strategy != "auto":
             raise InputError('optimizer.objective = "fatigue" needs optimizer.strategy = "auto"')
@@ -111,9 +111,14 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
         fill(optimizer, max_simulations=FATIGUE_SIMULATIONS)
 
 
+def shapes_surface(optimizer: OptimizerSection, bore: Bore) -> bool:
+    """Whether the target covers the whole of a lobed bore. The crack starts between the two tracks."""
+    return bool(bore.lobes) and (optimizer.objective == "surface" or optimizer.rank_by == "endurance")
+
+
 def _resolve_surface(settings: Any, bore: Bore) -> None:
     target, optimizer = settings.target, settings.optimizer
-    if optimizer.objective != "surface":
+    if optimizer.objective != "surface" and not shapes_surface(optimizer, bore):
         keys = {
             "target.surface": target.surface,
             "target.mean_pressure": target.mean_pressure,
@@ -123,13 +128,13 @@ def _resolve_surface(settings: Any, bore: Bore) -> None:
             raise InputError(f'{stated[0]} needs optimizer.objective = "surface"')
         return
     if optimizer.strategy != "auto":
-        raise InputError('optimizer.objective = "surface" needs optimizer.strategy = "auto"')
+        raise InputError(f'optimizer.objective = "{optimizer.objective}" needs optimizer.strategy = "auto"')
     if target.mean_pressure is not None and (target.table or target.surface == "tracks" or not bore.lobes):
         raise InputError("target.mean_pressure serves only an even target on a lobed bore")
     if target.surface == "even" and target.table:
         raise InputError('target.table does not go with target.surface = "even"')
     fill(optimizer, min_curvature_radius=0.08 * settings.bore.diameter)
-    if bore.lobes:
+    if bore.lobes and optimizer.objective == "surface":
         fill(optimizer, max_simulations=SURFACE_SIMULATIONS)
 
 

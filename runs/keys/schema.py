@@ -212,7 +212,7 @@ class OptimizerSection(FileSection):
     )
     rank_by: Literal["fs", "endurance"] = _key(
         'What the objective "fatigue" goes by: the least "fs", as published, or the highest '
-        '"endurance" limit.',
+        '"endurance" limit, for which it shapes the whole surface as the objective "surface" does.',
         "fs",
     )
     strategy: str | None = _key(
@@ -225,8 +225,7 @@ class OptimizerSection(FileSection):
     flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
     min_curvature_radius: Positive | None = _key(
         'For the objective "surface": of any section, in mm. Left out: 0.08 diameters. A profile that is '
-        "sharper "
-        "keeps its own."
+        "sharper keeps its own."
     )
     solver: Literal["own"] | None = _key(
         "A run with a solver of your own sets this, so that its folder is not mixed with another."

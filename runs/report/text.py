@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any
 
 from hubshape.optimizer.surface_target import SurfaceTarget
@@ -102,7 +103,7 @@ def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
         yield "RMSE", f"{best.iterate.rmse:.1f} MPa"
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa"
     yield "in contact", f"{100 * figures.contact_fraction:.0f} %"
-    if figures.pressure_scatter is not None and run.case.settings.optimizer.objective == "surface":
+    if figures.pressure_scatter is not None and isinstance(run.case.target, SurfaceTarget):
         yield "scatter", f"{figures.pressure_scatter:.0f} MPa"
     yield from figures.process.headlines(figures.hub_von_mises)
 
@@ -166,7 +167,7 @@ def workshop_table(run: Snapshot) -> Iterator[TextTable | str]:
 
 
 def trials_table(run: Snapshot) -> Iterator[TextTable]:
-    """The targets that a search for the least fatigue parameter has tried."""
+    """The targets that a fatigue search has tried."""
     if run.search and run.search.fatigue:
         header = [
             "simulation",
@@ -179,7 +180,7 @@ def trials_table(run: Snapshot) -> Iterator[TextTable]:
         ]
         rows = [
             [
-                *map(_text, (trial.simulation, trial.target.pressure, trial.target.edge_ratio)),
+                *map(_text, (trial.simulation, *astuple(trial.target), "even")[:3]),
                 f"{trial.rmse:.1f}",
                 f"{trial.fs:.4g}" if math.isfinite(trial.fs) else "–",
                 f"{trial.endurance:.0f}" if trial.endurance else "–",

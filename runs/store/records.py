@@ -116,10 +116,17 @@ class TriedTarget:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TriedLevel:
+    """The target of an even surface, as the key of ``[target]``."""
+
+    mean_pressure: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class TrialSummary:
     """A target of a fatigue search, and how its bore fared. If that gave way, no load figure is finite."""
 
-    target: TriedTarget
+    target: TriedTarget | TriedLevel
     rmse: float
     fs: float
     hub_von_mises_loaded: float
@@ -134,7 +141,7 @@ class FatigueChoice:
     """The trial that a fatigue search chose, and all that it tried."""
 
     objective: Literal["fatigue"] = "fatigue"
-    target: TriedTarget
+    target: TriedTarget | TriedLevel
     fs: float
     hub_von_mises_loaded: float
     ruled_out: str | None

@@ -142,3 +142,11 @@ def test_round_250_reaches_50_mpa_within_15_simulations_and_learns_for_the_next_
         return optimize(simulate, result.history[-1].bore, case.target, case.strategy(earlier), 4).best.rmse
 
     assert rmse(result.history[:-1]) < 0.8 * rmse([])
+
+
+def test_a_strip_that_gapes_on_one_side_still_settles_on_its_level():
+    def partly_open(bore):
+        tracks = springs(bore)
+        return tracks | {"high": replace(tracks["high"], gap=tracks["high"].gap + 0.02)}
+
+    assert run(partly_open, LOBED, 80).best.tracks["high"].mean == pytest.approx(80, rel=0.025)

@@ -12,6 +12,7 @@ from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capaci
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.job import Bench
+from hubshape.runs.case.case import load_case
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures, Endurance
 from hubshape.runs.store.snapshot import take_snapshot
 from tests.conftest import bed_state
@@ -21,7 +22,7 @@ FINER = {"mesh.preset": "standard", "optimizer.max_simulations": 48}
 
 def assess(bench, bore, tracks):
     """FS is least at 300 MPa."""
-    fs = 0.003 + 1e-7 * (tracks["round"].mean - 300) ** 2
+    fs = 0.003 + 1e-7 * (next(iter(tracks.values())).mean - 300) ** 2
     peaks = dict.fromkeys(MEASURES, Peak(fs, 0, 0, None))
     others = dict.fromkeys(["hub_von_mises", "total_friction_work", "loop_area", "cycle_plastic_strain"], 1)
     torques = dict.fromkeys(["set_torque", "slip_torque", "friction_torque"])
@@ -118,3 +119,19 @@ def test_the_default_budget_lets_it_end_at_the_best_of_its_rule(rule, best):
     assert summary["status"] == "converged"
     assert summary["target"]["pressure"] == pytest.approx(best, rel=0.1)
     assert summary["endurance"]["preset"] == "standard"
+
+
+def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(stand_in, monkeypatch):
+    monkeypatch.setattr("hubshape.optimizer.surface._HARMONICS", 2)
+    monkeypatch.setattr("hubshape.runs.assessment.fatigue_search.SURFACE_SIMULATIONS", 6)
+    keys = {"optimizer.objective": "fatigue", "optimizer.rank_by": "endurance", "target.mean_pressure": 230}
+    result = hubshape.optimize("trochoid-80", out="run", overrides=keys)
+    assert len(result.state.bore.radii) == 17
+    assert result.summary["target"] == {"mean_pressure": pytest.approx(200, rel=0.06)}
+    assert "even" in Path("run/report.html").read_text("utf-8")
+    best = load_case("run/best.toml")
+    assert best.settings.optimizer.objective == "surface"
+    assert best.target.level == result.summary["target"]["mean_pressure"]
+    runs = stand_in.runs
+    assert hubshape.optimize("trochoid-80", out="run", overrides=keys).summary == result.summary
+    assert stand_in.runs == runs
