@@ -58,6 +58,9 @@ def assess_pair(
         ]
     if case.fatigue_limits():
         warnings += endurance_warnings(endurance, case.settings.load)
+    if endurance and not any(_capacity_warnings(capacity, torque, setup.static_friction)):
+        beyond = _capacity_warnings(capacity, round(endurance.torque), setup.static_friction)
+        warnings += [f"at the endurance limit, {text}" for text in beyond]
     summary = AssessmentSummary(
         endurance=endurance,
         rotating_moment=setup.bending_moment,
