@@ -87,7 +87,7 @@ def variants(preset: str, out: Path) -> None:
 
 
 def search(preset: str, out: Path) -> None:
-    """The search for the highest endurance limit, whose first targets are the published ones."""
+    """The search for the highest endurance limit."""
     keys = {"mesh.preset": preset, "optimizer.objective": "fatigue", "optimizer.rank_by": "endurance"}
     started = time.perf_counter()
     summary = run_fatigue_search(

@@ -27,6 +27,10 @@ RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "round-thin": ("round-250", {"hub.outer_diameter": 35}),
     "round-double": ("round-250", {"bore.diameter": 50}),
     "lobed-published": ("trochoid-80", PUBLISHED),
+    "gear": ("gear-250", {}),
+    "tapered": ("tapered-250", {}),
+    "p3g": ("trochoid-80", {"bore.profile": "P3G", "bore.eccentricity": 0.8}),
+    "surface": ("trochoid-80", {"optimizer.objective": "surface"}),
     "lobed-flank": ("trochoid-80", {"optimizer.flank_contour": True}),
 } | {
     # Variant 4 is trochoid-80 itself.
@@ -40,7 +44,7 @@ def measure(name: str, folder: Path, simulations: int | None) -> None:
     if simulations:
         overrides = overrides | {"optimizer.max_simulations": simulations}
     result = run_optimization(load_case(case, overrides), folder / name, Observer(), report=False)
-    summary, pressure = result.summary, result.state.contact.pressure
+    summary = result.summary
     verified = summary["verified"]
     track = next(iter(verified["tracks"].values()))
     print(
@@ -49,10 +53,10 @@ def measure(name: str, folder: Path, simulations: int | None) -> None:
         f"{summary['initial_rmse']:.1f} → {verified['rmse']:.1f} MPa on {verified['preset']}; first track "
         f"{track['mean']:.1f} MPa, {track['contact_fraction']:.0%} in contact"
     )
-    if len(pressure) > 1:
-        quarter = len(pressure) // 4
-        flank = pressure[quarter:-quarter]
-        print(f"  flank {flank.mean():.0f} MPa, scatter {flank.std():.0f}, peak {flank.max():.0f}")
+    print(
+        f"  whole bore: {verified['contact_fraction']:.0%} in contact, "
+        f"scatter {verified['pressure_scatter']:.0f} MPa, peak {verified['peak_pressure']:.0f}"
+    )
     best = np.minimum.accumulate([step["rmse"] for step in summary["history"]])
     print("  best so far:", *(f"{rmse:.1f}" for rmse in best), flush=True)
 

@@ -40,6 +40,9 @@ from hubshape.runs.store.verdict import with_verdict
 
 FIRST_SIMULATIONS, LATER_SIMULATIONS = 30, 5
 """For the first target, and for each later one, which starts from a bore that is nearly right."""
+_FINALISTS = 3
+_MESH_SHARE = 0.05
+"""An endurance limit that moves by more than this from one mesh to the next gets a warning."""
 
 
 @reads_earlier("optimize")
@@ -58,7 +61,7 @@ def run_fatigue_search(
         ratios = (case.target.ratios * 2)[: 2 if case.bore.lobes else 1]
         status, trials = search_targets(attempts.attempt, replace(case.target, ratios=ratios))
         simulations.set_aside_unused()
-        best = best_trial(trials)
+        best = attempts.winner(trials)
         chosen, state = _case_of(best, case), simulations.state(attempts.records[best.iterate.bore])
         summary = search.summary(chosen, status, attempts.history, best.iterate, state)
         verifier = Verifier(folder, chosen, observer)
@@ -66,7 +69,7 @@ def run_fatigue_search(
         summary = verifier.verified(summary, checks[-1] if checks else None, checks, failure, explain=False)
         summary = warned(summary, search.warnings())
         summary = replace(summary, fatigue=_choice(best, trials, search.before))
-        summary = attempts.with_endurance(summary, best.iterate.bore)
+        summary = attempts.with_endurance(summary, best)
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])
         write_results(folder, summary, state)
@@ -177,30 +180,45 @@ class _Attempts:
         stored = read_record(path, AssessmentSummary, self._case.way.records)
         return stored, load_archive(path.with_suffix(".npz"), Assessment)
 
-    def with_endurance(self, summary: SearchSummary, bore: Bore) -> SearchSummary:
-        """The summary with the endurance limit of ``bore`` on the next finer mesh."""
+    def winner(self, trials: list[Trial]) -> Trial:
+        """By endurance, the finer mesh decides among the first few, who may owe their places to the mesh."""
+        leader, most = best_trial(trials), 0.0
+        for trial in sorted(trials, key=lambda trial: trial.rating.order)[:_FINALISTS]:
+            if trial.rating.ruled_out or (trial.rating.endurance or 0.0) <= most:
+                break
+            found = self._finer_endurance(trial.iterate.bore)
+            if isinstance(found, Endurance) and found.load > most:
+                leader, most = trial, found.load
+        return leader
+
+    def with_endurance(self, summary: SearchSummary, trial: Trial) -> SearchSummary:
+        """The summary with the endurance limit of the ``trial`` on the next finer mesh."""
+        if isinstance(found := self._finer_endurance(trial.iterate.bore), str):
+            return warned(summary, [found])
+        assert summary.fatigue is not None
+        choice = replace(summary.fatigue, endurance=found, load=self._case.settings.load)
+        summary, own = replace(summary, fatigue=choice), trial.rating.endurance
+        if not own or abs(found.load / own - 1) <= _MESH_SHARE:
+            return summary
+        moved = f"{own:.0f} N·m on {self._case.setup.preset}, but {found.load:.0f} on {found.preset}"
+        return warned(summary, [f"the endurance limit has not settled with the mesh: it is {moved}"])
+
+    def _finer_endurance(self, bore: Bore) -> Endurance | str:
+        """Or why there is none."""
         path, preset = self._path(bore, "-endurance"), FINER[self._case.setup.preset][0]
         if not path.exists():
             self._observer.note(f"finding the endurance limit on the {preset} mesh")
             setup: Any = self._case.setup
             try:
-                found = Bench(
-                    replace(self._case, setup=replace(setup, preset=preset)), self._observer
-                ).endurance(bore)
+                finer = replace(self._case, setup=replace(setup, preset=preset))
+                found = Bench(finer, self._observer).endurance(bore)
             except (SolverError, InputError, MemoryError) as error:
-                return warned(
-                    summary, [f"the endurance limit is not verified: on the {preset} mesh, {error}"]
-                )
+                return f"the endurance limit is not verified: on the {preset} mesh, {error}"
             if found is None:
-                return warned(summary, [f"on the {preset} mesh, the joint endures no load"])
+                return f"on the {preset} mesh, the joint endures no load"
             write_record(path, found)
-        assert summary.fatigue is not None
-        return replace(
-            summary,
-            fatigue=replace(
-                summary.fatigue, endurance=read_record(path, Endurance), load=self._case.settings.load
-            ),
-        )
+        stored: Endurance = read_record(path, Endurance)
+        return stored
 
     def _rating(self, bore: Bore) -> Rating:
         if not (path := self._path(bore, "-rating")).exists():

@@ -12,7 +12,7 @@ from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
 from hubshape.runs.report.sources import flow_captions, tables_section
 from hubshape.runs.store.assessment import read_assessment
-from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.earlier import earlier_warnings
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
 from hubshape.runs.store.outputs import figure_files, write_picture
@@ -52,7 +52,8 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
             model,
         ]
         if assessed is not None:
-            verdict += f" {report_service.assessment_verdict(assessed)}"
+            endurance = _verified_endurance(run, assessed) or assessed.endurance
+            verdict += f" {report_service.assessment_verdict(assessed, endurance)}"
             tone = tone if assessed.status == "holds" else "caution"
             warnings += assessed.warnings
     # What an earlier report lacked has just been found out anew.
@@ -115,12 +116,16 @@ def _result_sections(
         yield Chapter(own.title, plot(name))
     yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])
     if assessed is not None:
-        lobed, choice = bool(run.case.bore.lobes), run.search.fatigue if run.search else None
-        # The search's figure is for the load that it ran with.
-        verified = choice.endurance if choice and choice.load == assessed.load else None
+        lobed, verified = bool(run.case.bore.lobes), _verified_endurance(run, assessed)
         yield from report_service.endurance_section(assessed, plots, lobed, verified)
         yield report_service.assessment_section(assessed, plots, lobed)
     yield report_service.comparison_section(run.case, assessed)
+
+
+def _verified_endurance(run: Snapshot, assessed: AssessmentSummary) -> Endurance | None:
+    """What a fatigue search found on a finer mesh, if that was under the assessed load."""
+    choice = run.search.fatigue if run.search else None
+    return choice.endurance if choice and choice.load == assessed.load else None
 
 
 def _run_warnings(run: Snapshot) -> list[str]:

@@ -42,15 +42,17 @@ def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
     }
 
 
-def assessment_verdict(summary: AssessmentSummary) -> str:
-    """A sentence or two."""
+def assessment_verdict(summary: AssessmentSummary, endurance: Endurance | None = None) -> str:
+    """A sentence; and one on the ``endurance`` limit, if that is given."""
     lower, upper = summary.torque
     outcome = f"The joint {_OUTCOMES[summary.status]} a torque from {lower:g} to {upper:g} N·m"
     if summary.rotating_moment:
         outcome += f" and a rotating moment of {summary.rotating_moment:g} N·m"
     if summary.cycle is not None:
         outcome += f", with a largest Fatemi-Socie parameter (FS) of {summary.cycle.fs:.3g}"
-    return f"{outcome}." + f" Its predicted endurance limit is {summary.endurance}." * bool(summary.endurance)
+    if endurance:
+        outcome += f". On the {endurance.preset} mesh, its predicted endurance limit is {endurance}"
+    return f"{outcome}."
 
 
 def endurance_section(

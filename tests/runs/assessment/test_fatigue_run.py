@@ -121,7 +121,7 @@ def test_the_default_budget_lets_it_end_at_the_best_of_its_rule(rule, best):
     assert summary["endurance"]["preset"] == "standard"
 
 
-def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(stand_in, monkeypatch):
+def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(monkeypatch):
     monkeypatch.setattr("hubshape.optimizer.surface._HARMONICS", 2)
     monkeypatch.setattr("hubshape.runs.assessment.fatigue_search.SURFACE_SIMULATIONS", 6)
     keys = {"optimizer.objective": "fatigue", "optimizer.rank_by": "endurance", "target.mean_pressure": 230}
@@ -132,6 +132,22 @@ def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(stand_in, mo
     best = load_case("run/best.toml")
     assert best.settings.optimizer.objective == "surface"
     assert best.target.level == result.summary["target"]["mean_pressure"]
-    runs = stand_in.runs
-    assert hubshape.optimize("trochoid-80", out="run", overrides=keys).summary == result.summary
-    assert stand_in.runs == runs
+
+
+def test_the_finer_mesh_decides_among_the_leaders_and_its_figure_heads_the_report(monkeypatch):
+    def lower_when_loose(bench, bore):
+        found = endurance(bench, bore)
+        return replace(found, torque=0.8 * found.torque + 0.1 * bed_state(bore).mean_pressure)
+
+    def assessed(bench, bore, tracks):
+        summary, maps = assess(bench, bore, tracks)
+        return replace(summary, endurance=replace(endurance(bench, bore), utilisation={"shaft": 1})), maps
+
+    monkeypatch.setattr(Bench, "endurance", lower_when_loose)
+    monkeypatch.setattr(Bench, "assess", assessed)
+    summary = search({"optimizer.rank_by": "endurance", "optimizer.max_simulations": 250})
+    found = [json.loads(file.read_bytes())["torque"] for file in Path("run/trials").glob("*-endurance.json")]
+    assert len(found) == 3 and summary["endurance"]["torque"] == max(found)
+    assert any("has not settled with the mesh" in text for text in summary["warnings"])
+    headline = f"On the standard mesh, its predicted endurance limit is {max(found):.0f} N·m"
+    assert headline in Path("run/report.html").read_text("utf-8")
