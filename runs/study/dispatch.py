@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 
+import dask
 from distributed import Client, Future, KilledWorker
 
 from hubshape.fem.memory import tells_of_shortage
@@ -84,7 +85,9 @@ def _round(
             most = max(int(share * workers.threads()), 1)
             while waiting and len(running) < most:
                 turn = waiting.popleft()
-                future = client.submit(run_task, _task(turn, study, folder), pure=False)
+                # A task carries its run's files by design, so Dask need not warn of its size.
+                with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+                    future = client.submit(run_task, _task(turn, study, folder), pure=False)
                 running[future] = turn
                 future.add_done_callback(ended.put)
             try:

@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 from distributed import Future
@@ -106,7 +107,9 @@ def test_faults_are_rows_and_a_grown_grid_runs_only_what_is_new(solves):
     assert len(table()) == 6
 
 
+@pytest.mark.filterwarnings("error:Sending large graph")
 def test_an_optimisation_in_stretches_is_the_plain_one_and_can_be_carried_on(solves, monkeypatch):
+    monkeypatch.setitem(dask.config.get("distributed.admin"), "large-graph-warning-threshold", "1 kB")
     monkeypatch.setattr("hubshape.runs.study.dispatch.PAUSE_AFTER", 0)
     settings = {"optimizer.strategy": "published-4", "optimizer.max_simulations": 2}
     run([DIES_ONCE], 'command = "optimize"', overrides=settings)
