@@ -68,7 +68,8 @@ class Joining:
     ) -> tuple[JoinedState, Guide]:
         """Like `run`, but each load step starts from that of a similar bore. Gives its own ``guide`` too.
 
-        That saves most of the iterations, and moves the result only within the solver's tolerance.
+        That saves most of the iterations, and moves the result only within the solver's tolerance; or, where
+        it saves the halving of a load step, by the error of that step.
         """
         trail: Guide = {}
         started = time.perf_counter()

@@ -34,7 +34,7 @@ from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
 from hubshape.runs.store.verdict import verdict_warnings, with_verdict
-from hubshape.runs.ways.way import Joiner, Progress, Simulator
+from hubshape.runs.ways.way import GuidedSimulator, Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
     from hubshape.fem.mechanics.pair import Pair
@@ -88,6 +88,11 @@ class Bench:
         from hubshape.runs.assessment.torsion import assess_pair
 
         state, pair = self.joined(bore)
+        if _miss(read_tracks(bore, state.contact), stored) and isinstance(self._joining, GuidedSimulator):
+            # The run followed a guide, and so may have done in one load step what took two here.
+            progress = self._observer.load_step
+            model = self._joining.join(bore, progress, self._joining.run_along({}, bore, progress)[1])
+            state, pair = self._last = model.result(state.seconds), model.pair
         if miss := _miss(read_tracks(bore, state.contact), stored):
             raise SolverError(
                 f"joined again, the bore misses its stored pressure by {miss:.1f} MPa, as another version "

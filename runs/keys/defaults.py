@@ -112,7 +112,7 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
 
 
 def shapes_surface(optimizer: OptimizerSection, bore: Bore) -> bool:
-    """Whether the target covers the whole of a lobed bore. The crack starts between the two tracks."""
+    """Whether the target covers the whole of a lobed bore."""
     return bool(bore.lobes) and (optimizer.objective == "surface" or optimizer.rank_by == "endurance")
 
 

@@ -57,6 +57,10 @@ class GuidedSimulator(Protocol):
         self, guide: Guide, bore: Bore, progress: Progress | None = None
     ) -> tuple[JoinedState, Guide]: ...
 
+    def join(
+        self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None
+    ) -> JoinedModel: ...
+
 
 class Joiner(Simulator, Protocol):
     """A simulator that can also give the solved model, for a service load."""

@@ -7,6 +7,7 @@ import pytest
 import hubshape
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
+from hubshape.fem.forming.joining import Joining
 from hubshape.postprocess.fatigue.assessment import MEASURES
 from hubshape.runs.report.service import assessment_section, endurance_section
 from hubshape.runs.store.assessment import read_assessment
@@ -43,6 +44,23 @@ def test_a_changed_load_is_never_answered_from_the_old_one(capsys):
         hubshape.rank(["run"])
     with pytest.raises(hubshape.InputError, match="joining.stroke cannot change"):
         hubshape.assess("run", overrides={"joining.stroke": 7})
+
+
+@pytest.mark.parametrize("guide_helps", [True, False])
+def test_a_bore_that_misses_its_stored_pressure_is_joined_along_a_guide(monkeypatch, guide_helps):
+    keys, join = QUICK | {"load.torque": [0, 5000]}, Joining.join
+    hubshape.simulate("A-cylinder", out="run", overrides=keys)
+
+    def otherwise(self, bore, progress=None, guide=None, trail=None):
+        wider = 0 if guide and guide_helps else 0.03
+        return join(self, bore.with_radii(bore.radii + wider), progress, guide, trail)
+
+    monkeypatch.setattr(Joining, "join", otherwise)
+    if guide_helps:
+        assert hubshape.assess("run").summary["status"] == "slips"
+    else:
+        with pytest.raises(SolverError, match="misses its stored pressure"):
+            hubshape.assess("run")
 
 
 def test_a_loose_joint_slips_at_no_torque():
