@@ -21,6 +21,8 @@ from hubshape.geometry.polyline import hub_outline
 
 TOLERANCE = 1e-6
 """How far the spline surface may lie from the formula, radially, in mm."""
+SURFACE_TOLERANCE = 1e-4
+"""The same for a bore with more than three contours, whose file would else take 100 MB."""
 
 _MAX_POLES = 200_000
 
@@ -79,22 +81,36 @@ def _add_hub(gmsh: Any, bore: Bore, outline: Floats, edge_radius: float) -> None
     occ.synchronize()
 
 
+def _write_face(gmsh: Any, face: _Face, path: Path) -> None:
+    """From a model of its own: gmsh would take minutes to remove a large face's poles one by one."""
+    current = gmsh.model.getCurrent()
+    gmsh.model.add(f"{current}-face")
+    try:
+        occ, width = gmsh.model.occ, face.poles.shape[1]
+        knots_u, counts_u = np.unique(face.around, return_counts=True)
+        knots_v, counts_v = np.unique(face.along, return_counts=True)
+        occ.addBSplineSurface(
+            [occ.addPoint(*pole) for pole in face.poles.reshape(-1, 3).tolist()],
+            width,
+            weights=[] if face.weights is None else np.repeat(face.weights, width),
+            knotsU=knots_u,
+            knotsV=knots_v,
+            multiplicitiesU=counts_u,
+            multiplicitiesV=counts_v,
+        )
+        occ.synchronize()
+        gmsh.write(str(path))
+    finally:
+        gmsh.model.remove()
+        gmsh.model.setCurrent(current)
+
+
 def _add_ring(gmsh: Any, face: _Face, copies: int) -> list[int]:
     """Add the face to gmsh's model, so often round the axis; return the tags."""
-    occ, width = gmsh.model.occ, face.poles.shape[1]
-    points = [occ.addPoint(*pole) for pole in face.poles.reshape(-1, 3).tolist()]
-    knots_u, counts_u = np.unique(face.around, return_counts=True)
-    knots_v, counts_v = np.unique(face.along, return_counts=True)
-    first = occ.addBSplineSurface(
-        points,
-        width,
-        weights=[] if face.weights is None else np.repeat(face.weights, width),
-        knotsU=knots_u,
-        knotsV=knots_v,
-        multiplicitiesU=counts_u,
-        multiplicitiesV=counts_v,
-    )
-    occ.remove([(0, point) for point in points])
+    occ = gmsh.model.occ
+    with tempfile.TemporaryDirectory() as folder:
+        _write_face(gmsh, face, path := Path(folder) / "face.brep")
+        ((_, first),) = occ.importShapes(str(path), highestDimOnly=True)
     tags = [first]
     for index in range(1, copies):
         copy = occ.copy([(2, first)])
@@ -110,6 +126,7 @@ def _patches(bore: Bore) -> int:
 def _fit_faces(bore: Bore, edge_radius: float) -> list[_Face]:
     """Those of one lobe: the bore, and the arcs if it has any. They are refined until within tolerance."""
     steps, z, v = 16, bore.z, np.linspace(0, 1, 5)
+    tolerance = SURFACE_TOLERANCE if len(bore.radii) > 3 else TOLERANCE
     while len(z) < 4:
         z = _with_midpoints(z)
     while max(len(z), len(v)) * steps < _MAX_POLES:
@@ -118,19 +135,19 @@ def _fit_faces(bore: Bore, edge_radius: float) -> list[_Face]:
         lines = make_interp_spline(z, rings.c.swapaxes(0, 1))
         whole = _Face(lines.c, rings.t, lines.t)
         miss = _miss(bore, whole, fine_z, fine_z, 0.0)
-        if miss.max() >= TOLERANCE / 2:
-            steps, z = (2 * steps, z) if miss[:, ::2].max() > TOLERANCE / 4 else (steps, fine_z)
+        if miss.max() >= tolerance / 2:
+            steps, z = (2 * steps, z) if miss[:, ::2].max() > tolerance / 4 else (steps, fine_z)
             continue
         if not edge_radius:
             return [whole]
         middle = _trimmed(whole, edge_radius, bore.length - edge_radius)
         arcs, misses = zip(*(_arc(bore, edge_radius, middle, end, v) for end in (0, -1)), strict=True)
-        if np.max(misses) < 0.75 * TOLERANCE:
+        if np.max(misses) < 0.75 * tolerance:
             return [middle, *arcs]
         # The first row is the middle face's, which is as good as it is.
         steps, v = (
             (2 * steps, v)
-            if np.max(np.array(misses)[..., 2::2]) > TOLERANCE / 4
+            if np.max(np.array(misses)[..., 2::2]) > tolerance / 4
             else (steps, _with_midpoints(v))
         )
     raise InputError("the bore is too sharply curved, or has too many points, for a spline surface")
