@@ -24,8 +24,7 @@ exclude_docs: |
   !/docs/*.png
   !/docs/site.css
   !/docs/calculix_solver.py
-  !/runs/data/README.md
-  !/runs/data/*.toml
+  !/runs/calibration/data/*.toml
   !/benchmarks/regression.toml
 nav:
   - README.md
@@ -51,6 +50,6 @@ nav:
       - docs/tables.md
       - docs/run-folder.md
       - docs/report.md
-      - runs/data/README.md
+      - docs/data.md
       - docs/architecture.md
       - CHANGELOG.md

@@ -8,6 +8,8 @@ import resource
 import time
 from pathlib import Path
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.service.rig import Accuracy, Service
@@ -19,9 +21,7 @@ from hubshape.postprocess.fatigue.evaluation import evaluate_cycle
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.fatigue_search import FIRST_SIMULATIONS, run_fatigue_search
 from hubshape.runs.assessment.job import Bench, assess_run
-from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.jobs.joining import run_optimization
-from hubshape.runs.observer import Observer
 
 TESTED_SET_TORQUE = {"A-4": 843, "U-2": 885, "A-cylinder": 734, "A-250": 676, "A-350": 707}
 """At 0.1° of permanent twist, in N·m (Ulrich 2024)."""

@@ -20,15 +20,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.calculix_timing import Profile, Usage, measure, profile, run_hubshape
+from hubshape.case.keys.file import parse_overrides
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.calculix.deck import write_deck
 from hubshape.fem.calculix.results import CalculixResult, read_results
 from hubshape.fem.forming import presets
 from hubshape.fem.results import JoinedState
+from hubshape.formats.files import write_json
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.files import write_json
-from hubshape.runs.keys.file import parse_overrides
 
 FORCE_TOLERANCE = 0.03
 PRESSURE_TOLERANCE = 0.03

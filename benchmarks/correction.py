@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from hubshape.case.resolved.case import load_case
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.runs.case.case import load_case
 from hubshape.runs.workshop.export import write_points
 
 FormError = Callable[[Floats, Floats], Floats]

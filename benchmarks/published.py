@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.keys.file import parse_overrides
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.press import Press
 from hubshape.fem.mechanics.supports import ToolBody
@@ -20,8 +22,6 @@ from hubshape.fem.results import JoinedState
 from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.fem.solver.space import Space
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.keys.file import parse_overrides
 from hubshape.runs.store.summary import state_warnings
 
 PULL_OFF = {"A-cylinder": 113.8, "A-250": 82.5, "A-350": 100.7, "U-2": 91.4, "A-4": 95.3}
@@ -56,7 +56,7 @@ def joints(overrides: dict[str, Any]) -> int:
         press = Joining(case.forming("this benchmark"), case.bore).join(case.bore)
         state, force = (
             press.result(0.0),
-            pull_off_force(press.pair, case.service(), case.way.accuracy()) / 1000,
+            pull_off_force(press.pair, case.service(), case.process.accuracy()) / 1000,
         )
         print(
             f"{name}: mean pressure {state.mean_pressure:.1f} MPa; hub {state.hub_von_mises:.0f} MPa, "

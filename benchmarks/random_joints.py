@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.targets import MEAN_TOLERANCE
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.jobs.joining import run_optimization
-from hubshape.runs.observer import Observer
 
 KINDS = {"round": ("round-250", 40), "lobed": ("trochoid-80", 12)}
 

@@ -17,8 +17,8 @@ from pydantic import Field, ValidationError
 
 import hubshape
 from hubshape import InputError, SolverError
-from hubshape.runs.files import read_text, write_text
-from hubshape.runs.keys.schema import FileSection, NonNegative, flatten
+from hubshape.case.keys.schema import FileSection, NonNegative, flatten
+from hubshape.formats.files import read_text, write_text
 
 STORED = Path(__file__).with_suffix(".toml")
 

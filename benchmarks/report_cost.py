@@ -7,9 +7,9 @@ import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hubshape.runs.case.case import load_case
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.runs.jobs.joining import run_simulation
-from hubshape.runs.observer import Observer
 
 
 def cpu_seconds(report: bool) -> float:

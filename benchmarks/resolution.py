@@ -14,10 +14,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.presets import LOBED, ROUND
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import load_case
 
 
 def _join(name: str, preset: str) -> tuple[dict[str, float], Tracks]:

@@ -14,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hubshape.runs.case.case import load_case
+from hubshape.case.keys.file import parse_overrides
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
+from hubshape.formats.tables.table import read_table
 from hubshape.runs.jobs.joining import run_optimization
-from hubshape.runs.keys.file import parse_overrides
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import CONTOUR, SIMULATIONS, SUPERSEDED
-from hubshape.runs.tables.table import read_table
 
 
 @dataclass(frozen=True)

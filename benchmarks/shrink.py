@@ -2,9 +2,9 @@
 
 import sys
 
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.shrink.bending import bend
 from hubshape.fem.shrink.setup import ShrinkSetup
-from hubshape.runs.case.case import load_case
 
 MOMENT = 691.0
 """In N·m: a nominal stress of 110 MPa."""

@@ -17,11 +17,11 @@ import numpy as np
 
 from benchmarks import calculix
 from benchmarks.calculix_timing import Profile, measure, run_hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.solver.frontal import Frontal
 from hubshape.fem.solver.tangent import Tangent
 from hubshape.fem.solver.threads import serial_blas
-from hubshape.runs.case.case import load_case
 
 CORES = 2
 LOBED, ROUND, JOB = "A-4", "A-250", "trochoid-80"

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.optimizer.fatigue import PUBLISHED_RATIOS
-from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_optimization
-from hubshape.runs.observer import Observer
 
 PUBLISHED = {"optimizer.strategy": "published-4"}
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -8,7 +8,6 @@ import numpy as np
 from benchmarks.verification_rows import FACES, MODELS, ORDERS, RIGID, Row, of_order, space_of
 from benchmarks.verification_second_punch import CONVERGED, PLAIN, second_sinking
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.obstacles import Floor, Wall
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, traction
@@ -16,6 +15,7 @@ from hubshape.fem.solver.harmonics import AXIAL, Harmonics
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks
+from hubshape.materials.material import Material
 
 STEEL = Material(210_000, 0.3, np.inf)
 """With no flow curve it stays elastic, also in the shaft's finite-strain elements."""

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.verification_rows import FACES, MODELS, ORDERS, RIGID, Row, deformed, space_of
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.mechanics.contact import Contact, ContactLaw
-from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.fem.mechanics.obstacles import Floor
 from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import von_mises
 from hubshape.fem.solver.newton import Solver
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks
-from hubshape.runs.case.case import load_case
+from hubshape.materials.material import FlowCurve, Material
 
 
 def upsetting(full: bool) -> Iterator[Row]:

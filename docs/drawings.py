@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.blank import blank_of
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.press import Press
@@ -23,7 +24,6 @@ from hubshape.postprocess.plots.joining import BLUE, ORANGE, WIDTH, track_title
 from hubshape.postprocess.plots.section import cut_through
 from hubshape.postprocess.report.page import figure_file
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import load_case
 from hubshape.runs.store.snapshot import take_snapshot
 
 HERE = Path(__file__).parent

@@ -16,7 +16,7 @@ class Problem:
     stiffness: float
     """The `joint_stiffness`, in MPa/mm."""
     auto: "Maker"
-    """Makes the strategy that needs no tuning for this way of joining."""
+    """Makes the strategy that needs no tuning for this joining process."""
     stages: Sequence[Stage] = ()
     """Of the user's own schedule."""
     earlier: Sequence[Iterate] = ()

@@ -1,1 +1,1 @@
-"""Case files, the bundled cases and run folders."""
+"""What happens in a run folder."""

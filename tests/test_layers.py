@@ -11,13 +11,13 @@ ROOT = Path(__file__).parents[1]
 ORDER = {
     "standards": [""],
     "geometry": ["", "meshing", "metrology"],
+    "materials": ["", "flow"],
     "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "service", "calculix"],
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
-    "runs": [
-        *("", "tables", "flow", "keys", "ways", "case", "store", "report", "jobs", "assessment"),
-        *("workshop", "study", "calibration", "checks"),
-    ],
+    "formats": ["", "tables", "flow"],
+    "case": ["", "keys", "processes", "resolved"],
+    "runs": ["", "store", "report", "jobs", "assessment", "workshop", "study", "calibration", "checks"],
     "app": ["api", "cli", ""],
 }
 FOLDERS = [(top, sub) for top, subs in ORDER.items() for sub in subs]
@@ -46,8 +46,8 @@ def sources(top, sub):
 
 
 def test_every_form_of_import_is_seen():
-    source = "import hubshape, numpy\nfrom hubshape import fem\ndef f(): from hubshape.runs.case import file"
-    assert list(imported_folders(source)) == [("app", ""), ("fem", ""), ("runs", "case")]
+    source = "import hubshape, numpy\nfrom hubshape import fem\ndef f(): from hubshape.case.keys import file"
+    assert list(imported_folders(source)) == [("app", ""), ("fem", ""), ("case", "keys")]
 
 
 @pytest.mark.parametrize("top", ORDER)
@@ -58,7 +58,7 @@ def test_every_folder_has_its_place(top):
 @pytest.mark.parametrize(("top", "sub"), FOLDERS)
 def test_imports_go_one_way(top, sub):
     allowed = set(FOLDERS[: FOLDERS.index((top, sub)) + 1])
-    if top not in ("standards", "runs", "app"):
+    if top not in ("standards", "formats", "case", "runs", "app"):
         allowed.remove(("standards", ""))
     if sub == "cli":
         # The commands call the package as any user would.

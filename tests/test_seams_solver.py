@@ -8,9 +8,9 @@ import pytest
 import hubshape
 from hubshape.fem.forming import presets
 from hubshape.fem.mechanics.law import MaterialLaw
-from hubshape.fem.mechanics.materials import LAWS
 from hubshape.geometry.profiles import NAMED_PROFILES
 from hubshape.geometry.section import Section
+from hubshape.materials.material import LAWS
 from tests.fem.joints import LOBED, ROUND, TOOL
 
 

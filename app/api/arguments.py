@@ -9,8 +9,8 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, ParamSpec, TypeVar, get_args, get_origin, get_type_hints
 
+from hubshape.formats.files import user_path
 from hubshape.geometry.errors import InputError
-from hubshape.runs.files import user_path
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

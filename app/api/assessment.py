@@ -8,11 +8,11 @@ from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
+from hubshape.case.resolved.case import load_case
+from hubshape.formats.files import plain, user_path
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.ranking import Rating
 from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
-from hubshape.runs.case.case import load_case
-from hubshape.runs.files import plain, user_path
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS

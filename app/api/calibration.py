@@ -6,9 +6,9 @@ from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
+from hubshape.formats.files import user_path
 from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.job import CalibrationResult, run_calibration
-from hubshape.runs.files import user_path
 
 
 @checks_arguments

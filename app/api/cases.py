@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
-from hubshape.runs.keys.file import bundled_cases, read_case_file
+from hubshape.case.keys.file import bundled_cases, read_case_file
 
 if TYPE_CHECKING:
     from hubshape.geometry.bore import Bore
@@ -43,7 +43,7 @@ def init(
 
     It overwrites nothing. Returns the file's path.
     """
-    from hubshape.runs.case.starter import write_starter
+    from hubshape.case.resolved.starter import write_starter
     from hubshape.runs.checks.examples import write_example
     from hubshape.runs.checks.kinds import EXAMPLES
 
@@ -56,8 +56,8 @@ def init(
 @checks_arguments
 def profile(case: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
     """The section properties of a named profile (at a diameter of 25 mm), or of a case's bore."""
+    from hubshape.case.resolved.case import load_bore
     from hubshape.geometry.properties import section_properties
-    from hubshape.runs.case.case import load_bore
     from hubshape.runs.store.summary import bore_warnings
 
     bore = load_bore(case, overrides or {})

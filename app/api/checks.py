@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from hubshape.api.arguments import checks_arguments
+from hubshape.formats.files import plain
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.file import read_check
 from hubshape.runs.checks.kinds import KINDS
-from hubshape.runs.files import plain
 from hubshape.standards.errors import RangeError
 from hubshape.standards.worksheet import Step
 

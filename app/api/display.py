@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from hubshape.runs.observer import Observer
+from hubshape.case.observer import Observer
 
 QUIET_SECONDS = 20
 """Without a terminal, the longest time that passes before a load step gets a line."""

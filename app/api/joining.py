@@ -7,10 +7,10 @@ from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
+from hubshape.case.resolved.case import load_case
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.assessment.fatigue_search import run_fatigue_search
-from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_optimization, run_simulation
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hubshape.api.arguments import checks_arguments
-from hubshape.runs.files import user_path
+from hubshape.formats.files import user_path
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store.folder import REPORT
 from hubshape.runs.store.outputs import figure_files

@@ -6,8 +6,8 @@ from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
+from hubshape.formats.files import user_path
 from hubshape.geometry.metrology.measurement import Probing
-from hubshape.runs.files import user_path
 from hubshape.runs.workshop.correction import CorrectionFiles, CorrectionResult, run_correction
 from hubshape.runs.workshop.design import load_design
 from hubshape.runs.workshop.export import ExportResult, run_export

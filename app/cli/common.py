@@ -22,14 +22,14 @@ AsJson = Annotated[
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The values of ``--set`` by key."""
-    from hubshape.runs.keys.file import parse_overrides
+    from hubshape.case.keys.file import parse_overrides
 
     return parse_overrides(assignments or [])
 
 
 def column_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """For each table that a result rests on, the columns and units that were taken."""
-    from hubshape.runs.tables.table import Taken
+    from hubshape.formats.tables.table import Taken
 
     for table, columns in groupby(summary.get("columns", []), lambda column: column["table"]):
         yield table, ", ".join(str(Taken(**column)) for column in columns)

@@ -15,10 +15,10 @@ from hubshape.fem.forming.joining import check_fit
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import tool_law
 from hubshape.fem.mechanics.contact import ContactLaw
-from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
+from hubshape.materials.material import Material
 
 _PENALTY = 120.0
 """Of the joint, as a multiple of Young's modulus over the diameter. Its overlap adds to the pressure."""

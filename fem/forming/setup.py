@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.materials.material import Material
 
 if TYPE_CHECKING:
     from hubshape.fem.forming.joining import Joining

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hubshape.fem.kernels import back_stress
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.von_mises import VonMises
 from hubshape.fem.results import von_mises
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import Material
 
 
 class CombinedHardening(VonMises):

@@ -5,8 +5,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.arrays import Floats, Ints
+from hubshape.materials.material import Material
 
 _STEP = 1e-8
 """The strain by which the stress is differenced."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.solids import PlasticSolid, Solid
 from hubshape.fem.solver.harmonics import HOOP, turns
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import Material
 
 
 @dataclass(frozen=True, eq=False)

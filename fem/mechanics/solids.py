@@ -9,12 +9,12 @@ import numpy as np
 from hubshape.fem.kernels import element
 from hubshape.fem.kernels.blocks import add_matrix
 from hubshape.fem.mechanics.law import MaterialLaw
-from hubshape.fem.mechanics.materials import LAWS, Material
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.space import Part, Space
 from hubshape.fem.solver.term import Term
 from hubshape.fem.solver.threads import over_lines, together
 from hubshape.geometry.arrays import Floats, Ints
+from hubshape.materials.material import LAWS, Material
 
 _SLABS = 8
 

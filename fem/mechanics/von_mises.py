@@ -4,8 +4,8 @@ import numpy as np
 
 from hubshape.fem.kernels import plasticity
 from hubshape.fem.mechanics.law import MaterialLaw
-from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import FlowCurve, Material
 
 _NEVER_YIELDS = FlowCurve(np.zeros(1), np.full(1, 1e30))
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import Material
 
 SET = 0.1
 """The permanent twist at which the static capacity is read, in degrees."""

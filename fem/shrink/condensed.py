@@ -10,7 +10,6 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 from scipy.sparse.linalg import splu
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.mechanics.solids import ElasticSolid
 from hubshape.fem.shrink.fit import Shrinking
 from hubshape.fem.shrink.meshes import arc_relief, bored
@@ -21,6 +20,7 @@ from hubshape.fem.solver.tangent import Tangent
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Mesh
+from hubshape.materials.material import Material
 
 
 class CondensedFit:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.shaft import TurnedShaft
+from hubshape.materials.material import Material
 
 if TYPE_CHECKING:
     from hubshape.fem.shrink.fit import Shrinking

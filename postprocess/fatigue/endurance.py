@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.service.setup import CycleHistory
+from hubshape.materials.material import Material
 from hubshape.postprocess.fatigue import measures
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.evaluation import local_fs, peak

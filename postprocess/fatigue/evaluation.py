@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubshape.fem.mechanics.materials import Material
 from hubshape.fem.service.setup import SET, CycleHistory, Stressed, TwistHistory
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import Material
 from hubshape.postprocess.fatigue import measures
 from hubshape.postprocess.fatigue.assessment import (
     MEASURES,

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from hubshape.fem.mechanics.materials import FlowCurve
 from hubshape.geometry.arrays import Floats
+from hubshape.materials.material import FlowCurve
 from hubshape.postprocess.plots.joining import BLUE, ORANGE, WIDTH, ruled
 
 _SHOWN = 400

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import CycleHistory, ServiceSetup, TwistHistory
@@ -12,8 +14,6 @@ from hubshape.postprocess.fatigue import measures
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import utilisations
 from hubshape.runs.assessment.endurance import TOLERANCE, few_steps, find_endurance
-from hubshape.runs.case.case import Case
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment_records import Endurance
 
 _SURELY_HELD = 0.7
@@ -30,7 +30,7 @@ class Cycles:
 
     def run(self, setup: ServiceSetup) -> CycleHistory | TwistHistory:
         """The last cycle; or how the joint gives way."""
-        accuracy, torque = self.case.way.accuracy(), max(setup.torque, key=abs)
+        accuracy, torque = self.case.process.accuracy(), max(setup.torque, key=abs)
         service = Service(self.pair, setup, setup.friction, accuracy)
         if abs(torque) > _SURELY_HELD * service.friction_torque:
             # Under a given torque, a joint that gives way has no equilibrium; under a given twist it has.

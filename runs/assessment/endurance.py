@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubshape.case.keys.schema import LoadSection
 from hubshape.fem.errors import SolverError
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import FatigueLimits
-from hubshape.runs.keys.schema import LoadSection
 from hubshape.runs.store.assessment_records import Endurance
 
 Judge = Callable[[float], dict[str, Peak] | None]

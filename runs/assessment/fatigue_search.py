@@ -7,7 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hubshape.case.keys.defaults import SURFACE_SIMULATIONS
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
+from hubshape.formats.files import plain
+from hubshape.formats.record_files import as_dict, read_record, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
@@ -18,16 +23,11 @@ from hubshape.optimizer.targets import Target
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench
-from hubshape.runs.case.case import Case
-from hubshape.runs.files import plain
 from hubshape.runs.jobs.earlier import reads_earlier
 from hubshape.runs.jobs.joining import finish_search, search_on_draft
 from hubshape.runs.jobs.results import OptimizationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.jobs.verifying import FINER, Verifier
-from hubshape.runs.keys.defaults import SURFACE_SIMULATIONS
-from hubshape.runs.observer import Observer
-from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
@@ -177,7 +177,7 @@ class _Attempts:
             summary, maps = self._bench.assess(iterate.bore, iterate.tracks)
             save_archive(path.with_suffix(".npz"), maps)
             write_record(path, summary)
-        stored = read_record(path, AssessmentSummary, self._case.way.records)
+        stored = read_record(path, AssessmentSummary, self._case.process.records)
         return stored, load_archive(path.with_suffix(".npz"), Assessment)
 
     def winner(self, trials: list[Trial]) -> Trial:

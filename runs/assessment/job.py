@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from hubshape.case.observer import Observer
+from hubshape.case.processes.process import GuidedSimulator, Joiner, Progress, Simulator
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.bore import Bore
@@ -20,10 +23,8 @@ from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import Case, load_case
 from hubshape.runs.jobs.earlier import keep_earlier, meet, restate
 from hubshape.runs.jobs.joining import run_simulation
-from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
@@ -34,7 +35,6 @@ from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
 from hubshape.runs.store.verdict import verdict_warnings, with_verdict
-from hubshape.runs.ways.way import GuidedSimulator, Joiner, Progress, Simulator
 
 if TYPE_CHECKING:
     from hubshape.fem.mechanics.pair import Pair
@@ -101,7 +101,7 @@ class Bench:
         case, observer = self._case, self._observer
         summary, maps = assess_pair(pair, bore, case, observer, partial(self.cycles, bore))
         shaft = summary.cycle.shaft if summary.cycle else None
-        extras, warnings = case.way.assess(case.setup, bore, case.settings.load, shaft, observer)
+        extras, warnings = case.process.assess(case.setup, bore, case.settings.load, shaft, observer)
         return replace(summary, model=FORMAT, extras=extras, warnings=summary.warnings + warnings), maps
 
     def cycles(self, bore: Bore) -> Cycles:
@@ -109,7 +109,7 @@ class Bench:
         from hubshape.runs.assessment.cycles import Cycles
 
         case = self._case
-        if (setup := case.way.for_service(case.setup)) is case.setup:
+        if (setup := case.process.for_service(case.setup)) is case.setup:
             return Cycles(self.joined(bore)[1], case, self._observer)
         model = simulations.make_solver(setup, case.reference).join(bore, self._observer.load_step)
         return Cycles(model.pair, case, self._observer)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Literal
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.results import EDGE_ZONE
 from hubshape.fem.service.pull_off import pull_off_force
@@ -16,8 +18,6 @@ from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peak, peaks, static_capacity
 from hubshape.runs.assessment.cycles import Cycles
 from hubshape.runs.assessment.endurance import endurance_warnings
-from hubshape.runs.case.case import Case
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 
 _PLASTIC_GAIN = 1e-4
@@ -28,7 +28,7 @@ def assess_pair(
     pair: Pair, bore: Bore, case: Case, observer: Observer, cycles: Callable[[], Cycles]
 ) -> tuple[AssessmentSummary, Assessment]:
     """Twist a new joint once and pull it off; put a run-in one, on a mesh for that, through ``cycles``."""
-    started, setup, accuracy = time.perf_counter(), case.service(), case.way.accuracy()
+    started, setup, accuracy = time.perf_counter(), case.service(), case.process.accuracy()
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
     observer.load_step("twist", 0, 1)

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
+from hubshape.case.keys.file import read_toml, suggestion, validate
+from hubshape.case.keys.limits import check_limits
+from hubshape.case.keys.schema import TABLE_KEYS, FileSection, Pair, ToolSection, flatten
+from hubshape.case.resolved.case import Case, load_case
+from hubshape.formats.files import user_path
 from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.measurement import Measurement, Uncertainty, Value
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.files import user_path
-from hubshape.runs.keys.file import DATA, read_toml, suggestion, validate
-from hubshape.runs.keys.limits import check_limits
-from hubshape.runs.keys.schema import TABLE_KEYS, FileSection, Pair, ToolSection, flatten
 
 SETTINGS = (
     *(f"tool.{key}" for key in ToolSection.model_fields),
@@ -24,6 +24,7 @@ SETTINGS = (
 )
 """The keys that can be fitted: what all joints made in one tool share."""
 
+_BUNDLED = Path(__file__).with_name("data")
 _PREFIX = "calibration_"
 
 
@@ -107,12 +108,12 @@ def load_calibration(file: str | os.PathLike[str], overrides: Mapping[str, Any])
             _check_joint(joint, content.fit, start)
         except InputError as error:
             raise InputError(f"joint {joint.name}: {error}") from None
-    name = path.stem.removeprefix(_PREFIX) if path.parent == DATA else path.stem
+    name = path.stem.removeprefix(_PREFIX) if path.parent == _BUNDLED else path.stem
     return Calibration(name, content.title, content.max_steps, content.fit, start, joints)
 
 
 def _find(file: str | os.PathLike[str]) -> Path:
-    bundled = {path.stem.removeprefix(_PREFIX): path for path in DATA.glob(f"{_PREFIX}*.toml")}
+    bundled = {path.stem.removeprefix(_PREFIX): path for path in _BUNDLED.glob(f"{_PREFIX}*.toml")}
     if (path := user_path(file)).is_file():
         return path
     if str(file) in bundled:

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import tomlkit
 
+from hubshape.case.observer import Observer
 from hubshape.fem.errors import SolverError
+from hubshape.formats.files import plain, read_json, write_bytes, write_json, write_text
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.file import Calibration, MeasuredJoint
 from hubshape.runs.calibration.fit import BestFit, covariance, fit, indistinguishable, without_effect
 from hubshape.runs.calibration.measurement import CURVES, UNITS, Measurement
 from hubshape.runs.calibration.readings import Readings, Store, overhang, predict, residuals
-from hubshape.runs.files import plain, read_json, write_bytes, write_json, write_text
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.earlier import EARLIER
 from hubshape.runs.store.folder import FORMAT, MANIFEST, READINGS, STUDY_MANIFEST, SUMMARY, locked, versions
 

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from hubshape.case.keys.schema import FileSection
+from hubshape.formats.files import user_path
+from hubshape.formats.tables.table import read_table
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import track_names
-from hubshape.runs.files import user_path
-from hubshape.runs.keys.schema import FileSection
-from hubshape.runs.tables.table import read_table
 
 UNITS = {
     "mean_pressure": "MPa",

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
+from hubshape.formats.files import plain, read_json, write_json
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.tracks import axial_mean, read_tracks
 from hubshape.runs.calibration.gauges import outer_growth, outline, shortening
 from hubshape.runs.calibration.measurement import Measurement
-from hubshape.runs.case.case import Case
-from hubshape.runs.files import plain, read_json, write_json
-from hubshape.runs.observer import Observer
 from hubshape.runs.store import simulations
 from hubshape.runs.store.folder import identity, versions
 from hubshape.runs.store.summary import state_warnings
@@ -65,7 +65,9 @@ class Store:
             readings, service = read_state(model.result(0.0), case), case.service()
             self._observer.load_step("pull-off", 0, 1)
             forces = {
-                repr(mu): pull_off_force(model.pair, replace(service, axial_friction=mu), case.way.accuracy())
+                repr(mu): pull_off_force(
+                    model.pair, replace(service, axial_friction=mu), case.process.accuracy()
+                )
                 for mu in frictions
             }
             return readings | {"pull_off_force": forces, "axial_friction": service.axial_friction}

@@ -8,11 +8,11 @@ from typing import Any
 import tomlkit
 from pydantic import BaseModel
 
+from hubshape.case.keys.file import read_toml
+from hubshape.formats.files import read_text, write_text
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.file import validated
 from hubshape.runs.checks.kinds import EXAMPLES, KINDS
-from hubshape.runs.files import read_text, write_text
-from hubshape.runs.keys.file import read_toml
 
 
 def write_example(name: str, file: Path | None, overrides: Mapping[str, Any]) -> Path:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hubshape.case.keys.file import bundled_cases, checked, read_toml, suggestion
+from hubshape.case.keys.schema import CaseFile, flatten
+from hubshape.formats.files import plain, user_path
+from hubshape.formats.tables.table import Taken
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.kinds import EXAMPLES, KINDS, Kind, find_kind
 from hubshape.runs.checks.tables import TableSection, read_section
-from hubshape.runs.files import plain, user_path
-from hubshape.runs.keys.file import bundled_cases, checked, read_toml, suggestion
-from hubshape.runs.keys.schema import CaseFile, flatten
-from hubshape.runs.tables.table import Taken
 from hubshape.standards.quantities import implausible
 
 # Keys of a case that a press fit takes under another name, if the case states them.
@@ -109,7 +109,7 @@ def _unit_doubts(table: TableSection, sections: dict[str, Any]) -> Iterator[str]
 def _from_case(kind: Kind, path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The case as a check file, and the overrides that are the check's; the others change the case."""
     # Resolving a case loads SciPy, which no other input needs.
-    from hubshape.runs.case.case import load_case
+    from hubshape.case.resolved.case import load_case
 
     known = kind.sections()
     own_keys = {f"{name}.{key}" for name, section in known.items() for key in section.model_fields}

@@ -7,8 +7,8 @@ from typing import Any, get_type_hints
 
 from pydantic import BaseModel, create_model
 
+from hubshape.case.keys.file import suggestion
 from hubshape.geometry.errors import InputError
-from hubshape.runs.keys.file import suggestion
 from hubshape.standards.fit_fatigue import check_fit_fatigue
 from hubshape.standards.form_fits import check_key, check_polygon, check_spline
 from hubshape.standards.inputs import DATA, Inputs, described

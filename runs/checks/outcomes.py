@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubshape.formats.tables.columns import Column
+from hubshape.formats.tables.table import Table
+from hubshape.formats.tables.words import meaning
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
-from hubshape.runs.tables.columns import Column
-from hubshape.runs.tables.table import Table
-from hubshape.runs.tables.words import meaning
 from hubshape.standards.life import is_round
 from hubshape.standards.staircase import is_failure
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hubshape.formats.tables.columns import Column, with_cells
+from hubshape.formats.tables.table import Table, Taken, read_table
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.outcomes import RUNOUT, Marks, read_outcomes
-from hubshape.runs.tables.columns import Column, with_cells
-from hubshape.runs.tables.table import Table, Taken, read_table
 
 _LAYOUTS: dict[str, list[tuple[str, ...]]] = {
     "staircase": [("load", "outcome"), ("load", "cycles", "outcome")],

@@ -8,18 +8,18 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
+from hubshape.case.keys.schema import TABLE_KEYS, flatten
+from hubshape.case.keys.template import resolved_toml
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.sources import taken_columns
 from hubshape.fem.errors import SolverError
+from hubshape.formats.files import PARTIAL, read_json, write_bytes, write_text
+from hubshape.formats.record_files import as_dict, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.strategies import planned_updates
-from hubshape.runs.case.case import Case
-from hubshape.runs.case.sources import taken_columns
-from hubshape.runs.files import PARTIAL, read_json, write_bytes, write_text
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
-from hubshape.runs.keys.schema import TABLE_KEYS, flatten
-from hubshape.runs.keys.template import resolved_toml
-from hubshape.runs.observer import Observer
-from hubshape.runs.record_files import as_dict, write_record
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store import folder as files

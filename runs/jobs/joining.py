@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.results import JoinedState
 from hubshape.optimizer.loop import Iterate, Outcome, Strategy, optimize
 from hubshape.optimizer.strategies import planned_updates
 from hubshape.optimizer.verification import Verification
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import Case
 from hubshape.runs.jobs.earlier import reads_earlier
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.jobs.verifying import Verifier
-from hubshape.runs.observer import Observer
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store.folder import DRAFT, default_folder, open_folder, published, write_best_case
 from hubshape.runs.store.outputs import write_results, write_summary
@@ -88,7 +88,7 @@ def search_on_draft(case: Case, folder: Path, observer: Observer) -> Optimizatio
         return None
     settings = case.without_fatigue()
     settings.mesh.preset, settings.optimizer.max_simulations = "draft", share
-    coarse = replace(case, settings=settings, setup=case.way.setup(settings, case.tables))
+    coarse = replace(case, settings=settings, setup=case.process.setup(settings, case.tables))
     observer.note(f"searching on the {DRAFT} mesh first")
     result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)
     observer.note(f"going on with the {case.settings.mesh.preset} mesh")

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.results import JoinedState
 from hubshape.optimizer.loop import HeadStart, Iterate, Status, Strategy
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import Case
 from hubshape.runs.jobs.results import OptimizationResult
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import SUPERSEDED, read_manifest
 from hubshape.runs.store.records import HistoryStep, SearchSummary, Solved, Unsolved
 from hubshape.runs.store.simulations import Simulations

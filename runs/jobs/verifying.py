@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.auto import SHORTFALL
 from hubshape.optimizer.loop import Iterate
 from hubshape.optimizer.verification import Check, checked_once
 from hubshape.postprocess.tracks import Tracks
-from hubshape.runs.case.case import Case
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.checks import Checks
 from hubshape.runs.store.records import CheckStep, SearchSummary, Sensitivity, Verified
 from hubshape.runs.store.summary import track_summaries
@@ -115,13 +115,13 @@ class Verifier:
             yield (
                 f"{UNREACHABLE}: the best bore is as narrow as the blank allows, and still has an RMSE of "
                 f"{case.target.rmse(tracks):.0f} MPa. For a shaft that fills a wider one, "
-                + case.way.advice(case.setup)
+                + case.process.advice(case.setup)
             )
         elif summary.status == "unreachable":
             yield (
                 f"{UNREACHABLE}: the best bore leaves {next(iter(tracks.values())).mean:.0f} MPa "
                 f"of {case.target.pressure:.4g}, and a narrower one gains no more. For more pressure, "
-                + case.way.advice(case.setup)
+                + case.process.advice(case.setup)
             )
         elif summary.status == "stalled":
             name, track = max(tracks.items(), key=lambda item: item[1].error(wanted[item[0]]))
@@ -130,7 +130,7 @@ class Verifier:
             yield (
                 f"{NOT_MET}: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
                 f"{miss[worst]:+.0f} MPa"
-                + f". For more pressure, {case.way.advice(case.setup)}"
+                + f". For more pressure, {case.process.advice(case.setup)}"
                 * bool(miss[worst] < 0)
             )
 
@@ -138,7 +138,7 @@ class Verifier:
         """Each error is simulated on the run's own mesh, and its effect added to the ``verified`` tracks."""
         case = self._case
         self._observer.note("trying the errors of the workshop")
-        for error, size, setup, bore in case.way.deviations(case.setup, best.bore):
+        for error, size, setup, bore in case.process.deviations(case.setup, best.bore):
             try:
                 tracks = self._checks.tracks(f"{error}{size:+.3g}".replace(".", "_"), setup, bore)
             except SolverError:

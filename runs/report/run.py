@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from hubshape.formats.files import write_bytes, write_text
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.report.bore_view import view_data
 from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, render_page
-from hubshape.runs.files import write_bytes, write_text
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
 from hubshape.runs.report.sources import flow_captions, tables_section
@@ -112,7 +112,7 @@ def _result_sections(
     yield Chapter("What the workshop must hold", list(report_text.workshop_table(run)))
     yield Chapter("Pressure map", plot("pressure_map"))
     yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
-    for name, own in run.case.way.plots.items():
+    for name, own in run.case.process.plots.items():
         yield Chapter(own.title, plot(name))
     yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])
     if assessed is not None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+from hubshape.case.resolved.case import Case
 from hubshape.fem.service.setup import AXIAL_SET, SET
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
-from hubshape.runs.case.case import Case
 from hubshape.runs.store.assessment_records import AssessmentSummary, CycleFigures, Endurance
 from hubshape.runs.store.outputs import ASSESSED
 from hubshape.standards.comparison import CAVEAT, Constants, conventional_joints

@@ -1,7 +1,7 @@
 """The part of a report that says how the tables were read."""
 
+from hubshape.case.resolved.sources import flow_readings, taken_columns
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
-from hubshape.runs.case.sources import flow_readings, taken_columns
 from hubshape.runs.store.snapshot import Snapshot
 
 

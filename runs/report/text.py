@@ -209,7 +209,7 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         + ", summed over the tracks" * (lobed and not isinstance(run.case.target, SurfaceTarget))
         + ". Each point is a finite-element simulation of the joining.",
     }
-    setting = run.case.way.setting(run.case.setup)
+    setting = run.case.process.setting(run.case.setup)
     return shared | figures.process.captions(figures.hub_von_mises, setting, of_best, strips)
 
 

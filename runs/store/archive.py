@@ -14,10 +14,10 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
+from hubshape.formats.files import replacing
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.profiles import section_kind
 from hubshape.geometry.section import Section
-from hubshape.runs.files import replacing
 
 T = TypeVar("T")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from hubshape.formats.files import write_json
+from hubshape.formats.record_files import read_record
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.fatigue.assessment import Assessment
-from hubshape.runs.files import write_json
-from hubshape.runs.record_files import read_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.earlier import EARLIER_FORMAT, earlier_warnings, is_earlier
@@ -24,7 +24,7 @@ def read_assessment(folder: Path, run: Snapshot | None = None) -> tuple[Assessme
     if not all((folder / ASSESSMENT / name).is_file() for name in (SUMMARY, MAPS)):
         return None
     run = run or take_snapshot(folder)
-    summary = read_record(folder / ASSESSMENT / SUMMARY, AssessmentSummary, run.case.way.records)
+    summary = read_record(folder / ASSESSMENT / SUMMARY, AssessmentSummary, run.case.process.records)
     if run.best is None or summary.load.model_dump() != run.case.settings.load.model_dump():
         return None
     if summary.model == EARLIER_FORMAT:

@@ -7,12 +7,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
+from hubshape.case.keys.schema import LoadSection
+from hubshape.case.processes.records import ServiceExtras
+from hubshape.formats.record_files import INLINE, INLINE_OR_NULLS
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import FatigueLimits
-from hubshape.runs.keys.schema import LoadSection
-from hubshape.runs.record_files import INLINE, INLINE_OR_NULLS
-from hubshape.runs.ways.records import ServiceExtras
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

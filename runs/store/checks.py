@@ -4,22 +4,22 @@ import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hubshape.case.observer import Observer
+from hubshape.case.processes.process import Setup
+from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.memory import tells_of_shortage
 from hubshape.fem.results import BoreFields
+from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import Case
-from hubshape.runs.observer import Observer
-from hubshape.runs.record_files import read_record, write_record
 from hubshape.runs.store import simulations
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.folder import CHECKS, GUIDES, versions
 from hubshape.runs.store.guides import run_guided
 from hubshape.runs.store.records import Figures
 from hubshape.runs.store.summary import state_figures, state_warnings
-from hubshape.runs.ways.way import Setup
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +64,7 @@ class Checks:
         path = self._folder / f"{label}-{_digest(bore).hex()}.json"
         if not (path.exists() and path.with_suffix(".npz").exists()):
             self._simulate(path, setup, bore)
-        record = self.used[label, _digest(bore)] = read_record(path, CheckRecord, self._case.way.records)
+        record = self.used[label, _digest(bore)] = read_record(path, CheckRecord, self._case.process.records)
         if (contact := load_archive(path.with_suffix(".npz"), _Checked).contact) is None:
             raise SolverError(record.message)
         self._guides[setup.preset] = self._trail(path)

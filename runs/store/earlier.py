@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubshape.runs.case.case import Case
-from hubshape.runs.case.sources import flow_readings
-from hubshape.runs.keys.file import validate
-from hubshape.runs.keys.schema import TABLE_KEYS, flatten
+from hubshape.case.keys.file import validate
+from hubshape.case.keys.schema import TABLE_KEYS, flatten
+from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.sources import flow_readings
 from hubshape.runs.store.records import Manifest
 
 EARLIER_FORMAT = 1

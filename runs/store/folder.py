@@ -15,20 +15,20 @@ from typing import Any
 
 from filelock import AcquireReturnProxy, FileLock, SoftFileLock, Timeout
 
+from hubshape.case.keys.file import bundled_cases, validate
+from hubshape.case.keys.inputs import contour_columns
+from hubshape.case.keys.schema import flatten
+from hubshape.case.keys.template import resolved_toml
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.sources import taken_columns
+from hubshape.formats.files import PARTIAL, read_json, user_path, write_text
+from hubshape.formats.record_files import as_dict, read_record, write_record
+from hubshape.formats.tables.table import format_table
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.case import Case
-from hubshape.runs.case.sources import taken_columns
-from hubshape.runs.files import PARTIAL, read_json, user_path, write_text
-from hubshape.runs.keys.file import bundled_cases, validate
-from hubshape.runs.keys.inputs import contour_columns
-from hubshape.runs.keys.schema import flatten
-from hubshape.runs.keys.template import resolved_toml
-from hubshape.runs.observer import Observer
-from hubshape.runs.record_files import as_dict, read_record, write_record
 from hubshape.runs.store import earlier
 from hubshape.runs.store.records import Command, Manifest, SimulationRecord
-from hubshape.runs.tables.table import format_table
 
 FORMAT = 2
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from hubshape.case.processes.process import GuidedSimulator, Progress, Simulator
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.ways.way import GuidedSimulator, Progress, Simulator
 
 
 @dataclass(frozen=True, eq=False)

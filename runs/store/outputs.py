@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from hubshape.case.processes.table import PROCESSES
 from hubshape.fem.results import JoinedState
+from hubshape.formats.files import replacing, write_json, write_text
 from hubshape.postprocess.fields import bore_mesh, joint_mesh
 from hubshape.postprocess.plots.picture import PictureError, draw_pressure
-from hubshape.runs.files import replacing, write_json, write_text
 from hubshape.runs.store.assessment import drop_assessment
 from hubshape.runs.store.folder import (
     BORE,
@@ -19,7 +20,6 @@ from hubshape.runs.store.folder import (
     published,
 )
 from hubshape.runs.store.records import JointSummary, SearchSummary
-from hubshape.runs.ways.table import WAYS
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
 ASSESSED = "assessment_"
@@ -57,7 +57,7 @@ def write_summary(folder: Path, summary: JointSummary | SearchSummary) -> None:
 
 def figure_files(folder: Path) -> list[Path]:
     """The figures that a report has written; a user may keep others beside them."""
-    own = (name for way in WAYS.values() for name in way.plots)
+    own = (name for process in PROCESSES.values() for name in process.plots)
     names = dict.fromkeys([*_FIGURES, *own, *_DRAWINGS, f"{ASSESSED}*"])
     patterns = (f"{name}.{suffix}" for name in names for suffix in FIGURE_FORMATS)
     return [path for pattern in patterns for path in sorted((folder / FIGURES).glob(pattern))]

@@ -6,13 +6,13 @@ A new result is a new field. Give it a default, so that older folders open.
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from hubshape.case.keys.schema import CaseFile, LoadSection
+from hubshape.case.processes.records import ProcessFigures, ProcessSetting
+from hubshape.formats.record_files import INLINE, OPTIONAL
+from hubshape.formats.tables.table import Taken
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
-from hubshape.runs.keys.schema import CaseFile, LoadSection
-from hubshape.runs.record_files import INLINE, OPTIONAL
 from hubshape.runs.store.assessment_records import Endurance
-from hubshape.runs.tables.table import Taken
-from hubshape.runs.ways.records import ProcessFigures, ProcessSetting
 
 Command = Literal["simulate", "optimize"]
 

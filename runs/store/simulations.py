@@ -9,22 +9,22 @@ from typing import Literal
 
 import numpy as np
 
+from hubshape.case.observer import Observer
+from hubshape.case.processes.own.answer import OwnSimulator
+from hubshape.case.processes.process import Joiner, Setup, Simulator
+from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields, JoinedState
+from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import Case
-from hubshape.runs.observer import Observer
-from hubshape.runs.record_files import read_record, write_record
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.folder import GUIDES, RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
 from hubshape.runs.store.guides import run_guided
 from hubshape.runs.store.records import SimulationRecord, Solved, Unsolved
 from hubshape.runs.store.states import load_state, save_state
 from hubshape.runs.store.summary import state_figures
-from hubshape.runs.ways.own.answer import OwnSimulator
-from hubshape.runs.ways.way import Joiner, Setup, Simulator
 
 SAME_RADIUS = 1e-9
 """In mm: far above rounding, and worth less than 0.001 MPa."""
@@ -59,7 +59,7 @@ class Simulations:
         self._stored = {
             int(path.stem): _Record(
                 load_archive(path.with_suffix(".npz"), _Arrays),
-                read_record(path, SimulationRecord, case.way.records),
+                read_record(path, SimulationRecord, case.process.records),
             )
             for path in (folder / SIMULATIONS).glob("[0-9][0-9][0-9][0-9]*.json")
             if path.stem.isdigit() and path.with_suffix(".npz").exists()

@@ -6,7 +6,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from hubshape.case.resolved.case import Case, load_case
+from hubshape.case.resolved.sources import flow_readings
 from hubshape.fem.results import JoinedState
+from hubshape.formats.record_files import as_dict, read_record
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.loop import Iterate, best_of
 from hubshape.postprocess.plots.flow_curve import flow_curve_plot
@@ -18,9 +21,6 @@ from hubshape.postprocess.plots.joining import (
     tracks_plot,
 )
 from hubshape.postprocess.tracks import Tracks, read_tracks
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.case.sources import flow_readings
-from hubshape.runs.record_files import as_dict, read_record
 from hubshape.runs.store.archive import load_archive
 from hubshape.runs.store.earlier import earlier_warnings, is_earlier
 from hubshape.runs.store.folder import (
@@ -107,10 +107,10 @@ class Snapshot:
             )
             figures["convergence"] = convergence_plot(errors, best.iterate.simulations, checks)
         if best.state is not None:
-            figures |= {name: plot.draw(best.state) for name, plot in self.case.way.plots.items()}
+            figures |= {name: plot.draw(best.state) for name, plot in self.case.process.plots.items()}
         # The earlier model had another tool under the same keys.
         if not is_earlier(self.manifest):
-            figures |= self.case.way.drawings(self.case.setup, best.iterate.bore)
+            figures |= self.case.process.drawings(self.case.setup, best.iterate.bore)
         for key, read in flow_readings(self.case).items():
             if read.steps:
                 plot = flow_curve_plot(read.curve, read.given, read.measured_to, read.saturating)
@@ -135,7 +135,7 @@ def _read(folder: Path, manifest: Manifest) -> Snapshot:
     case = load_case(folder / CASE, to_solve=not is_earlier(manifest))
     require_same(folder / CASE, case, manifest)
     paths = takewhile(Path.exists, (folder / SIMULATIONS / f"{number:04d}.json" for number in count(1)))
-    records = {path: read_record(path, SimulationRecord, case.way.records) for path in paths}
+    records = {path: read_record(path, SimulationRecord, case.process.records) for path in paths}
     ended = [path for path, record in records.items() if record.status != "refused"]
     joint, search = _final_summary(folder, manifest, case, len(ended))
     # A search for the least fatigue parameter ends on a target of its own choice.
@@ -168,10 +168,10 @@ def _final_summary(
     if not (folder / SUMMARY).exists():
         return None, None
     if manifest.command == "optimize":
-        search = read_record(folder / SUMMARY, SearchSummary, case.way.records)
+        search = read_record(folder / SUMMARY, SearchSummary, case.process.records)
         joint, counted = search.joint, search.simulations - search.draft_simulations
     else:
-        joint, search, counted = read_record(folder / SUMMARY, JointSummary, case.way.records), None, 1
+        joint, search, counted = read_record(folder / SUMMARY, JointSummary, case.process.records), None, 1
     if ended < counted:
         missing = folder / SIMULATIONS
         raise InputError(

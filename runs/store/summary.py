@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.sources import table_warnings, taken_columns
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.properties import FLANK_LIMIT, largest_flank_angle
 from hubshape.postprocess.tracks import Tracks, pressure_scatter
-from hubshape.runs.case.case import Case
-from hubshape.runs.case.sources import table_warnings, taken_columns
 from hubshape.runs.store.records import Figures, JointSummary, TrackSummary
 
 FLANK_TOLERANCE = 0.1
@@ -22,7 +22,7 @@ def state_figures(state: JoinedState, case: Case) -> Figures:
         contact_fraction=state.contact_fraction,
         pressure_scatter=pressure_scatter(state.contact),
         hub_von_mises=state.hub_von_mises,
-        process=case.way.figures(state),
+        process=case.process.figures(state),
         penetration=state.penetration,
         unknowns=state.unknowns,
         newton_iterations=state.newton_iterations,
@@ -37,7 +37,7 @@ def state_summary(
     return JointSummary(
         warnings=list(state_warnings(state, case)),
         figures=state_figures(state, case),
-        setting=case.way.setting(case.setup),
+        setting=case.process.setting(case.setup),
         flank_angle=largest_flank_angle(state.bore),
         max_eccentricity=state.bore.eccentricity.max(),
         tracks=track_summaries(tracks, wanted),
@@ -64,7 +64,7 @@ def track_summaries(tracks: Tracks, wanted: Mapping[str, Floats] | None) -> dict
 def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:
     """What to know of a joining before relying on it."""
     yield from case.warnings
-    yield from case.way.warnings(case.setup, state)
+    yield from case.process.warnings(case.setup, state)
     if state.contact_fraction <= 0:
         yield "no contact is left after joining: the shaft sits loose in the hub"
     yield from bore_warnings(state.bore)

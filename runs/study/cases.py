@@ -9,16 +9,16 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from hubshape.case.keys.file import bundled_cases, find_case
+from hubshape.case.keys.inputs import contour_columns, scaled_flow_columns
+from hubshape.case.keys.schema import TABLE_KEYS
+from hubshape.case.resolved.case import Case, load_case
+from hubshape.formats.files import user_path
+from hubshape.formats.tables.table import format_table
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.files import user_path
-from hubshape.runs.keys.file import bundled_cases, find_case
-from hubshape.runs.keys.inputs import contour_columns, scaled_flow_columns
-from hubshape.runs.keys.schema import TABLE_KEYS
 from hubshape.runs.store.earlier import is_formed
 from hubshape.runs.store.folder import CASE, MANIFEST, earlier_home, packed_case
 from hubshape.runs.study.file import Parameters, Study
-from hubshape.runs.tables.table import format_table
 from hubshape.runs.workshop.design import load_design
 
 _EARLIER_BASE = "the base case is a run of an earlier model, whose tool must be calibrated again"

@@ -9,9 +9,9 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
+from hubshape.case.resolved.case import Case
 from hubshape.fem.memory import free_memory
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.case import Case
 from hubshape.runs.jobs.verifying import FINER
 from hubshape.runs.study.worker import stop_idle_processes
 

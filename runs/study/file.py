@@ -11,10 +11,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, ValidationError
 
+from hubshape.case.keys.file import read_toml, suggestion
+from hubshape.case.keys.schema import Count, FileSection, Pair, Positive, sections
+from hubshape.formats.files import user_path
 from hubshape.geometry.errors import InputError
-from hubshape.runs.files import user_path
-from hubshape.runs.keys.file import DATA, read_toml, suggestion
-from hubshape.runs.keys.schema import Count, FileSection, Pair, Positive, sections
 
 MAX_CASES = 100_000
 
@@ -84,7 +84,7 @@ class Study:
 
 def bundled_studies() -> dict[str, Path]:
     """The files of the bundled studies, by name."""
-    return {path.stem: path for path in sorted((DATA.parent / "studies").glob("*.toml"))}
+    return {path.stem: path for path in sorted((Path(__file__).parents[1] / "studies").glob("*.toml"))}
 
 
 def read_study(file: str | os.PathLike[str]) -> Study:

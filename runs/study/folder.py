@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.fem.memory import tells_of_shortage
+from hubshape.formats.files import plain, read_json, read_text, write_bytes, write_json, write_text
 from hubshape.geometry.errors import InputError
-from hubshape.runs.files import plain, read_json, read_text, write_bytes, write_json, write_text
 from hubshape.runs.jobs.earlier import clear_earlier, keep_earlier
 from hubshape.runs.store import earlier
 from hubshape.runs.store import folder as run

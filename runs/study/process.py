@@ -16,14 +16,14 @@ from typing import Any
 
 import psutil
 
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.errors import SolverError
+from hubshape.formats.files import read_json
 from hubshape.geometry.errors import InputError
 from hubshape.runs.assessment.fatigue_search import run_fatigue_search
 from hubshape.runs.assessment.job import assess_run, run_assessment
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.files import read_json
 from hubshape.runs.jobs.joining import run_optimization, run_simulation
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.folder import JOINT, SUMMARY
 
 Tell = Callable[[dict[str, Any]], None]

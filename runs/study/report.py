@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hubshape.formats.files import write_bytes, write_text
 from hubshape.postprocess.plots.study import Column, bands_plot, response_plot, shares_plot, trade_off_plot
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable, render_page
 from hubshape.postprocess.sensitivity import PERCENTILES
-from hubshape.runs.files import write_bytes, write_text
 from hubshape.runs.store.folder import FIGURES, REPORT
 from hubshape.runs.study.cases import value_text
 from hubshape.runs.study.file import TOLERANCES

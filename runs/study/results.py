@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hubshape.runs.files import plain, write_json, write_text
+from hubshape.formats.files import plain, write_json, write_text
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS, is_formed
 from hubshape.runs.store.folder import SUMMARY
 from hubshape.runs.study.file import Study

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from hubshape.case.keys.inputs import contour_columns
+from hubshape.case.keys.template import resolved_toml
+from hubshape.case.resolved.case import Case
+from hubshape.formats.tables.table import format_table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES
 from hubshape.geometry.metrology.deviation import fit_contours
-from hubshape.runs.case.case import Case
-from hubshape.runs.keys.inputs import contour_columns
-from hubshape.runs.keys.template import resolved_toml
-from hubshape.runs.tables.table import format_table
 
 NOTABLE = 0.002
 """In mm. On the published joint, a press fit's pressure changes by 12 MPa for so much radius."""

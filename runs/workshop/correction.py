@@ -15,6 +15,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from hubshape.case.keys.inputs import contour_columns
+from hubshape.formats.files import plain, replacing, write_json, write_text
+from hubshape.formats.tables.points import read_points
+from hubshape.formats.tables.table import Taken, format_table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
@@ -22,11 +26,7 @@ from hubshape.geometry.lathe import LatheGrid
 from hubshape.geometry.metrology.measurement import MeasuredBore, Probing, measure
 from hubshape.geometry.properties import FLANK_LIMIT
 from hubshape.postprocess.plots.deviation import deviation_plot
-from hubshape.runs.files import plain, replacing, write_json, write_text
-from hubshape.runs.keys.inputs import contour_columns
 from hubshape.runs.store.summary import FLANK_TOLERANCE
-from hubshape.runs.tables.points import read_points
-from hubshape.runs.tables.table import Taken, format_table
 from hubshape.runs.workshop.as_made import as_made_case, as_made_files, as_made_stations
 from hubshape.runs.workshop.design import Design, require_free
 from hubshape.runs.workshop.export import write_points

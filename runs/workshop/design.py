@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from hubshape.case.keys.file import find_case
+from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
-from hubshape.runs.case.case import Case, load_case
-from hubshape.runs.keys.file import find_case
 from hubshape.runs.store import earlier
 from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
 from hubshape.runs.store.snapshot import take_snapshot

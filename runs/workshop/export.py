@@ -9,16 +9,16 @@ from xml.etree import ElementTree
 
 import meshio
 
+from hubshape.case.keys.file import suggestion
+from hubshape.case.observer import Observer
+from hubshape.formats.files import PARTIAL, replacing, write_text
+from hubshape.formats.tables.table import format_table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
-from hubshape.runs.files import PARTIAL, replacing, write_text
-from hubshape.runs.keys.file import suggestion
-from hubshape.runs.observer import Observer
 from hubshape.runs.store import simulations
-from hubshape.runs.tables.table import format_table
 from hubshape.runs.workshop.design import Design, require_free
 
 SUFFIXES = {

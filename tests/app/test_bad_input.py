@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 
 import hubshape
+from hubshape.case.keys.file import parse_overrides
+from hubshape.case.keys.schema import sections
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
-from hubshape.runs.case.case import load_case
-from hubshape.runs.keys.file import parse_overrides
-from hubshape.runs.keys.schema import sections
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

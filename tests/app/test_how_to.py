@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hubshape
-from hubshape.runs.case.case import load_case
+from hubshape.case.resolved.case import load_case
 
 PAGE = (Path(__file__).parents[2] / "docs" / "how-to.md").read_text("utf-8")
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.geometry.gmsh_session import gmsh_session
-from hubshape.runs.case.case import load_case
 
 PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
 

@@ -8,8 +8,8 @@ import pytest
 
 import hubshape
 from benchmarks.correction import clamped, form_error, probed, recovery_error
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
-from hubshape.runs.case.case import load_case
 from hubshape.runs.workshop.export import write_points
 
 LOBED, ROUND = load_case("A-4").bore, load_case("A-250").bore

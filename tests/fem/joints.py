@@ -1,8 +1,8 @@
 """Formed joints in one fixed tool and on coarse meshes, whatever the defaults and the presets are."""
 
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.presets import Resolution
-from hubshape.runs.case.case import load_case
 
 TOOL = {
     "tool.free_length_below": 3.8,

@@ -7,6 +7,8 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import hubshape
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.profiles import NAMED_PROFILES
@@ -18,9 +20,7 @@ from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import keep_makeable
 from hubshape.postprocess.tracks import Track, read_tracks, track_names
-from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_optimization
-from hubshape.runs.observer import Observer
 
 ROUND = Bore.prismatic(None, 25, 17.6)
 LOBED = Bore.prismatic(NAMED_PROFILES["U-2"], 25, 17.6)

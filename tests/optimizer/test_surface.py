@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.geometry.properties import section_properties
-from hubshape.runs.case.case import load_case
 
 PHI, Z = np.linspace(0, np.pi / 6, 25)[:, None], np.linspace(0, 17.6, 89)
 SURFACE = {"optimizer.objective": "surface", "optimizer.max_simulations": 6}

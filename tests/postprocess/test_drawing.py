@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from hubshape.case.resolved.case import load_case
 from hubshape.postprocess.plots.drawing import lobe_drawing, tool_drawing
-from hubshape.runs.case.case import load_case
 
 
 @pytest.mark.parametrize("name", ["A-4", "round-250"])

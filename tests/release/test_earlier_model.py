@@ -10,9 +10,9 @@ import pytest
 from write_folders import GRID
 
 import hubshape
-from hubshape.runs.case.case import load_case
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.runs.jobs.earlier import meet
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.earlier import EARLIER_RESULTS
 from hubshape.runs.study.cases import resolve_members

@@ -11,14 +11,14 @@ import pytest
 
 from benchmarks.calculix import Comparison, coarsened, report
 from benchmarks.calculix_timing import Profile, measure, profile
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.calculix.deck import write_deck
 from hubshape.fem.calculix.mesh import Model
 from hubshape.fem.calculix.results import read_results
 from hubshape.fem.forming.presets import LOBED, ROUND
-from hubshape.fem.mechanics.materials import FlowCurve
 from hubshape.fem.mechanics.obstacles import Wall
 from hubshape.geometry.errors import InputError
-from hubshape.runs.case.case import load_case
+from hubshape.materials.material import FlowCurve
 
 needs_ccx = pytest.mark.skipif(
     not shutil.which("ccx") and not os.environ.get("CI"), reason="CalculiX (ccx) is not installed"

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import axial_mean
-from hubshape.runs.case.case import load_case
 from tests.fem.joints import ROUND, TOOL, joining_of, pinned
 
 

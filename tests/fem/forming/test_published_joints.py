@@ -8,10 +8,10 @@ from functools import cache
 import pytest
 
 from benchmarks.published import PULL_OFF, a4_rows
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.postprocess.tracks import read_tracks
-from hubshape.runs.case.case import load_case
 
 
 @cache
@@ -41,7 +41,7 @@ def test_the_shaped_lobes_lie_in_the_bands_of_the_sources_model():
 @pytest.mark.parametrize("name", ["A-cylinder", "A-350", "A-4"])
 def test_the_pull_off_force_is_the_measured_one(name):
     case, _, pair = joined(name)
-    force = pull_off_force(pair, case.service(), case.way.accuracy())
+    force = pull_off_force(pair, case.service(), case.process.accuracy())
     assert force / 1000 == pytest.approx(PULL_OFF[name], rel=0.1)
 
 

@@ -6,8 +6,8 @@ from scipy.linalg import expm
 
 from hubshape.fem.mechanics.combined import CombinedHardening
 from hubshape.fem.mechanics.law import MaterialLaw
-from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.fem.mechanics.von_mises import VonMises
+from hubshape.materials.material import FlowCurve, Material
 
 STEEL = Material(210e3, 0.3, 300, FlowCurve(np.array([0, 0.2, 2]), np.array([300.0, 600, 600])))
 ALL, AXIAL = slice(None), np.diag([-0.5, -0.5, 1])

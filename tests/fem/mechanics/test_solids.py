@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
 from hubshape.fem.mechanics.grip import Grip
-from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.fem.mechanics.obstacles import Wall
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, ToolBody
@@ -23,6 +22,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks, with_midsides
 from hubshape.geometry.meshing.parts import hub_radii, mesh_hub, mesh_rounded_hub
 from hubshape.geometry.profiles import NAMED_PROFILES
+from hubshape.materials.material import FlowCurve, Material
 
 CURVE = FlowCurve(np.array([0, 0.05, 0.2, 1.0]), np.array([250.0, 450, 630, 760]))
 STEEL = Material(210_000, 0.3, 250, CURVE)

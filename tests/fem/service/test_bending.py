@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hubshape.case.processes.shrink.service import FIT_ACCURACY
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.service.rig import Accuracy, Service
 from hubshape.fem.service.torsion import torque_cycles
 from hubshape.fem.shrink import bending
 from hubshape.fem.solver.harmonics import Harmonics
-from hubshape.runs.case.case import load_case
-from hubshape.runs.ways.shrink.service import FIT_ACCURACY
 from tests.fem.joints import joining_of, pinned
 
 ALONE = {"load.torque": [0, 0], "load.bending_moment": 100, "load.steps": 4, "load.cooling": 0}

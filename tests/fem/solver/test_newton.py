@@ -6,7 +6,6 @@ from scipy import sparse
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.kernels.blocks import entry_places
-from hubshape.fem.mechanics.materials import FlowCurve, Material
 from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, traction
 from hubshape.fem.solver import linear
@@ -16,6 +15,7 @@ from hubshape.fem.solver.linear import LinearSolver
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Space
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks, with_midsides
+from hubshape.materials.material import FlowCurve, Material
 
 
 @pytest.fixture(params=["frontal", "superlu"])

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.correction import clamped, form_error, probed
+from hubshape.case.resolved.case import load_case
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.geometry.metrology.deviation import fit_contours
 from hubshape.geometry.metrology.measurement import Probing, measure
 from hubshape.geometry.profiles import NAMED_PROFILES
-from hubshape.runs.case.case import load_case
 
 LOBED, ROUND = load_case("A-4").bore, load_case("A-250").bore
 PHI, Z = np.radians(np.arange(60.0)), np.linspace(0, 17.6, 89)[:, None]

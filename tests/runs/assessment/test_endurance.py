@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from hubshape import measures
+from hubshape.case.resolved.case import load_case
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.runs.assessment.endurance import endurance_warnings, find_endurance
-from hubshape.runs.case.case import load_case
 
 
 def search(shaft, hub, holds=np.inf):
@@ -58,6 +58,6 @@ def test_pressure_brings_the_published_fs_to_zero_but_not_the_absolute_one():
 
 @pytest.mark.parametrize(("cooling", "start"), [(40, 306.2), (20, 277.25), (0, 248.3), (80, 306.2)])
 def test_the_flow_curve_is_that_of_the_service_temperature(cooling, start):
-    # The first row of runs/data/flow_16MnCr5.csv: 306.2 MPa at 20 °C, 248.3 at 60 °C.
+    # The first row of materials/data/flow_16MnCr5.csv: 306.2 MPa at 20 °C, 248.3 at 60 °C.
     steel = load_case("A-4", {"load.cooling": cooling}).service().shaft_material
     assert steel.flow_curve.stress[0] == pytest.approx(start)

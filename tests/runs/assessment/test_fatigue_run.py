@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Peak, TwistCurve
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.job import Bench
-from hubshape.runs.case.case import load_case
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures, Endurance
 from hubshape.runs.store.snapshot import take_snapshot
 from tests.conftest import bed_state

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.blank import blank_of
@@ -19,8 +21,6 @@ from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.fit import fit, indistinguishable
 from hubshape.runs.calibration.measurement import Measurement
 from hubshape.runs.calibration.readings import Store, predict, read_state, residuals
-from hubshape.runs.case.case import load_case
-from hubshape.runs.observer import Observer
 
 FILE = """
 [fit."tool.free_length_below"]
@@ -221,7 +221,7 @@ def test_pull_off_outline_and_shortening_of_a_real_joining(name, tracks, tmp_pat
     if not bore.lobes:
         pair = Joining(setup, bore).join(bore).pair
         assert predict(pulls[0], readings) == pytest.approx(
-            pull_off_force(pair, case.service(), case.way.accuracy())
+            pull_off_force(pair, case.service(), case.process.accuracy())
         )
         assert predict(pulls[1], readings) < 0.8 * predict(pulls[0], readings)
     assert predict(pulls[0], readings) > 0
@@ -237,7 +237,7 @@ def test_pull_off_outline_and_shortening_of_a_real_joining(name, tracks, tmp_pat
 
 
 def test_the_bundled_file_fits_keys_of_the_defaults_within_their_bounds():
-    defaults = tomllib.loads((Path(__file__).parents[3] / "runs/data/tool.toml").read_text("utf-8"))
+    defaults = tomllib.loads((Path(__file__).parents[3] / "case/data/tool.toml").read_text("utf-8"))
     for key, setting in load_calibration("series-A", {}).settings.items():
         section, name = key.split(".")
         assert setting.bounds[0] < defaults[section][name] < setting.bounds[1]

@@ -12,15 +12,15 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.processes.deviations import bore_deviations
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.fem.forming.joining import check_memory
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.strategies import STRATEGIES
 from hubshape.runs.assessment.job import Bench
-from hubshape.runs.case.case import load_case
 from hubshape.runs.store.assessment import read_assessment
-from hubshape.runs.ways.deviations import bore_deviations
 from tests.runs.assessment.test_fatigue_run import assess, endurance, rate
 
 STIFFNESS, SWELLING = 2000, 0.05

@@ -12,6 +12,8 @@ import pytest
 from filelock import FileLock
 
 import hubshape
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.postprocess.fatigue.assessment import (
@@ -25,9 +27,7 @@ from hubshape.postprocess.fatigue.assessment import (
 )
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.postprocess.plots.section import cut_through
-from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_simulation
-from hubshape.runs.observer import Observer
 from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import check_memory
 from hubshape.fem.results import BoreFields, JoinedState
+from hubshape.formats.files import replacing
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.plots.picture import PictureError
-from hubshape.runs.case.case import load_case
-from hubshape.runs.files import replacing
 from hubshape.runs.store.archive import load_archive, save_archive
 
 
@@ -64,7 +64,7 @@ def test_a_larger_budget_carries_on_and_a_smaller_one_loses_nothing(stand_in):
 
 def test_stored_simulations_of_other_bores_are_set_aside(stand_in, monkeypatch):
     before = optimize(4)
-    monkeypatch.setattr("hubshape.runs.case.case.joint_stiffness", lambda *arguments: 9000.0)
+    monkeypatch.setattr("hubshape.case.resolved.case.joint_stiffness", lambda *arguments: 9000.0)
     resumed = optimize(4)
     assert stand_in.runs == 4 + 3
     assert (

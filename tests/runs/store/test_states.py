@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hubshape.runs.case.case import load_case
+from hubshape.case.resolved.case import load_case
 from hubshape.runs.store.states import load_state, save_state
 
 PRESS_KEYS = ("punch_travel", "punch_force", "hub_von_mises_pressing", "force_balance", "volume_error")

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import hubshape
+from hubshape.case.observer import Observer
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
-from hubshape.runs.case.case import load_case
 from hubshape.runs.jobs.joining import run_simulation
-from hubshape.runs.observer import Observer
 from hubshape.runs.study.cases import resolve_members
 from hubshape.runs.study.cluster import fitting_workers
 from hubshape.runs.study.file import read_study

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.postprocess.sensitivity import influence, undominated
-from hubshape.runs.case.case import load_case
 from hubshape.runs.study.cases import resolve_members, scattered
 from hubshape.runs.study.file import bundled_studies, read_study
 from hubshape.runs.study.folder import open_study

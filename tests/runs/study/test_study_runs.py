@@ -18,8 +18,8 @@ import pytest
 from distributed import Future
 
 import hubshape
+from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
-from hubshape.runs.case.case import load_case
 from hubshape.runs.study.cluster import local_cluster
 from hubshape.runs.study.process import _attempt
 from hubshape.runs.study.report import write_study_report

@@ -1,0 +1,1 @@
+"""The joining processes, one to a sub-folder."""

@@ -1,0 +1,174 @@
+"""What the case of a formed joint leaves out: the published joint and tool, scaled to its diameter."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hubshape.case.keys.defaults import PUBLISHED_DIAMETER, resolve_torque
+from hubshape.case.keys.file import DATA
+from hubshape.case.keys.inputs import part_material, read_flow_curve
+from hubshape.case.keys.schema import CaseFile, fill
+from hubshape.case.processes.form.contours import read_blank, read_hub_outside
+from hubshape.case.processes.process import OutsideModel
+from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
+from hubshape.formats.files import read_text
+from hubshape.formats.tables.table import Table
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
+from hubshape.geometry.polyline import cut_at, mean_radius
+from hubshape.materials.material import Material
+
+_LEAST_CLEARANCE = 0.1
+"""Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
+
+
+def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
+    """Fill in the dimensions, tool and process, and check that the parts fit together."""
+    given: Any = settings
+    scale = given.bore.diameter / PUBLISHED_DIAMETER
+    radii = bore.half_lobes(bore.stations(), 65).radius
+    least, greatest = 2 * radii.min(), 2 * radii.max()
+    outside, contour = _contours(given, tables)
+    if outside is not None:
+        given.hub.outer_diameter = float(f"{2 * mean_radius(outside, bore.length):.9g}")
+    if contour is not None:
+        given.shaft.blank_diameter = 2 * float(
+            np.interp([bore.length, *contour[0].clip(min=bore.length)], *contour).max()
+        )
+    fill(given.hub, outer_diameter=50 * scale)
+    fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
+    blank = given.shaft.blank_diameter
+    if outside is not None:
+        _check_outside(outside, tables["hub.outer_contour"], greatest, given.shaft.shoulder_diameter)
+    if contour is not None:
+        room = radii.min(axis=1) - np.interp(bore.stations(), *contour)
+        if room.min() <= 0:
+            raise InputError(
+                f"{tables['shaft.blank_contour'].path}: at z = {bore.stations()[room.argmin()]:.4g} mm "
+                "the blank's "
+                f"radius is {-room.min():.2g} mm larger than the bore's"
+            )
+    elif blank >= least:
+        raise InputError(
+            f"the blank is wider than the bore: shaft.blank_diameter is {blank:g} mm, "
+            f"the bore's least diameter {least:.4g} mm"
+        )
+    if greatest >= given.hub.outer_diameter:
+        raise InputError(
+            f"the bore is wider than the hub: its greatest diameter is {greatest:.4g} mm, "
+            f"hub.outer_diameter {given.hub.outer_diameter:g} mm"
+        )
+    if given.shaft.shoulder_diameter <= blank:
+        raise InputError(
+            f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
+            f"shaft.blank_diameter ({blank:g} mm)"
+        )
+    fill(
+        given.joining,
+        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour),
+        wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
+    )
+    resolve_torque(settings, [0.0, round(750 * scale**3, 6)], steady=bool(given.load.bending_moment))
+    thinnest = given.hub.outer_diameter if outside is None else 2 * outside[:, 0].min()
+    _resolve_tool(given, scale, bore.length, (thinnest - greatest) / 2)
+    if contour is not None:
+        shoulder = -given.tool.free_length_below
+        foot = (
+            np.interp([shoulder, *contour[0].clip(shoulder, 0)], *contour).max() + given.shaft.fillet_radius
+        )
+        if 2 * foot >= given.shaft.shoulder_diameter:
+            raise InputError(
+                f"{tables['shaft.blank_contour'].path}: below z = 0 the blank and its fillet are wider than "
+                "shaft.shoulder_diameter; give the pin alone"
+            )
+
+
+def _contours(given: Any, tables: Mapping[str, Table]) -> tuple[Floats | None, Floats | None]:
+    """The hub's outside and the blank's contour, where the case has them."""
+    hub, blank, size = (
+        tables.get("hub.outer_contour"),
+        tables.get("shaft.blank_contour"),
+        (given.hub.length, given.bore.diameter),
+    )
+    return read_hub_outside(hub, *size).points if hub else None, read_blank(blank, *size) if blank else None
+
+
+def _check_outside(outside: Floats, table: Table, bore: float, shoulder: float) -> None:
+    """Against the greatest diameter of the ``bore``, and that of the ``shoulder``; mm."""
+    r, z = cut_at(outside, (-1e-6,)).T
+    for least, name, among in ((bore, "the bore's", r), (shoulder, "the shaft's shoulder's", r[z < 0])):
+        if among.size and 2 * among.min() <= least:
+            raise InputError(
+                f"{table.path}: the hub comes in to r = {among.min():g} mm, but {name} radius is "
+                f"{least / 2:.4g} mm"
+            )
+
+
+def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
+    """Fill in and check the tool and the radii, for a hub of this ``length`` and least ``wall`` (mm)."""
+    sections = tomllib.loads(read_text(DATA / "tool.toml")).values()
+    usual = {key: value * scale ** _power(key) for section in sections for key, value in section.items()}
+    tool, shaft, travel = given.tool, given.shaft, given.joining.wedge_travel
+    usual["free_length_above"] = max(usual["free_length_above"], travel + _LEAST_CLEARANCE * scale)
+    fill(tool, **{key: usual[key] for key in type(tool).model_fields})
+    room = min(tool.free_length_below, (shaft.shoulder_diameter - shaft.blank_diameter) / 2)
+    fill(shaft, fillet_radius=min(usual["fillet_radius"], 0.7 * room))
+    fill(given.hub, edge_radius=min(usual["edge_radius"], length / 10, wall / 5))
+    if tool.free_length_above <= travel:
+        raise OutsideModel(
+            f"the sleeve would strike the hub: joining.wedge_travel ({travel:g} mm) must be below "
+            f"tool.free_length_above ({tool.free_length_above:g} mm)"
+        )
+    if not 0 < shaft.fillet_radius < (ledge := (shaft.shoulder_diameter - shaft.blank_diameter) / 2):
+        raise InputError(
+            f"shaft.fillet_radius ({shaft.fillet_radius:g} mm) must be above 0, or the blank folds, and "
+            f"below the shoulder's width of {ledge:g} mm"
+        )
+    if shaft.fillet_radius > tool.free_length_below:
+        raise InputError(
+            f"the blank's fillet reaches into the hub: shaft.fillet_radius ({shaft.fillet_radius:g} mm) is "
+            f"more than tool.free_length_below ({tool.free_length_below:g} mm)"
+        )
+    if 2 * given.hub.edge_radius >= min(length, wall):
+        raise OutsideModel(
+            f"hub.edge_radius ({given.hub.edge_radius:g} mm) must be below half of hub.length "
+            f"({length:g} mm) and of the hub's least wall ({wall:.3g} mm)"
+        )
+
+
+def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
+    """Of resolved settings."""
+
+    def material(part: str) -> Material:
+        steel, table = part_material(getattr(settings, part)), tables.get(f"{part}.flow_curve")
+        return replace(steel, flow_curve=read_flow_curve(table, steel)) if table else steel
+
+    outside, contour = _contours(settings, tables)
+    plain = outside is None or (len(outside) == 2 and outside[0, 0] == outside[1, 0])
+    return JoiningSetup(
+        hub_outside=None if plain else outside,
+        blank_contour=contour,
+        shaft_material=replace(material("shaft"), law=settings.shaft.law or Material.law),
+        hub_material=material("hub"),
+        blank_diameter=settings.shaft.blank_diameter,
+        shoulder_diameter=settings.shaft.shoulder_diameter,
+        fillet_radius=settings.shaft.fillet_radius,
+        hub_outer_diameter=settings.hub.outer_diameter,
+        hub_edge_radius=settings.hub.edge_radius,
+        stroke=settings.joining.stroke,
+        wedge_travel=settings.joining.wedge_travel,
+        friction=settings.joining.friction,
+        tool=Tool(**settings.tool.model_dump()),
+        preset=settings.mesh.preset,
+    )
+
+
+def _power(key: str) -> int:
+    """How a tool setting grows with the joint's size."""
+    if key.endswith("stiffness"):
+        return -1
+    return 1 if "length" in key or "radius" in key else 0

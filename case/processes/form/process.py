@@ -1,0 +1,183 @@
+"""Forming as a joining process. Plots and solver are slow to load, so they are imported late."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hubshape.case.keys.defaults import PUBLISHED_DIAMETER
+from hubshape.case.keys.schema import CaseFile, LoadSection
+from hubshape.case.observer import Observer
+from hubshape.case.processes.deviations import bore_deviations
+from hubshape.case.processes.form.case import joining_setup, resolve_joint
+from hubshape.case.processes.form.records import PressFigures, Stroke
+from hubshape.case.processes.process import Deviation, Process, StatePlot
+from hubshape.case.processes.records import ServiceExtras
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
+from hubshape.fem.service.setup import ServiceSetup
+from hubshape.formats.flow.reading import curve_at
+from hubshape.formats.tables.quantities import JOINING_TEMPERATURE
+from hubshape.formats.tables.table import Table
+from hubshape.geometry.bore import Bore
+from hubshape.optimizer.auto import Auto
+from hubshape.optimizer.loop import Strategy
+from hubshape.optimizer.strategies import Problem
+from hubshape.optimizer.surface import SurfaceSearch
+from hubshape.optimizer.surface_target import SurfaceTarget
+from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.fatigue.endurance import SEAT_FS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hubshape.fem.service.rig import Accuracy
+
+
+def _force_plot(state: JoinedState) -> Figure:
+    from hubshape.postprocess.plots.joining import force_plot
+
+    return force_plot(state.punch_travel, state.punch_force)
+
+
+def _section_plot(state: JoinedState) -> Figure:
+    from hubshape.postprocess.plots.section import section_plot
+
+    return section_plot(state, plastic=True)
+
+
+def _largest_strain(state: JoinedState) -> float:
+    """A state that does not store it, as those of the first release, has that of its nodes."""
+    stored = (state.pressing or NO_PRESSING).largest_strain
+    return state.shaft.plastic_strain.max() if math.isnan(stored) else stored
+
+
+class FormProcess(Process[JoiningSetup]):
+    """``joining.process = "form"``."""
+
+    noun = "a formed joint"
+    keys = (
+        "shaft.blank_diameter",
+        "shaft.blank_contour",
+        "hub.outer_contour",
+        "shaft.flow_curve",
+        "shaft.law",
+        "shaft.fillet_radius",
+        "hub.flow_curve",
+        "joining.stroke",
+        "joining.volume_ratio",
+        "joining.wedge_travel",
+        "tool.",
+        "load.bending_moment",
+        "load.kinematic_",
+    )
+    warms_hub = False
+    material_length = 0.2
+    fs_limit = SEAT_FS
+    records = (PressFigures, Stroke)
+    plots = {
+        "force_stroke": StatePlot("Punch force", _force_plot),
+        "section": StatePlot("Section", _section_plot),
+    }
+
+    def check(self, settings: CaseFile) -> None:
+        """Every key has a default."""
+
+    def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
+        resolve_joint(settings, bore, tables)
+
+    def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> JoiningSetup:
+        return joining_setup(settings, tables)
+
+    def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Strategy:
+        widest = min(setup.blank_radii(bore.stations()).max(), 0.999 * bore.radii.min())
+        if isinstance(problem.target, SurfaceTarget):
+            sharpest = settings.optimizer.min_curvature_radius or 0.0
+            return SurfaceSearch(problem.target, problem.stiffness, widest, sharpest, problem.earlier)
+        return Auto(problem.target, problem.stiffness, widest, problem.earlier)
+
+    def drawings(self, setup: JoiningSetup, bore: Bore) -> dict[str, Figure]:
+        from hubshape.postprocess.plots.drawing import lobe_drawing, tool_drawing
+
+        lobes = {"lobes": lobe_drawing(bore, setup.blank_diameter)} if bore.lobes else {}
+        return {"tool": tool_drawing(setup, bore)} | lobes
+
+    def figures(self, state: JoinedState) -> PressFigures:
+        pressing = state.pressing
+        assert pressing is not None
+        return PressFigures(
+            punch_force=pressing.punch_force.max(),
+            hub_von_mises_pressing=pressing.hub_von_mises_pressing,
+            plastic_strain=_largest_strain(state),
+            force_balance=pressing.force_balance,
+            volume_error=pressing.volume_error,
+            peak_pressure=state.contact.pressure.max(),
+        )
+
+    def setting(self, setup: JoiningSetup) -> Stroke:
+        return Stroke(setup.stroke)
+
+    def warnings(self, setup: JoiningSetup, state: JoinedState) -> Iterator[str]:
+        strength, pressing = setup.hub_material.yield_strength, state.pressing or NO_PRESSING
+        stresses = {"after joining": pressing.hub_bulk_joined, "while pressing": pressing.hub_bulk_pressing}
+        past = [f"{stress:.0f} MPa {when}" for when, stress in stresses.items() if stress > strength]
+        if past and setup.hub_material.flow_curve is None:
+            yield (
+                f"more than {BULK_SHARE:.0%} of the hub is past its yield strength of {strength:g} MPa "
+                f"({', '.join(past)}), but the model keeps it elastic; give it a hub.flow_curve"
+            )
+        if pressing.crease:
+            yield (
+                "the shaft's surface has a crease, at its shoulder or in the flash below the sleeve; the "
+                f"steel that overlaps there is worth {pressing.crease:.1g} mm of the stroke"
+            )
+        if setup.edge_radius > setup.hub_edge_radius:
+            yield (
+                f"hub.edge_radius is {setup.hub_edge_radius:g} mm, but steel cannot be simulated round an "
+                f"edge of less than {setup.edge_radius:.2g} mm; exports have the sharper one"
+            )
+        curve, strain = setup.shaft_material.flow_curve, _largest_strain(state)
+        if curve is not None and strain > curve.plastic_strain[-1]:
+            yield (
+                f"the plastic strain reaches {strain:.2f}, past the end of the flow curve at "
+                f"{curve.plastic_strain[-1]:g}; the flow stress was held constant from there"
+            )
+
+    def advice(self, setup: JoiningSetup) -> str:
+        return (
+            f"lengthen joining.stroke (now {setup.stroke:.3g} mm), lower the preload by joining.wedge_travel "
+            f"(now {setup.wedge_travel:.3g} mm), or take a blank of a stronger steel or a stiffer hub"
+        )
+
+    def deviations(self, setup: JoiningSetup, bore: Bore) -> Iterator[Deviation]:
+        # Ulrich 2024 measured these on bores of 25 mm, and its press is set in steps of 0.1 mm.
+        scale = float(f"{2 * bore.radii.mean():.2g}") / PUBLISHED_DIAMETER
+        yield from bore_deviations(setup, bore, (-0.12 * scale, 0.01 * scale))
+        for size in (-0.05 * scale, 0.05 * scale):
+            yield Deviation("stroke", size, replace(setup, overtravel=size), bore)
+
+    def service(self, plain: ServiceSetup, load: LoadSection, tables: Mapping[str, Table]) -> ServiceSetup:
+        steel = plain.shaft_material
+        curve = curve_at(tables["shaft.flow_curve"], steel, JOINING_TEMPERATURE - load.cooling)
+        steel = replace(steel, flow_curve=curve).with_back_stress(load.kinematic_share, load.kinematic_rate)
+        return replace(plain, shaft_material=steel, bending_moment=load.bending_moment or 0.0)
+
+    def for_service(self, setup: JoiningSetup) -> JoiningSetup:
+        return replace(setup, for_service=True)
+
+    def accuracy(self) -> Accuracy:
+        from hubshape.fem.service.rig import Accuracy
+
+        return Accuracy()
+
+    def assess(
+        self,
+        setup: JoiningSetup,
+        bore: Bore,
+        load: LoadSection,
+        shaft: Mapping[str, Peak] | None,
+        observer: Observer,
+    ) -> tuple[ServiceExtras, list[str]]:
+        return ServiceExtras(), []

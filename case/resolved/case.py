@@ -1,0 +1,294 @@
+"""A case, resolved and checked, as the small typed objects that the lower folders take."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hubshape.case.keys import defaults, inputs
+from hubshape.case.keys.file import checked, find_case, named, read_case_file
+from hubshape.case.keys.limits import check_limits
+from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, fill, flatten, sections
+from hubshape.case.processes.own.process import OwnSolver, with_own_solver
+from hubshape.case.processes.process import OutsideModel, Process, Setup
+from hubshape.case.processes.table import PROCESSES, foreign_keys, refuse_foreign_keys
+from hubshape.case.resolved.stroke import contour_run, stroke_warnings
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.fem.service.setup import ServiceSetup
+from hubshape.formats.tables.table import Table, read_table
+from hubshape.geometry.bore import MOST_CONTOURS, Bore
+from hubshape.geometry.errors import InputError
+from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
+from hubshape.materials.material import LAWS
+from hubshape.optimizer.loop import Iterate, Strategy
+from hubshape.optimizer.schedules import Stage
+from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
+from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_even
+from hubshape.optimizer.targets import Target
+from hubshape.optimizer.update import joint_stiffness
+from hubshape.postprocess.fatigue.assessment import MeasureSettings
+from hubshape.postprocess.fatigue.endurance import FatigueLimits, fatigue_strength
+
+_FROM_CONTOURS = {"hub.outer_diameter": "hub.outer_contour", "shaft.blank_diameter": "shaft.blank_contour"}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything that a run needs. `load_case` makes it."""
+
+    name: str
+    settings: CaseFile
+    """With every default filled in."""
+    tables: dict[str, Table]
+    """By the dotted key that names them."""
+    overrides: dict[str, Any]
+    bore: Bore
+    process: Process[Any]
+    """The joining process that ``joining.process`` names."""
+    setup: Setup
+    target: Target
+    file: Path
+    fault: str | None = None
+    """Why the model cannot solve it, if it cannot."""
+    stated: frozenset[str] = frozenset()
+    """The dotted keys that the file or the overrides give."""
+    warnings: tuple[str, ...] = ()
+    """They go with every result of the case."""
+    resumed: Bore | None = None
+    """The best bore of an earlier model's run, from which an optimisation goes on."""
+    own_solver: OwnSolver | None = None
+    """The user's function, which takes the place of the process's solver."""
+
+    def changed(self, values: Mapping[str, Any]) -> "Case":
+        """The case with other values by dotted key, where None means the default. All else stays as it is."""
+        case = _resolve(self.file, checked(self.content({}), values, sections()), self.tables)
+        return replace(case, name=self.name, overrides=self.overrides, stated=self.stated)
+
+    def without_fatigue(self) -> CaseFile:
+        """A copy of the settings that only follows the target, where these search for the best target."""
+        settings = self.settings.model_copy(deep=True)
+        if settings.optimizer.objective == "fatigue":
+            settings.optimizer.objective = "surface" if isinstance(self.target, SurfaceTarget) else "pressure"
+            settings.optimizer.rank_by = "fs"
+        return settings
+
+    def require_solvable(self) -> None:
+        """Raise the `fault` as an `InputError`."""
+        if self.fault:
+            raise InputError(self.fault)
+
+    def require_our_solver(self) -> None:
+        """Raise `InputError` for the case of a run that the user's solver has done."""
+        if self.settings.optimizer.solver:
+            raise InputError(
+                "this run is one of a solver of your own; go on with hubshape.optimize(..., solver=...), or "
+                "take its best.toml for hubshape's own model"
+            )
+
+    def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
+        """The settings as nested dictionaries, with other texts in place of the tables' paths."""
+        return with_tables(self.settings, tables).model_dump(exclude_none=True)
+
+    def forming(self, purpose: str) -> JoiningSetup:
+        """The setup of a formed joint. For any other, ``purpose`` is refused by name."""
+        if not isinstance(self.setup, JoiningSetup):
+            raise InputError(f"{purpose} needs a formed joint, but {self.name} is {self.process.noun}")
+        return self.setup
+
+    @property
+    def reference(self) -> Bore:
+        """The bore that the parts are meshed for."""
+        return self.start() if isinstance(self.target, SurfaceTarget) else self.bore
+
+    def start(self) -> Bore:
+        """The bore that an optimisation starts from: the given one, with any contours on the flank."""
+        bore = self.resumed or self.bore
+        if isinstance(self.target, SurfaceTarget):
+            return bore if len(bore.radii) == MOST_CONTOURS else bore.with_flank_contour(MOST_CONTOURS - 2)
+        if len(bore.radii) > 3:
+            raise InputError('a bore with more than three contours needs optimizer.objective = "surface"')
+        add_flank = self.settings.optimizer.flank_contour and len(bore.radii) == 2
+        return bore.with_flank_contour() if add_flank else bore
+
+    def strategy(self, earlier: Sequence[Iterate] = ()) -> Strategy:
+        """A fresh strategy. ``auto`` learns from the ``earlier`` iterates of this joint."""
+        settings: Any = self.settings
+        setup, optimizer = self.setup, settings.optimizer
+        stiffness = joint_stiffness(
+            setup.hub_material.youngs_modulus, settings.bore.diameter, setup.hub_outer_diameter
+        )
+        auto = partial(self.process.auto, settings, setup, self.bore)
+        return STRATEGIES[optimizer.strategy](
+            Problem(self.target, stiffness, auto, _stages(optimizer), earlier)
+        )
+
+    def service(self) -> ServiceSetup:
+        """The service load."""
+        load: Any = self.settings.load
+        material = self.setup.shaft_material
+        static = load.static_friction or min(defaults.STATIC_FRICTION, load.friction)
+        torque = (load.torque[0], load.torque[1])
+        length = self.process.material_length if load.material_length is None else load.material_length
+        shaft, hub = np.broadcast_to(length, 2).tolist()
+        plain = ServiceSetup(
+            torque,
+            load.cycles,
+            load.steps,
+            load.friction,
+            static,
+            load.cooling,
+            material,
+            load.axial_friction,
+            self.process.warms_hub,
+            material_lengths=(shaft, hub),
+        )
+        return self.process.service(plain, load, self.tables)
+
+    def fatigue_limits(self) -> FatigueLimits | None:
+        """None if nothing says what the shaft endures."""
+        load = self.settings.load
+        if (shaft := load.fs_limit or self.process.fs_limit) is None:
+            return None
+        strength = (
+            load.hub_tensile_strength or defaults.TENSILE_OVER_YIELD * self.setup.hub_material.yield_strength
+        )
+        return FatigueLimits(shaft, load.hub_fatigue_strength or fatigue_strength(strength), strength)
+
+    def measure_settings(self) -> MeasureSettings:
+        """The constants of the fatigue measures."""
+        shaft, hub = np.broadcast_to(self.settings.load.dang_van_alpha, 2).tolist()
+        return MeasureSettings(self.settings.load.frequency, (shaft, hub))
+
+
+def load_case(
+    case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None, to_solve: bool = True
+) -> Case:
+    """Read a case file or a bundled case. Whatever can be refused without a mesh is refused here.
+
+    Unless it is ``to_solve``, one that is outside the model is let through, with its `Case.fault`.
+    """
+    path, overrides = find_case(case), dict(overrides or {})
+    settings = read_case_file(path, overrides)
+    stated = frozenset(flatten(settings.model_dump(exclude_unset=True, exclude_none=True)))
+    run = contour_run(settings)
+    if kept := run is not None and run.serves(settings, stated, overrides):
+        assert run is not None
+        settings.joining.stroke, settings.shaft.blank_diameter = run.stroke, run.blank_diameter
+    diameters = {key: flatten(settings.model_dump())[key] for key in _FROM_CONTOURS}
+    loaded = _resolve(path, settings, {})
+    if to_solve:
+        loaded.require_solvable()
+    warnings = (*stroke_warnings(settings, stated, run, kept), *_unused(loaded, diameters, stated))
+    return replace(loaded, overrides=overrides, stated=stated, warnings=warnings)
+
+
+def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collection[str]) -> Iterator[str]:
+    """Of keys that are given, but that another takes the place of. ``diameters`` are as given, in mm."""
+    resolved = flatten(case.settings.model_dump())
+    for key, table in _FROM_CONTOURS.items():
+        if (given := diameters[key]) is not None and not np.isclose(given, resolved[key]):
+            yield f"{key} = {given:g} is not used: {table} makes it {resolved[key]:.5g} mm"
+    if is_even(case.target) and "target.pressure" in stated:
+        yield (
+            "an even surface does not go by target.pressure, which is the high track's; its level is "
+            'target.mean_pressure, or free. target.surface = "tracks" goes by both tracks\' targets'
+        )
+
+
+def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bore:
+    """The bore of a case or a named profile, whether or not the rest of the joint fits it."""
+    profiles = ["round", *NAMED_PROFILES]
+    if (str(name) in profiles or h_profile(str(name))) and not Path(name).is_file():
+        named = {} if "bore.section" in overrides else {"bore.profile": str(name)}
+        settings = read_case_file(None, {**named, **overrides})
+    else:
+        settings = read_case_file(find_case(name, profiles), overrides)
+    _check_names(settings)
+    files = {"bore.contour": settings.bore.contour, "bore.section": settings.bore.section}
+    return _bore(settings, {key: read_table(Path(file)) for key, file in files.items() if file})
+
+
+def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
+    """A copy with other texts for the keys that name tables."""
+    settings = settings.model_copy(deep=True)
+    for key, text in tables.items():
+        section, name = key.split(".")
+        setattr(getattr(settings, section), name, text)
+    return settings
+
+
+def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
+    """Fill in the defaults and check the keys. Those tables are read that are not ``read`` yet."""
+    process, fault = _check_names(settings), None
+    refuse_foreign_keys(settings, process)
+    process.check(settings)
+    defaults.resolve_materials(settings, foreign_keys(process))
+    flat = flatten(settings.model_dump())
+    tables = {
+        key: read.get(key) or read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None
+    }
+    bore = _bore(settings, tables)
+    check_limits(settings)
+    try:
+        process.resolve(settings, bore, tables)
+    except OutsideModel as error:
+        fault = str(error)
+    defaults.resolve_search(settings, bore)
+    # A run folder pins the defaults, and must be able to read them back.
+    check_limits(settings, note=", as it follows from the other keys,")
+    target = _target(settings, tables.get("target.table"), bore)
+    target.check(bore)
+    process = with_own_solver(process) if settings.optimizer.solver else process
+    loaded = Case(
+        path.stem, settings, tables, {}, bore, process, process.setup(settings, tables), target, path, fault
+    )
+    if planned_updates(loaded.strategy()) is None:
+        fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
+    return loaded
+
+
+def _check_names(settings: CaseFile) -> Process[Any]:
+    """Refuse a name that is in no table, which the schema is too light to know. Give the joining process."""
+    if settings.optimizer.strategy is not None:
+        named("optimizer.strategy", settings.optimizer.strategy, STRATEGIES)
+    if settings.shaft.law is not None:
+        named("shaft.law", settings.shaft.law, LAWS)
+    return named("joining.process", settings.joining.process, PROCESSES)
+
+
+def _bore(settings: CaseFile, tables: Mapping[str, Table]) -> Bore:
+    contours = inputs.read_contours(tables["bore.contour"]) if "bore.contour" in tables else None
+    bore = defaults.resolve_bore(settings, contours, tables.get("bore.section"))
+    bore.check()
+    return bore
+
+
+# These take resolved sections, in which no key is None any more; the schema's types cannot say so.
+
+
+def _target(settings: Any, table: Table | None, bore: Bore) -> Target:
+    section, whole = settings.target, defaults.shapes_surface(settings.optimizer, bore)
+    if table is None:
+        plain = Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
+    elif not inputs.is_over_surface(table):
+        plain = inputs.read_target(table, bore)
+    elif whole:
+        return inputs.read_surface_target(table, bore)
+    else:
+        raise InputError(
+            f'{table.path}: a target over phi needs a lobed bore and optimizer.objective = "surface"'
+        )
+    if not whole:
+        return plain
+    if table or section.surface == "tracks":
+        return BetweenTracks(plain.pressure, plain.ratios, plain.table)
+    return SurfaceTarget(plain.pressure, level=section.mean_pressure)
+
+
+def _stages(section: Any) -> list[Stage]:
+    own = section.schedule if section.strategy == "schedule" else []
+    return [Stage(**stage.model_dump()) for stage in own]

@@ -1,0 +1,69 @@
+"""The stroke of a given contour. A bore gives its pressure only at the stroke that it was shaped for."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hubshape.case.keys.schema import CaseFile
+from hubshape.formats.files import read_json
+from hubshape.geometry.errors import InputError
+
+# As in the run folder, whose module stands above this one.
+_MANIFEST, _CONTOUR = "run.json", "contour.csv"
+
+
+@dataclass(frozen=True)
+class ContourRun:
+    """The formed joint in whose run folder a contour lies. Lengths in mm."""
+
+    folder: Path
+    stroke: float
+    blank_diameter: float
+    volume_ratio: float
+
+    def serves(self, given: Any, stated: Collection[str], overrides: Mapping[str, Any]) -> bool:
+        """Whether the ``given`` keys have this run's blank or none, and ask for no stroke of their own."""
+        ratio, blank = "joining.volume_ratio", given.shaft.blank_diameter
+        other_ratio = ratio in overrides or (
+            ratio in stated and given.joining.volume_ratio != self.volume_ratio
+        )
+        return "joining.stroke" not in stated and not other_ratio and blank in (None, self.blank_diameter)
+
+
+def contour_run(given: CaseFile) -> ContourRun | None:
+    """The run of which a formed joint's ``bore.contour`` is the result, if it is one."""
+    if given.bore.contour is None or given.joining.process != "form":
+        return None
+    if (file := Path(given.bore.contour).resolve()).name != _CONTOUR:
+        return None
+    try:
+        case = read_json(file.with_name(_MANIFEST), ["case"])["case"]
+        values = case["joining"]["stroke"], case["shaft"]["blank_diameter"], case["joining"]["volume_ratio"]
+        return ContourRun(Path(given.bore.contour).parent, *map(float, values))
+    except (InputError, KeyError, TypeError, ValueError):
+        # The stroke is then computed, which has a warning of its own.
+        return None
+
+
+def stroke_warnings(resolved: Any, stated: Collection[str], run: ContourRun | None, kept: bool) -> list[str]:
+    """What to know of the stroke in the ``resolved`` keys. It is the ``run``'s if that was ``kept``."""
+    stroke, blank = resolved.joining.stroke, resolved.shaft.blank_diameter
+    if resolved.bore.contour is None or stroke is None:
+        return []
+    computed = "joining.stroke" not in stated
+    if run is None:
+        return [
+            f"the stroke of {stroke:.3f} mm is computed from the volume of bore.contour; a contour that was "
+            "shaped for another stroke gives another pressure, so set joining.stroke to that of its run"
+        ] * computed
+    then = f"{run.stroke:.3f} mm on a blank of {run.blank_diameter:g} mm"
+    if kept:
+        return [f"the stroke is kept from the run in {run.folder}, whose contour this is: {then}"]
+    if math.isclose(stroke, run.stroke, abs_tol=5e-4) and blank == run.blank_diameter:
+        return []
+    return [
+        f"the contour of the run in {run.folder} belongs to a stroke of {then}; here the stroke is "
+        f"{'computed as ' * computed}{stroke:.3f} mm on one of {blank:g} mm, which gives another pressure"
+    ]

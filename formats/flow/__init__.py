@@ -1,0 +1,1 @@
+"""Reading a flow curve from a table."""

@@ -1,0 +1,1 @@
+"""Steels, and flow curves from the records of tests."""

@@ -1,1 +1,0 @@
-"""The ways of joining, one to a sub-folder."""
