@@ -192,7 +192,14 @@ class PlasticSolid(Solid):
 
 
 class ElasticSolid(Solid):
-    """A linear elastic body."""
+    """A linear elastic body.
+
+    A nearly incompressible material would lock if the volume were held at each Gauss point. So the bulk
+    modulus acts point by point only up to `_POINTWISE_BULK`, and the rest on the cell's projected dilatation.
+    """
+
+    _POINTWISE_BULK = 3.0
+    """In shear moduli. It is the whole bulk modulus up to a Poisson's ratio of 0.35."""
 
     def __init__(self, space: Space, part: Part, material: Material) -> None:
         super().__init__(space, part, material)
@@ -200,7 +207,8 @@ class ElasticSolid(Solid):
         symmetric = np.einsum("ik,jl->ijkl", one, one) + np.einsum("il,jk->ijkl", one, one)
         deviatoric = symmetric - 2 / 3 * np.einsum("ij,kl->ijkl", one, one)
         self._moduli = material.shear_modulus * deviatoric.reshape(1, 1, 9, 9)
-        self._volumetric = np.tile(material.bulk_modulus * np.eye(4), (*part.volumes.shape[:2], 1, 1))
+        pointwise = min(material.bulk_modulus, self._POINTWISE_BULK * material.shear_modulus)
+        self._volumetric = pointwise * np.eye(4) + (material.bulk_modulus - pointwise) * part.projections
         self._unknowns = np.zeros(space.unknowns)
         self._alone: BlockMatrix | None = None
 
@@ -240,4 +248,5 @@ class ElasticSolid(Solid):
             )
         strain = (deformation - np.eye(3)).reshape(*self.part.volumes.shape, 3, 3)
         stress = (strain.reshape(-1, 9) @ self._moduli[0, 0]).reshape(strain.shape) + self._thermal_stress()
-        return stress + np.einsum("...ii,jk->...jk", strain, self.material.bulk_modulus * np.eye(3))
+        mean_stress = self._volumetric @ np.einsum("...ii", strain)[..., None]
+        return stress + mean_stress[..., None] * np.eye(3)

@@ -43,6 +43,20 @@ def test_a_long_fit_has_lames_pressure_away_from_its_edges(inner, pressure):
     assert state.contact.pressure[0, 59:75] == pytest.approx(pressure, rel=0.01)
 
 
+@pytest.mark.parametrize(("shaft", "hub"), [(0.499, 0.499), (0.3, 0.499), (0.499999, 0.3)])
+def test_a_nearly_incompressible_fit_does_not_lock(shaft, hub):
+    ratios = {"shaft.poisson_ratio": shaft, "hub.poisson_ratio": hub}
+    state, _ = shrunk(ratios | {"shaft.projection": 0, "hub.length": 120, "mesh.preset": "draft"})
+    # Lamé's formulas, for a solid shaft and Q_A = 0.5.
+    pressure = 0.04 / 40 * 210_000 / (1 - shaft + 5 / 3 + hub)
+    assert state.contact.pressure[0, 59:75] == pytest.approx(pressure, rel=0.01)
+    radius, z = state.hub.points.T
+    wall = (radius > 23) & (radius < 37) & (z > 80) & (z < 100)
+    # All through the wall, the radial and the hoop stress add up to 2 p Q_A² / (1 - Q_A²).
+    trace = np.trace(state.hub.stress[wall], axis1=1, axis2=2)
+    assert trace == pytest.approx(2 / 3 * pressure, abs=0.03 * pressure)
+
+
 def test_the_reported_peak_settles_as_the_mesh_is_refined():
     draft, fine = (shrunk({"mesh.preset": preset})[1] for preset in ("draft", "fine"))
     assert draft["peak_pressure"] == pytest.approx(fine["peak_pressure"], rel=0.04)
