@@ -51,7 +51,10 @@ def random_keys(kind: str, seed: int, number: int) -> dict[str, Any]:
 def out_of_reach(case: Case, best: Bore) -> bool:
     """Whether the best bore falls short of the mean even with a tenth, or a third, of its clearance taken."""
     setup = case.forming("this benchmark")
-    solver, clearance = setup.solver(case.bore), best.radii.min(axis=0) - setup.blank_diameter / 2
+    solver, clearance = (
+        case.process.solver(setup, case.bore),
+        best.radii.min(axis=0) - setup.blank_diameter / 2,
+    )
     for share in (0.1, 1 / 3):
         bore = best.with_radii(best.radii - share * clearance)
         try:

@@ -2,6 +2,7 @@
 
 import ast
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -82,3 +83,25 @@ def test_no_class_name_is_used_twice():
                 if isinstance(node, ast.ClassDef):
                     homes[node.name].append(path)
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
+
+
+def imported_names(source):
+    """Every dotted name that may be a module, also of late imports and those for type checking."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_no_files_import_each_other():
+    """Neither directly nor through others. The commands call `hubshape`, which does not import them."""
+    imports = {}
+    for folder in FOLDERS:
+        for path, source in sources(*folder).items():
+            parts = Path("hubshape", path.removeprefix("app/")).with_suffix("").parts
+            name = ".".join(parts).removesuffix(".__init__")
+            imports[name] = set(imported_names(source)) - {name}
+    assert "hubshape.fem.shrink.setup" in imports["hubshape.fem.shrink.fit"]
+    TopologicalSorter(imports).prepare()  # Its CycleError names the files.

@@ -1,4 +1,4 @@
-"""What a joining process must bring. Importing one loads neither gmsh nor numba; `Setup.solver` does."""
+"""What a joining process must bring. Importing one loads neither gmsh nor numba; `Process.solver` does."""
 
 from __future__ import annotations
 
@@ -90,10 +90,6 @@ class Setup(Protocol):
     @property
     def preset(self) -> str: ...
 
-    def solver(self, reference: Bore) -> Joiner:
-        """Mesh the joint, for bores with the length and lobes of ``reference``."""
-        ...
-
 
 class StatePlot(NamedTuple):
     """A figure of the joined state, and the title of its chapter in the report."""
@@ -119,6 +115,8 @@ class Process(Protocol[S]):
 
     noun: str
     """Such as "a shrink fit"."""
+    setup_type: type[S]
+    """The class of its setups, by which `make_solver` finds it. Another `solver` needs another class."""
     keys: tuple[str, ...]
     """How those case keys begin that are refused for a process which does not list them too."""
     warms_hub: bool
@@ -140,6 +138,9 @@ class Process(Protocol[S]):
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> S:
         """From resolved settings, and their tables by key."""
+
+    def solver(self, setup: S, reference: Bore) -> Joiner:
+        """Mesh the joint, for bores with the length and lobes of ``reference``."""
 
     def auto(self, settings: CaseFile, setup: S, bore: Bore, problem: Problem) -> Strategy:
         """The strategy ``auto``; ``bore`` is the one given."""

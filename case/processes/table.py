@@ -4,11 +4,18 @@ from typing import Any
 
 from hubshape.case.keys.schema import CaseFile, flatten
 from hubshape.case.processes.form.process import FormProcess
-from hubshape.case.processes.process import Process
+from hubshape.case.processes.process import Joiner, Process, Setup
 from hubshape.case.processes.shrink.process import ShrinkProcess
+from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 
 PROCESSES: dict[str, Process[Any]] = {"form": FormProcess(), "shrink": ShrinkProcess()}
+
+
+def make_solver(setup: Setup, reference: Bore) -> Joiner:
+    """Mesh the joint. Only this loads gmsh and numba, so reading a finished run needs neither."""
+    process = next(process for process in PROCESSES.values() if type(setup) is process.setup_type)
+    return process.solver(setup, reference)
 
 
 def foreign_keys(process: Process[Any]) -> tuple[str, ...]:

@@ -2,16 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.materials.material import Material
-
-if TYPE_CHECKING:
-    from hubshape.fem.forming.joining import Joining
 
 
 @dataclass(frozen=True)
@@ -83,12 +79,6 @@ class JoiningSetup:
     def mouth(self, length: float) -> float:
         """z of the sleeve's mouth during the press, over a hub of this ``length``; mm."""
         return length + self.tool.free_length_above - self.wedge_travel
-
-    def solver(self, reference: Bore) -> "Joining":
-        """Mesh the joint, for bores with the length and lobes of ``reference``."""
-        from hubshape.fem.forming.joining import Joining
-
-        return Joining(self, reference)
 
 
 def stroke_from_volume(

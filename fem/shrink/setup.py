@@ -1,14 +1,9 @@
 """What a shrink fit needs to know besides the bore. Light to import: it loads no solver."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.shaft import TurnedShaft
 from hubshape.materials.material import Material
-
-if TYPE_CHECKING:
-    from hubshape.fem.shrink.fit import Shrinking
 
 
 @dataclass(frozen=True)
@@ -34,9 +29,3 @@ class ShrinkSetup:
     def interference(self) -> float:
         """On the diameter."""
         return 2 * self.shaft.radius - self.diameter
-
-    def solver(self, reference: Bore) -> "Shrinking":
-        """Mesh the joint, for round bores with the length of ``reference``."""
-        from hubshape.fem.shrink.fit import Shrinking
-
-        return Shrinking(self, reference.length)

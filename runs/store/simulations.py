@@ -11,7 +11,8 @@ import numpy as np
 
 from hubshape.case.observer import Observer
 from hubshape.case.processes.own.answer import OwnSimulator
-from hubshape.case.processes.process import Joiner, Setup, Simulator
+from hubshape.case.processes.process import Simulator
+from hubshape.case.processes.table import make_solver as make_solver
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import BoreFields, JoinedState
@@ -28,11 +29,6 @@ from hubshape.runs.store.summary import state_figures
 
 SAME_RADIUS = 1e-9
 """In mm: far above rounding, and worth less than 0.001 MPa."""
-
-
-def make_solver(setup: Setup, reference: Bore) -> Joiner:
-    """Mesh the joint. Only this loads gmsh and numba, so reading a finished run needs neither."""
-    return setup.solver(reference)
 
 
 @dataclass(frozen=True, eq=False)

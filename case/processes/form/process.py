@@ -13,7 +13,7 @@ from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
 from hubshape.case.processes.form.case import joining_setup, resolve_joint
 from hubshape.case.processes.form.records import PressFigures, Stroke
-from hubshape.case.processes.process import Deviation, Process, StatePlot
+from hubshape.case.processes.process import Deviation, Joiner, Process, StatePlot
 from hubshape.case.processes.records import ServiceExtras
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
@@ -58,6 +58,7 @@ class FormProcess(Process[JoiningSetup]):
     """``joining.process = "form"``."""
 
     noun = "a formed joint"
+    setup_type = JoiningSetup
     keys = (
         "shaft.blank_diameter",
         "shaft.blank_contour",
@@ -90,6 +91,11 @@ class FormProcess(Process[JoiningSetup]):
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> JoiningSetup:
         return joining_setup(settings, tables)
+
+    def solver(self, setup: JoiningSetup, reference: Bore) -> Joiner:
+        from hubshape.fem.forming.joining import Joining
+
+        return Joining(setup, reference)
 
     def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Strategy:
         widest = min(setup.blank_radii(bore.stations()).max(), 0.999 * bore.radii.min())

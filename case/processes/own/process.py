@@ -35,7 +35,7 @@ class _OwnProcess:
         self.plots: dict[str, Any] = {}
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(object.__getattribute__(self, "_way"), name)
+        return getattr(object.__getattribute__(self, "_process"), name)
 
     def figures(self, state: JoinedState) -> OwnFigures:
         return OwnFigures(float(state.contact.pressure.max()))

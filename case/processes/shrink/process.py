@@ -10,7 +10,7 @@ import numpy as np
 from hubshape.case.keys.schema import CaseFile, LoadSection
 from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
-from hubshape.case.processes.process import Deviation, Process, StatePlot
+from hubshape.case.processes.process import Deviation, Joiner, Process, StatePlot
 from hubshape.case.processes.shrink.case import check_fit_keys, lame_pressure, resolve_fit, shrink_setup
 from hubshape.case.processes.shrink.records import FitExtras, FitFigures, Interference
 from hubshape.fem.results import JoinedState, largest_stresses
@@ -40,6 +40,7 @@ class ShrinkProcess(Process[ShrinkSetup]):
     """``joining.process = "shrink"``."""
 
     noun = "a shrink fit"
+    setup_type = ShrinkSetup
     keys = (
         "joining.interference",
         "shaft.inner_diameter",
@@ -61,6 +62,11 @@ class ShrinkProcess(Process[ShrinkSetup]):
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> ShrinkSetup:
         return shrink_setup(settings)
+
+    def solver(self, setup: ShrinkSetup, reference: Bore) -> Joiner:
+        from hubshape.fem.shrink.fit import Shrinking
+
+        return Shrinking(setup, reference.length)
 
     def auto(self, settings: CaseFile, setup: ShrinkSetup, bore: Bore, problem: Problem) -> Crowning:
         materials = setup.shaft_material, setup.hub_material

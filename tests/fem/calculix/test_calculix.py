@@ -122,7 +122,7 @@ def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
     # The press takes five increments at most, after which CalculiX is made to give up.
     deck.write_text(deck.read_text().replace("INC=100000", "INC=5"))
     subprocess.run(["ccx", "lobed"], cwd=tmp_path, check=False, capture_output=True, timeout=120)
-    state = case.setup.solver(case.bore).run(case.bore)
+    state = case.process.solver(case.setup, case.bore).run(case.bore)
     assert read_results(deck).punch_travel[-1] == pytest.approx(0.1)
     assert read_results(deck).punch_force[-1] == pytest.approx(state.punch_force[-1], rel=0.03)
 
