@@ -14,6 +14,8 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
+import program
+
 import hubshape
 from hubshape import measures
 from hubshape.cli import main
@@ -78,13 +80,8 @@ def _flags(command):
     return sorted(set(re.findall(r"--[a-z][a-z-]+", printed.getvalue())))
 
 
-def _freeze():
-    # These are the release's own modules; no test imports them.
-    import program
-
-    from hubshape.runs.check_file import read_check
-    from hubshape.runs.schema import sections
-
+def describe(sections, read_check):
+    """All of the installed release's interface but its results. The arguments are two of its functions."""
     names = {name: list(getattr(module, "__all__", [])) for name, module in MODULES.items()}
     names["hubshape"].append("__version__")
     names |= {"hubshape.cli": ["main"], "hubshape.fem.calculix_results": ["CalculixResult", "read_results"]}
@@ -92,7 +89,7 @@ def _freeze():
     functions = {name: arguments(one) for name, one in found.items() if inspect.isfunction(one)}
     commands = [name.partition(":")[2] for name in functions if name.startswith("hubshape:")]
     keys = {f"{name}.{key}".lstrip(".") for name, part in sections().items() for key in part.model_fields}
-    frozen = {
+    return {
         "names": list(found),
         "functions": functions,
         "commands": {name: _flags(name) for name in commands},
@@ -105,10 +102,20 @@ def _freeze():
             }
             for kind, example in program.CHECKS.items()
         },
-        "results": {part.__name__: {name: paths(got) for name, got in part()} for part in program.PARTS},
     }
-    FILE.write_text(json.dumps(frozen, indent=1) + "\n", encoding="utf-8")
+
+
+def save(file, interface):
+    """A file that is there is never written again."""
+    text = json.dumps(interface, indent=1) + "\n"
+    with file.open("x", encoding="utf-8") as opened:
+        opened.write(text)
 
 
 if __name__ == "__main__":
-    _freeze()
+    # These are the release's own modules; no test imports them.
+    from hubshape.runs.check_file import read_check
+    from hubshape.runs.schema import sections
+
+    results = {part.__name__: {name: paths(got) for name, got in part()} for part in program.PARTS}
+    save(FILE, describe(sections, read_check) | {"results": results})

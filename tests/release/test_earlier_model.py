@@ -1,12 +1,12 @@
 """What is said of the release's results, and how its runs go on with today's model."""
 
-import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from stored import read
 from write_folders import GRID
 
 import hubshape
@@ -26,10 +26,6 @@ MORE = {"optimizer.max_simulations": 4}
 @pytest.fixture(autouse=True)
 def _old_folders(stand_in, unpacked):
     """No test here draws or solves."""
-
-
-def read(file):
-    return json.loads(Path(file).read_text(encoding="utf-8"))
 
 
 def told(result):

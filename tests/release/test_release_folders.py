@@ -3,14 +3,21 @@
 ``write_folders.py`` made them. Only stored values are compared: a fresh solve may differ from the release's.
 """
 
-import json
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from release_interface import leaves
-from write_folders import GRID
+from stored import (
+    assert_arrays_kept,
+    assert_assessment_read,
+    assert_case_kept,
+    assert_cut_as_then,
+    assert_kept,
+    assert_study_read,
+    numbers,
+    read,
+    solves,
+)
 
 import hubshape
 
@@ -22,72 +29,23 @@ RUNS = {
     "study": "study/cases/0001",
 }
 STARTERS = ["A-250", "A-350", "A-4", "A-cylinder", "U-2", "round-250", "shrink-40", "trochoid-80"]
-SOLVED = ("simulations", "states", "assessment", "trials", "readings")
 
 pytestmark = pytest.mark.usefixtures("unpacked")
 
 
-def read(file):
-    return json.loads(Path(file).read_text(encoding="utf-8"))
-
-
-def numbers(file):
-    return np.loadtxt(file, delimiter=",", skiprows=1)
-
-
-def solves(folder):
-    """The content of each file that holds the outcome of a solve."""
-    files = [path for path in Path(folder).rglob("*") if path.suffix in (".npz", ".json")]
-    return {path: path.read_bytes() for path in files if path.parent.name in SOLVED}
-
-
-def assert_kept(now, then, place="summary"):
-    """All that was stored is there, with its value. Keys may be added, and warnings are free in wording."""
-    if isinstance(then, dict):
-        for key in then.keys() - {"versions"}:
-            assert key in now, f"{place}.{key} is lost"
-            if key != "warnings":
-                assert_kept(now[key], then[key], f"{place}.{key}")
-    elif isinstance(then, list):
-        assert len(now) == len(then), place
-        for index, pair in enumerate(zip(now, then, strict=True)):
-            assert_kept(*pair, f"{place}[{index}]")
-    elif isinstance(then, float):
-        assert now == pytest.approx(then, rel=1e-7, abs=1e-9), place
-    else:
-        assert now == then or Path(str(now)).as_posix() == then, place
-
-
-def assert_arrays_kept(value, file):
-    now = dict(leaves(value))
-    with np.load(file, allow_pickle=False) as stored:
-        for name in stored:
-            np.testing.assert_equal(np.asarray(now[f".{name}"]), stored[name], err_msg=name)
-
-
 @pytest.mark.parametrize(("name", "source"), [*RUNS.items(), *((n, f"starters/{n}.toml") for n in STARTERS)])
 def test_the_lathe_points_are_those_of_the_release(name, source):
-    sharp = {} if name in RUNS else {"hub.edge_radius": 0}
-    file = hubshape.export(source, out="now.csv", overrides=sharp, **GRID).file
-    np.testing.assert_allclose(numbers(file), numbers(f"points/{name}.csv"), rtol=0, atol=1.5e-6)
+    assert_cut_as_then(source, name, {} if name in RUNS else {"hub.edge_radius": 0})
 
 
 @pytest.mark.parametrize("run", ["round", "fatigue", "shrink"])
 def test_the_best_case_has_the_best_bore(run):
-    file = hubshape.export(f"{run}/best.toml", out="now.csv", **GRID).file
-    np.testing.assert_allclose(numbers(file), numbers(f"points/{run}.csv"), rtol=0, atol=1.5e-6)
+    assert_cut_as_then(f"{run}/best.toml", run)
 
 
 @pytest.mark.parametrize("run", ["round", "lobed", "shrink"])
 def test_a_resolved_case_keeps_every_value(run):
-    then, now = (
-        tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in (Path(run, "case.toml"), hubshape.init(f"{run}/case.toml", "now.toml"))
-    )
-    for section, key in (("bore", "contour"), ("shaft", "flow_curve")):
-        if table := then[section].pop(key, None):
-            np.testing.assert_allclose(numbers(now[section][key]), numbers(Path(run, table)))
-    assert_kept(now, then, "case")
+    assert_case_kept(run)
 
 
 @pytest.mark.parametrize("run", ["round", "study/cases/0001"])
@@ -134,11 +92,7 @@ def test_an_optimisation_goes_on_from_its_stored_best_bore(stand_in):
 
 @pytest.mark.parametrize("run", ["round", "shrink"])
 def test_an_assessment_is_read(run):
-    summary, maps = read(f"{run}/assessment/summary.json"), Path("maps.npz")
-    maps.write_bytes(Path(run, "assessment/maps.npz").read_bytes())
-    result = hubshape.assess(run)
-    assert_kept(result.summary, summary)
-    assert_arrays_kept(result.maps, maps)
+    assert_assessment_read(run)
 
 
 def test_assessed_runs_are_ranked_by_their_stored_values():
@@ -150,12 +104,7 @@ def test_assessed_runs_are_ranked_by_their_stored_values():
 
 @pytest.mark.parametrize("name", ["study", "tolerances"])
 def test_a_study_is_read_and_not_solved_again(name):
-    before, summary = solves(name), read(f"{name}/summary.json")
-    columns = Path(name, "results.csv").read_text(encoding="utf-8").splitlines()[0].split(",")
-    assert_kept(hubshape.study(f"{name}.toml", out=name, workers=1).summary, summary)
-    assert solves(name) == before
-    assert set(Path(name, "results.csv").read_text(encoding="utf-8").splitlines()[0].split(",")) >= {*columns}
-    assert Path(name, "report.html").is_file()
+    assert_study_read(name)
 
 
 def test_a_calibration_keeps_its_readings():

@@ -1,4 +1,4 @@
-"""A program that was written against release 32d977c keeps working."""
+"""A program that was written against release 32d977c or b63e24c keeps working."""
 
 import json
 import re
@@ -6,18 +6,35 @@ import tomllib
 from pathlib import Path
 
 import program
+import program_2
 import pytest
 from release_interface import FILE, MODULES, arguments, has
+from write_interface_2 import FILE_2
 
 import hubshape
 from hubshape.cli import main
 
-FROZEN = json.loads(FILE.read_text(encoding="utf-8"))
+RELEASES = {
+    release: json.loads(file.read_text(encoding="utf-8"))
+    for release, file in {"32d977c": FILE, "b63e24c": FILE_2}.items()
+}
 
 
 @pytest.fixture(autouse=True)
 def _empty_folder(coarse_presets, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
+
+
+def each(kind):
+    """Run a test for each entry of this kind in each release, with its ``name`` and what it was ``then``."""
+    return pytest.mark.parametrize(
+        ("name", "then"),
+        [
+            pytest.param(name, then, id=f"{release}-{name}")
+            for release, frozen in RELEASES.items()
+            for name, then in frozen[kind].items()
+        ],
+    )
 
 
 def find(name):
@@ -34,13 +51,21 @@ def dotted(table, prefix=""):
             yield from dotted(item, f"{prefix}{key}.")
 
 
-@pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
-def test_the_program_runs_and_finds_every_key_and_attribute(part):
-    got, frozen = dict(part()), FROZEN["results"][part.__name__]
-    assert got.keys() == frozen.keys()
+@pytest.mark.parametrize("part", program.PARTS + program_2.PARTS, ids=lambda part: part.__name__)
+def test_the_program_runs_and_finds_every_key_and_attribute(part, request):
+    if part is program_2.finished_runs:
+        request.getfixturevalue("unpacked_2")
+    got = dict(part())
+    results = [
+        frozen["results"][part.__name__] for frozen in RELEASES.values() if part.__name__ in frozen["results"]
+    ]
+    assert results and all(got.keys() == then.keys() for then in results)
     # The keys of ``versions`` are the libraries that are installed, not keys of a result.
     paths = [
-        (name, re.sub(r"(?<=\[versions])\[[^]]+]$", "", path)) for name in frozen for path in frozen[name]
+        (name, re.sub(r"(?<=\[versions])\[[^]]+]$", "", path))
+        for then in results
+        for name in then
+        for path in then[name]
     ]
     assert [name + path for name, path in paths if not has(got[name], path)] == []
     for name, class_name in program.CLASSES.items():
@@ -55,34 +80,35 @@ def test_a_lost_key_or_attribute_is_seen():
 
 
 def test_every_name_is_there():
-    assert [name for name in FROZEN["names"] if find(name) is None] == []
+    assert [name for frozen in RELEASES.values() for name in frozen["names"] if find(name) is None] == []
 
 
-@pytest.mark.parametrize("name", FROZEN["functions"])
-def test_arguments_keep_their_names_order_and_defaults(name):
-    then, now = FROZEN["functions"][name], arguments(find(name))
+@each("functions")
+def test_arguments_keep_their_names_order_and_defaults(name, then):
+    now = arguments(find(name))
     assert now["positional"][: len(then["positional"])] == then["positional"]
     assert set(now["keyword"]) >= set(then["keyword"])
     assert {key: now["defaults"].get(key, "required") for key in then["defaults"]} == then["defaults"]
     assert set(now["keyword"]) - set(now["defaults"]) <= set(then["keyword"]), "a new argument is required"
 
 
-@pytest.mark.parametrize("name", FROZEN["commands"])
-def test_a_command_keeps_its_flags(name, capsys, monkeypatch):
+@each("commands")
+def test_a_command_keeps_its_flags(name, then, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "300")
     assert main([name, "--help"]) == 0
-    assert set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out)) >= set(FROZEN["commands"][name])
+    assert set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out)) >= set(then)
 
 
-def test_the_program_states_every_case_key():
-    stated = {key for text in program.CASES.values() for key in dotted(tomllib.loads(text))}
-    assert stated == set(FROZEN["case keys"])
+def test_the_programs_state_every_case_key():
+    stated = set()
+    for frozen, cases in zip(RELEASES.values(), (program.CASES, program_2.CASES), strict=True):
+        stated |= {key for text in cases.values() for key in dotted(tomllib.loads(text))}
+        assert stated == set(frozen["case keys"])
 
 
-@pytest.mark.parametrize("kind", program.CHECKS)
-def test_every_key_of_a_check_is_accepted(kind):
-    summary = hubshape.check(kind, program.CHECKS[kind], overrides=FROZEN["check keys"][kind]).summary
-    assert summary["check"] == kind
+@each("check keys")
+def test_every_key_of_a_check_is_accepted(name, then):
+    assert hubshape.check(name, program.CHECKS[name], overrides=then).summary["check"] == name
 
 
 def test_the_scheduler_flag_is_read(capsys):

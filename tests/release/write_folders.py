@@ -84,12 +84,13 @@ def kept(entry):
     return entry.replace(uid=0, gid=0, uname="", gname="", deep=False)
 
 
-def pack():
-    with tarfile.open(ARCHIVE, "w:xz") as archive:
+def pack(file, kept=kept):
+    """Put the working folder into an archive. One that is there is never written again."""
+    with tarfile.open(file, "x:xz") as archive:
         for path in sorted(Path().iterdir()):
             archive.add(path, filter=kept)
 
 
 if __name__ == "__main__":
     write()
-    pack()
+    pack(ARCHIVE)
