@@ -1,5 +1,6 @@
 """Sharing the cores. The kernels release the interpreter's lock, and run on plain threads."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -9,17 +10,20 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from hubshape.fem.cgroups import processor_quota
+
 _LEAST_WORK = 1000
 """Gauss points below which a thread costs more than it saves."""
 
 
 @cache
 def thread_count() -> int:
-    """``OMP_NUM_THREADS`` where it is set, else the cores that the process may use."""
+    """``OMP_NUM_THREADS`` where it is set, else the cores that the process may use, within its quota."""
     wanted = os.environ.get("OMP_NUM_THREADS", "")
     if wanted.isdigit() and int(wanted) > 0:
         return int(wanted)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, math.ceil(processor_quota() or cores))
 
 
 @cache

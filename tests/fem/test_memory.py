@@ -1,11 +1,12 @@
-"""The free memory under cgroups, on trees as the kernel's cgroup-v1/memory and cgroup-v2 pages give them."""
+"""Memory and processors under cgroups, on trees as the kernel's cgroup-v1 and cgroup-v2 pages give them."""
 
 from types import SimpleNamespace
 
 import pytest
 
-from hubshape.fem import memory
+from hubshape.fem import cgroups, memory
 from hubshape.fem.forming.joining import _BYTES_PER_CELL, check_memory
+from hubshape.fem.solver.threads import thread_count
 from hubshape.geometry.errors import InputError
 
 GB = 10**9
@@ -28,8 +29,8 @@ VERSION_1 = {
 def machine(tmp_path, monkeypatch):
     """Sets up a machine that has 64 GB free, with this membership and these files of cgroups."""
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=64 * GB))
-    monkeypatch.setattr(memory, "MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr(memory, "CGROUPS", tmp_path)
+    monkeypatch.setattr(cgroups, "MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(cgroups, "CGROUPS", tmp_path)
 
     def set_up(membership, files):
         for name, content in (files | {"membership": membership}).items():
@@ -68,3 +69,36 @@ def test_a_mesh_that_fits_the_machine_but_not_the_job_is_refused_as_a_shortage(m
     with pytest.raises(InputError, match="3 GB are free") as refusal:
         check_memory(cells)
     assert memory.tells_of_shortage(str(refusal.value))
+
+
+def test_a_limit_of_the_address_space_counts(machine, monkeypatch):
+    process = SimpleNamespace(rlimit=lambda kind: (3 * GB, -1), memory_info=lambda: SimpleNamespace(vms=GB))
+    monkeypatch.setattr("psutil.Process", lambda: process)
+    assert memory.free_memory() == 2 * GB
+
+
+def quota_of_version_1(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": 100_000}
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "threads"),
+    [
+        ("0::/", {"cpu.max": "200000 100000"}, 2),
+        ("0::/", {"cpu.max": "max 100000"}, 16),
+        ("0::/", {"cpu.max": "10000 100000"}, 1),
+        ("0::/", {"cpu.max": "6400000 100000"}, 16),
+        ("0::/job/step", {"job/cpu.max": "125000 50000", "job/step/cpu.max": "800000 100000"}, 3),
+        ("0::/other", {"job/cpu.max": "200000 100000"}, 16),
+        ("5:cpu,cpuacct:/job\n0::/", quota_of_version_1("cpu,cpuacct/job", 400_000), 4),
+        ("5:cpuacct,cpu:/docker/seen-only-from-outside", quota_of_version_1("cpu", 300_000), 3),
+        ("5:cpu:/", quota_of_version_1("cpu", -1), 16),
+    ],
+)
+def test_the_threads_keep_to_the_quota_of_processors(machine, monkeypatch, membership, files, threads):
+    machine(membership, files)
+    monkeypatch.setattr("os.sched_getaffinity", lambda process: range(16), raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert thread_count.__wrapped__() == threads
+    monkeypatch.setenv("OMP_NUM_THREADS", "7")
+    assert thread_count.__wrapped__() == 7
