@@ -37,6 +37,9 @@ _STATIC_SUPPORT = {"axial": (1.0, 1.0), "bending": (1.2, 1.1), "torsion": (1.2, 
 
 _Load = Annotated[float, Plausible(1e-6, 1e10, "N or N·m")]
 
+EDITION = "DIN 743:2012"
+"""That of the formulas. The steels' strengths have an edition of their own."""
+
 
 class Loading(Inputs):
     """One type of load: as a force in N or a moment in N·m, or else as nominal stresses."""
@@ -95,6 +98,7 @@ def check_shaft(
     notch.check_dimensions()
     if notch.diameter < 7.5:
         sheet.warn("notch.diameter is below 7.5 mm, where the size factors start; they are taken as 1")
+    sheet.put("edition", "method", EDITION)
     part = _Part(notch, surface, part_strengths(sheet, steel, notch.large_diameter or notch.diameter))
     loadings: dict[LoadType, Loading] = {"axial": axial, "bending": bending, "torsion": torsion}
     stresses = {load: _stress(load, loading, notch) for load, loading in loadings.items()}

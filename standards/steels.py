@@ -44,6 +44,9 @@ _UNALLOYED |= {"C22E": "2C22", "C45E": "2C45"}
 _OTHER_NAMES = {name + state: row for name, row in _UNALLOYED.items() for state in ("", "+QT")}
 _OTHER_NAMES |= {"S355JR": "S355J0", "S355J2": "S355J0"}
 
+TABLE_EDITION = "DIN 743-3 before 2024"
+"""That of din743_steels.csv. Its source does not give the year."""
+
 
 class Steel(Inputs):
     """The shaft's steel: one of the table, or your own by group and strengths."""
@@ -88,6 +91,10 @@ def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> S
         raise RangeError(
             f"steel.yield_strength ({yielding:g} MPa) exceeds the tensile strength ({tensile:g} MPa)"
         )
+    from_table = not (steel.tensile_strength and steel.yield_strength)
+    sheet.put("steel_edition", "strengths of the steel", TABLE_EDITION if from_table else "as given")
+    if from_table:
+        _warn_of_later_edition(sheet, steel, row)
     diameter = steel.effective_diameter or largest_diameter
     if diameter > 500:
         raise RangeError(
@@ -132,6 +139,23 @@ def _row(sheet: Worksheet, steel: Steel) -> dict[str, str]:
             "normalised or untreated it is weaker, and needs strengths of your own"
         )
     return rows[name]
+
+
+def _warn_of_later_edition(sheet: Worksheet, steel: Steel, row: dict[str, str]) -> None:
+    """If a strength is taken from the table's ``row``, and the edition of 2024 has a lower one."""
+    later = {each["name"]: each for each in bundled_rows("din743_steels_2024.csv")}.get(row["name"], row)
+    lower = {
+        key: (row[f"{key}_MPa"], later[f"{key}_MPa"])
+        for key in ("tensile_strength", "yield_strength")
+        if getattr(steel, key) is None and float(later[f"{key}_MPa"]) < float(row[f"{key}_MPa"])
+    }
+    if lower:
+        taken = " and ".join(f"a {key.replace('_', ' ')} of {old} MPa" for key, (old, _) in lower.items())
+        settings = " and ".join(f"steel.{key} = {new}" for key, (_, new) in lower.items())
+        sheet.warn(
+            f"{row['name']} has {taken} from {TABLE_EDITION}; the edition of 2024 is reported to give less, "
+            f"which lowers the safety. To go by that edition, set {settings}"
+        )
 
 
 def _size_factor(diameter: float, first: float, last: float, slope: float, beyond: float) -> float:

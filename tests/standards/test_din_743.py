@@ -5,6 +5,9 @@ quote them; they are held to 0.5 %. "Computed" ones were calculated from the for
 and are held to 0.1 %. Each pair below is (computed, published).
 """
 
+import inspect
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -243,3 +246,34 @@ def test_the_present_names_of_steels(example, name, row, flagged):
 def test_a_normalised_steel_is_not_taken_for_the_tempered_one(example):
     with pytest.raises(hubshape.InputError, match="unknown steel.name"):
         example("shoulder-34CrMo4", steel__name="C45+N")
+
+
+def test_each_result_names_its_editions(example):
+    table = example(SHOULDER)
+    assert (table["edition"], table["steel_edition"]) == ("DIN 743:2012", "DIN 743-3 before 2024")
+    own = example(SHOULDER, steel__tensile_strength=950, steel__yield_strength=700)
+    assert (own["edition"], own["steel_edition"]) == ("DIN 743:2012", "as given")
+
+
+# The strengths of DIN 743-3:2024-07, annex A, as a public calculator quotes them.
+@pytest.mark.parametrize(
+    ("steel", "advice"),
+    [
+        ({"name": "30crnimo8"}, "steel.tensile_strength = 1030 and steel.yield_strength = 850"),
+        ({"name": "30CrNiMo8", "tensile_strength": 1100}, "steel.yield_strength = 850"),
+        ({"name": "31CrMo12"}, "steel.tensile_strength = 980 and steel.yield_strength = 785"),
+        ({"name": "S460N"}, "steel.tensile_strength = 540"),
+        ({"name": "30CrNiMo8", "tensile_strength": 1030, "yield_strength": 850}, None),
+        ({"name": "34CrNiMo6"}, None),
+    ],
+)
+def test_a_strength_that_the_edition_of_2024_has_lowered_is_flagged(example, steel, advice):
+    warnings = example(SHOULDER, **{f"steel__{key}": value for key, value in steel.items()})["warnings"]
+    assert [text.partition(", set ")[2] for text in warnings if "2024" in text] == [advice] * bool(advice)
+
+
+def test_the_manual_gives_the_signature_of_check():
+    page = (Path(__file__).parents[2] / "docs/standards.md").read_text(encoding="utf-8")
+    signature = inspect.signature(hubshape.check)
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    assert f"`hubshape.check{inspect.Signature(bare)}`" in page
