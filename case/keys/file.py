@@ -27,6 +27,7 @@ _DISPLACED = {
     "target.table": ("target.pressure", "target.edge_ratio"),
     "target.pressure": ("target.table",),
     "bore.section": ("bore.profile", "bore.eccentricity", "bore.f2_f1", "bore.f3_f2"),
+    "bore.profile": ("bore.section",),
     "joining.volume_ratio": ("joining.stroke",),
 }
 
@@ -67,7 +68,8 @@ def named(key: str, name: str, table: Mapping[str, T]) -> T:
     """The entry that ``key`` names. An unknown name is an `InputError` that lists the known ones."""
     if name not in table:
         *others, last = map(repr, table)
-        raise InputError(f"{key} must be {', '.join(others)} or {last}, not {name!r:.80}")
+        choices = f"{', '.join(others)} or {last}" if others else last
+        raise InputError(f"{key} must be {choices}, not {name!r:.80}")
     return table[name]
 
 

@@ -1,5 +1,6 @@
 """What the numbers of a case may be: wide enough for any joint, yet a usual one in another unit falls out."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -67,25 +68,57 @@ _LIMITS = {
     ("load.wear_coefficient",): Limits(1e-14, 1e-4, "mm²/N"),
 }
 
+# The keys from which a default is computed, the strongest first. Any other follows from bore.diameter.
+_LAME = ("joining.interference", "hub.outer_diameter", "shaft.inner_diameter")
+_MODULI = ("hub.youngs_modulus", "shaft.youngs_modulus")
+_SOURCES = {
+    "bore.eccentricity": ("bore.contour", "bore.profile"),
+    "hub.outer_diameter": ("hub.outer_contour", "bore.diameter"),
+    "hub.edge_radius": ("hub.outer_diameter", "hub.outer_contour", "hub.length"),
+    "shaft.blank_diameter": ("shaft.blank_contour", "bore.contour", "bore.section", "bore.eccentricity"),
+    "shaft.fillet_radius": ("tool.free_length_below", "shaft.shoulder_diameter", "shaft.blank_diameter"),
+    "tool.free_length_above": ("joining.wedge_travel",),
+    "joining.stroke": ("joining.volume_ratio", "shaft.blank_diameter", "shaft.blank_contour", "hub.length"),
+    "target.pressure": (*_LAME, *_MODULI),
+    "load.torque": (*_LAME, "load.friction", "hub.length", *_MODULI),
+}
 
-def check_limits(settings: CaseFile, *prefixes: str, note: str = "") -> None:
+
+def check_limits(settings: CaseFile, *prefixes: str) -> None:
     """Raise `InputError` for the first implausible number, of all keys or of those with these ``prefixes``.
 
-    ``bore.diameter`` must be filled in. Whether a key may be 0 is for the schema to say. ``note`` follows the
-    key's name in the message.
+    ``bore.diameter`` must be filled in. Whether a key may be 0 is for the schema to say.
     """
+    for key, size, allowed, unit in _implausible(settings, prefixes):
+        raise InputError(f"{key} is {size:g}, but {allowed}{'; check its unit' * bool(unit)}")
+
+
+def check_defaults(settings: CaseFile) -> None:
+    """Like `check_limits`, once the defaults are filled in. It names the keys that the default comes from."""
+    values = flatten(settings.model_dump(exclude_none=True))
+    for key, size, allowed, _ in _implausible(settings, ()):
+        sources = [source for source in _SOURCES.get(key, ()) if values.get(source)] or ["bore.diameter"]
+        shown = [
+            source if isinstance(values[source], str) else f"{source} = {values[source]:g}"
+            for source in sources
+        ]
+        raise InputError(
+            f"{key} is left out, and comes to {size:.3g} from {', '.join(shown)}; but {allowed}. "
+            f"Change {'one of those' if sources[1:] else sources[0]}, or set {key}"
+        )
+
+
+def _implausible(settings: CaseFile, prefixes: tuple[str, ...]) -> Iterator[tuple[str, float, str, str]]:
+    """For each number past its limits: the key, the magnitude, the limits in words, and their unit."""
     given = flatten(settings.model_dump(exclude_none=True))
     diameter = given["bore.diameter"]
     for keys, limits in _LIMITS.items():
         least, greatest, unit, _ = limits.at(diameter)
         where = f"at a diameter of {diameter:g} mm " if limits.power else ""
+        allowed = f"{where}it must lie between {least:.3g} and {greatest:.4g} {unit}".rstrip()
         for key in (key for key in keys if key in given and key.startswith(prefixes or "")):
             sizes = np.abs(np.atleast_1d(given[key]))
             # One end of a torque cycle may lie as near to 0 as it likes.
             for size in [sizes.max()] if key == "load.torque" else sizes:
                 if size and not least <= size <= greatest:
-                    hint = f" {unit}; check its unit" if unit else ""
-                    raise InputError(
-                        f"{key}{note} is {size:g}, but {where}"
-                        f"it must lie between {least:.3g} and {greatest:.4g}{hint}"
-                    )
+                    yield key, size, allowed, unit

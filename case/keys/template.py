@@ -1,12 +1,16 @@
 """Cases as text: the resolved case, the commented file to edit, and the manual's page on the keys."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, FileSection, flatten, sections
+from hubshape.formats.files import read_text
+
+_RESOLVED, _WARNING = "# Every default is written out, so no key follows another.", "# warning: "
 
 _PAGE_HEAD = """\
 # Case files
@@ -39,10 +43,22 @@ length.
 """
 
 
-def resolved_toml(content: dict[str, Any]) -> str:
-    """A case file with every key pinned."""
-    head = "# Every default is written out, so no key follows another.\n"
-    return head + tomlkit.dumps(content)
+def resolved_toml(content: dict[str, Any], warnings: Iterable[str] = ()) -> str:
+    """A case file with every key pinned. The ``warnings`` of its run become comments."""
+    head = [_RESOLVED]
+    printable = ("".join(letter if letter.isprintable() else " " for letter in text) for text in warnings)
+    return "\n".join([*head, *(_WARNING + text for text in printable), tomlkit.dumps(content)])
+
+
+def is_resolved(path: Path) -> bool:
+    """Whether the file is one of `resolved_toml`, or a copy of one."""
+    return _RESOLVED in read_text(path).splitlines()
+
+
+def noted_warnings(path: Path) -> list[str]:
+    """The warnings in the comments of a file of `resolved_toml`."""
+    lines = read_text(path).splitlines() if is_resolved(path) else []
+    return [line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING)]
 
 
 def commented_toml(given: CaseFile, resolved: CaseFile) -> str:

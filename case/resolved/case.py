@@ -11,11 +11,12 @@ import numpy as np
 
 from hubshape.case.keys import defaults, inputs
 from hubshape.case.keys.file import checked, find_case, named, read_case_file
-from hubshape.case.keys.limits import check_limits
+from hubshape.case.keys.limits import check_defaults, check_limits
 from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, fill, flatten, sections
 from hubshape.case.processes.own.process import OwnSolver, with_own_solver
 from hubshape.case.processes.process import OutsideModel, Process, Setup
 from hubshape.case.processes.table import PROCESSES, foreign_keys, refuse_foreign_keys
+from hubshape.case.resolved.overrides import read_overridden
 from hubshape.case.resolved.stroke import contour_run, stroke_warnings
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.service.setup import ServiceSetup
@@ -172,7 +173,7 @@ def load_case(
     Unless it is ``to_solve``, one that is outside the model is let through, with its `Case.fault`.
     """
     path, overrides = find_case(case), dict(overrides or {})
-    settings = read_case_file(path, overrides)
+    settings, notes = read_keys(path, overrides)
     stated = frozenset(flatten(settings.model_dump(exclude_unset=True, exclude_none=True)))
     run = contour_run(settings)
     if kept := run is not None and run.serves(settings, stated, overrides):
@@ -182,8 +183,18 @@ def load_case(
     loaded = _resolve(path, settings, {})
     if to_solve:
         loaded.require_solvable()
-    warnings = (*stroke_warnings(settings, stated, run, kept), *_unused(loaded, diameters, stated))
+    warnings = (*notes, *stroke_warnings(settings, stated, run, kept), *_unused(loaded, diameters, stated))
     return replace(loaded, overrides=overrides, stated=stated, warnings=warnings)
+
+
+def read_keys(path: Path, overrides: Mapping[str, Any]) -> tuple[CaseFile, list[str]]:
+    """The keys of a file with its overrides and no defaults, and the warnings about those overrides."""
+
+    def values(settings: CaseFile) -> dict[str, Any]:
+        case = _resolve(path, settings, {})
+        return flatten(case.content({key: table.digest() for key, table in case.tables.items()}))
+
+    return read_overridden(path, overrides, values)
 
 
 def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collection[str]) -> Iterator[str]:
@@ -206,7 +217,7 @@ def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bor
         named = {} if "bore.section" in overrides else {"bore.profile": str(name)}
         settings = read_case_file(None, {**named, **overrides})
     else:
-        settings = read_case_file(find_case(name, profiles), overrides)
+        settings = read_keys(find_case(name, profiles), overrides)[0]
     _check_names(settings)
     files = {"bore.contour": settings.bore.contour, "bore.section": settings.bore.section}
     return _bore(settings, {key: read_table(Path(file)) for key, file in files.items() if file})
@@ -239,7 +250,7 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
         fault = str(error)
     defaults.resolve_search(settings, bore)
     # A run folder pins the defaults, and must be able to read them back.
-    check_limits(settings, note=", as it follows from the other keys,")
+    check_defaults(settings)
     target = _target(settings, tables.get("target.table"), bore)
     target.check(bore)
     process = with_own_solver(process) if settings.optimizer.solver else process

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hubshape.case.keys.file import find_case, read_case_file
+from hubshape.case.keys.file import find_case
 from hubshape.case.keys.schema import flatten
 from hubshape.case.keys.template import commented_toml
-from hubshape.case.resolved.case import load_case, with_tables
+from hubshape.case.resolved.case import load_case, read_keys, with_tables
 from hubshape.case.resolved.stroke import contour_run
 from hubshape.formats.files import write_text
 from hubshape.formats.tables.table import format_table
@@ -17,12 +17,12 @@ from hubshape.geometry.errors import InputError
 
 def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Mapping[str, Any]) -> Path:
     """Write the commented case and copies of the tables that it names. No file is overwritten."""
-    loaded, given = load_case(case, overrides), read_case_file(find_case(case), overrides)
+    loaded, given = load_case(case, overrides), read_keys(find_case(case), overrides)[0]
     file = file or Path(f"{loaded.name}.toml")
     # The copy of a run's contour lies elsewhere, where nothing tells its stroke.
     if (run := contour_run(given)) and run.serves(given, loaded.stated, overrides):
         kept = {"joining.stroke": run.stroke, "shaft.blank_diameter": run.blank_diameter}
-        given = read_case_file(find_case(case), {**overrides, **kept})
+        given = read_keys(find_case(case), {**overrides, **kept})[0]
     stated = flatten(given.model_dump(exclude_none=True))
     copies = {key: f"{file.stem}.{key.split('.')[1]}.csv" for key in loaded.tables if key in stated}
     texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}
