@@ -31,7 +31,8 @@ from hubshape.runs.jobs.verifying import FINER, Verifier
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
-from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder, write_best_case
+from hubshape.runs.store.best_case import write_best_case
+from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder
 from hubshape.runs.store.outputs import write_results
 from hubshape.runs.store.records import FatigueChoice, SearchSummary, TrialSummary, TriedLevel, TriedTarget
 from hubshape.runs.store.simulations import Simulations

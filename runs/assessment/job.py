@@ -27,10 +27,19 @@ from hubshape.runs.jobs.earlier import keep_earlier, meet, restate
 from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
-from hubshape.runs.store.assessment import drop_assessment, read_assessment, write_assessment
+from hubshape.runs.store.assessment import read_assessment, write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
-from hubshape.runs.store.folder import CASE, FORMAT, locked, open_folder, published
-from hubshape.runs.store.records import Command
+from hubshape.runs.store.best_case import copy_load
+from hubshape.runs.store.folder import (
+    CASE,
+    FORMAT,
+    locked,
+    open_folder,
+    published,
+    require_same,
+    with_assessed_load,
+    write_case,
+)
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
@@ -147,11 +156,12 @@ def run_assessment(case: Case, out: Path | None, observer: Observer, report: boo
     if met.ended:
         return _assess_earlier(met.folder, met.case, observer, report)
     case, bench = met.case, Bench(met.case, observer)
-    with open_folder(met.folder, case, "simulate", observer) as folder:
+    as_stored = with_assessed_load(met.folder, case)
+    with open_folder(met.folder, as_stored, "simulate", observer) as folder:
         observer.planned(1)
         BenchSimulations(folder, case, observer, bench)(case.bore)
-    run_simulation(case, folder, Observer(), report=False)
-    return _assess(folder, case, "simulate", bench, observer, report)
+    run_simulation(as_stored, folder, Observer(), report=False)
+    return _assess(folder, case, bench, observer, report)
 
 
 def assess_run(
@@ -174,21 +184,28 @@ def assess_run(
     case = replace(load_case(folder / CASE, overrides, to_solve=not old), name=run.manifest.name)
     if old:
         return _assess_earlier(folder, case, observer, report)
-    return _assess(folder, case, command, Bench(case, observer), observer, report)
+    return _assess(folder, case, Bench(case, observer), observer, report)
 
 
-def _assess(
-    folder: Path, case: Case, command: Command, bench: Bench, observer: Observer, report: bool
-) -> AssessmentResult:
-    with open_folder(folder, case, command, observer):
+def _assess(folder: Path, case: Case, bench: Bench, observer: Observer, report: bool) -> AssessmentResult:
+    """The folder keeps its load and its last assessment until the new one is ready."""
+    with locked(folder):
         run = take_snapshot(folder)
         assert run.best is not None
-        if not (found := _stored(folder, run, observer)):
-            drop_assessment(folder)
+        require_same(folder / CASE, case, run.manifest)
+
+        def write_load() -> None:
+            write_case(folder, case, run.manifest.command, run.manifest)
+            copy_load(folder)
+
+        loaded = replace(run.case, settings=run.case.settings.model_copy(update={"load": case.settings.load}))
+        if found := _stored(folder, replace(run, case=loaded), observer):
+            write_load()
+        else:
             summary, maps = bench.assess(run.best.iterate.bore, run.best.iterate.tracks)
             warnings = [*summary.warnings, *(run.joint.warnings if run.joint else ())]
             found = replace(summary, warnings=with_verdict(warnings, run)), maps
-            write_assessment(folder, *found)
+            write_assessment(folder, *found, write_load)
         return _result(folder, *found, report)
 
 
@@ -197,13 +214,17 @@ def _assess_earlier(folder: Path, case: Case, observer: Observer, report: bool) 
     with locked(folder):
         run = take_snapshot(folder)
         assert run.best is not None
-        if found := _stored(folder, replace(run, case=case), observer):
+
+        def write_load() -> None:
             restate(folder, run.manifest, case)
+            copy_load(folder)
+
+        if found := _stored(folder, replace(run, case=case), observer):
+            write_load()
         else:
             found = _assess_anew(earlier.as_cut(case), run, run.best, observer)
             keep_earlier(folder)
-            restate(folder, run.manifest, case)
-            write_assessment(folder, *found)
+            write_assessment(folder, *found, write_load)
         summary, maps = found
         return _result(folder, replace(summary, warnings=[*summary.warnings, *case.warnings]), maps, report)
 

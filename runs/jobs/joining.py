@@ -17,7 +17,8 @@ from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.jobs.search import Search, warned
 from hubshape.runs.jobs.verifying import Verifier
 from hubshape.runs.report.run import write_report
-from hubshape.runs.store.folder import DRAFT, default_folder, open_folder, published, write_best_case
+from hubshape.runs.store.best_case import write_best_case
+from hubshape.runs.store.folder import DRAFT, default_folder, open_folder, published
 from hubshape.runs.store.outputs import write_results, write_summary
 from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.simulations import Simulations

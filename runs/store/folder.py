@@ -119,15 +119,18 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
             manifest = None
         elif earlier.is_earlier(manifest):
             raise InputError(f"{path} holds a run of an earlier model; choose another folder with --out")
-        _write_case(path, case, command, manifest)
+        write_case(path, case, command, manifest)
         yield path
 
 
-def write_best_case(path: Path, case: Case) -> None:
-    """The case with the best contour as its bore. It keeps the stroke, which would else follow the bore."""
-    content = case.content(table_copies(case) | {"bore.contour": CONTOUR})
-    content["optimizer"].pop("solver", None)
-    write_text(path / BEST_CASE, resolved_toml(content))
+def with_assessed_load(path: Path, case: Case) -> Case:
+    """The case to open a folder with, so that its assessment stays valid until there is a new one."""
+    manifest = read_manifest(path)
+    if manifest is not None and manifest.command == "optimize":
+        return with_assessed_load(path / "simulate", case)
+    if manifest is None or not (path / ASSESSMENT / SUMMARY).exists():
+        return case
+    return replace(case, settings=case.settings.model_copy(update={"load": validate(manifest.case).load}))
 
 
 def published(summary: Any, folder: Path) -> dict[str, Any]:
@@ -293,7 +296,8 @@ def _same_overrides(manifest: Manifest, case: Case, command: Command) -> bool:
     return _binding(manifest.overrides, manifest, command) == _binding(_overrides(case), manifest, command)
 
 
-def _write_case(path: Path, case: Case, command: Command, manifest: Manifest | None) -> None:
+def write_case(path: Path, case: Case, command: Command, manifest: Manifest | None) -> None:
+    """Write the manifest, which is made anew if it is None, the case and its tables."""
     manifest = manifest or Manifest(
         format=FORMAT,
         command=command,

@@ -15,10 +15,10 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.store import earlier
+from hubshape.runs.store.best_case import result_warnings, run_warnings
 from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
-from hubshape.runs.store.verdict import verdict_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,8 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     """From a case file, a bundled case, or a run that has ended."""
     if (folder := as_run_folder(source)) is None:
         case = _load(source, overrides)
-        return Design(case, f"as given in {source}", None, [*case.warnings, *bore_warnings(case.bore)])
+        warnings = [*run_warnings(case), *case.warnings, *bore_warnings(case.bore)]
+        return Design(case, f"as given in {source}", None, list(dict.fromkeys(warnings)))
     run = take_snapshot(folder)
     file = folder / (BEST_CASE if run.optimizes else CASE)
     if run.joint is None or run.best is None or not file.exists():
@@ -76,10 +77,7 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
             )
     case = replace(_load(file, overrides), name=run.manifest.name)
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
-    warnings = [*verdict_warnings(run), *run.joint.warnings, *case.warnings, *bore_warnings(case.bore)]
-    if run.search and run.search.status == "unreachable":
-        warnings.insert(0, "the run did not reach its target")
-    warnings = list(dict.fromkeys(warnings))
+    warnings = list(dict.fromkeys([*result_warnings(run), *case.warnings, *bore_warnings(case.bore)]))
     if overrides:
         return Design(case, f"{origin}, with changed keys", None, warnings)
     state = run.best.state
