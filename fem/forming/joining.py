@@ -6,8 +6,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from hubshape.fem.errors import SolverError
 from hubshape.fem.forming import presets
 from hubshape.fem.forming.blank import BLANK_SHARE, blank_of
+from hubshape.fem.forming.diagnosis import explain_failure
 from hubshape.fem.forming.meshes import hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
@@ -113,9 +115,12 @@ class Joining:
             "release": press.release(),
             "remove": press.remove(),
         }
-        for name, step in steps.items():
-            for _ in step:
-                yield name, press
+        try:
+            for name, step in steps.items():
+                for _ in step:
+                    yield name, press
+        except SolverError as error:
+            raise SolverError(explain_failure(str(error), self.setup, bore)) from None
 
     @cached_property
     def _free_stroke(self) -> FreeStroke:

@@ -11,12 +11,17 @@ from hubshape.geometry.meshing.mesh import Mesh
 from hubshape.geometry.meshing.parts import mesh_blank, mesh_rounded_hub
 from hubshape.geometry.meshing.rim import with_rim
 
+_LEAST_UPSET = 0.5
+"""The finely meshed part of the blank is at least this share of the hub's length. The estimate of which steel
+ends up in the hub would give less, or nothing, for a hub that is short beside the free length below it."""
+
 
 def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resolution) -> Body:
     """The blank, with its finest cells in the steel that ends up at the hub's edges."""
     blank, d = blank_of(setup, length), setup.blank_diameter / BLANK_SHARE
     # The steel below the hub is upset by about a quarter. At the top, the surface lags behind the punch.
     low, high = 0.27 * setup.tool.free_length_below, length + 0.71 * setup.stroke
+    high = max(high, low + _LEAST_UPSET * length)
     upset = (high - low) / length
     edge, middle = resolution.edge * d * upset, resolution.spacing * d * upset
     plateau, ramp = min(0.05 * d, 0.1 * (high - low)), min(0.24 * d, 0.4 * (high - low))
@@ -34,7 +39,10 @@ def shaft_body(setup: JoiningSetup, length: float, lobes: int, resolution: Resol
         (high + plateau + 1.2 * gap, edge),
     ]
     first = blank.shoulder + blank.fillet_radius
-    along = [(z, size) for z, size in stations if first + edge / 2 < z < blank.top - edge]
+    along: list[tuple[float, float]] = []
+    for z, size in stations:
+        if (along[-1][0] + 1e-6 * d if along else first + edge / 2) < z < blank.top - edge:
+            along.append((z, size))
     mesh = mesh_blank(blank, [*along, (blank.top, 2 * middle)], resolution.skin * d, resolution.core * d)
     r, z = mesh.points.T
     depth = np.hypot(blank.radius - r, np.maximum(low - plateau - z, z - high - plateau).clip(min=0))
