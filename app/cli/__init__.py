@@ -1,22 +1,49 @@
 """The command line. Each module here holds one group of commands, which are thin calls of the public API."""
 
 import io
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from cyclopts import App, CycloptsError
-
 import hubshape
-from hubshape.cli import assessment, calibration, cases, checks, joining, report, study, workshop
+from hubshape.cli.interrupts import plain_interrupts
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.errors import InputError
 
 DONE, BAD_INPUT, SOLVER_FAILED, INTERRUPTED = 0, 2, 3, 130
 
+# How the system, the loader of libraries, Python's threads, C++ and SuperLU say that they got no memory.
+_NO_MEMORY = re.compile(
+    "Cannot allocate memory|failed to map segment|can't start new thread|bad_alloc|MALLOC fails",
+    re.IGNORECASE,
+)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return the exit status."""
+    try:
+        with plain_interrupts():
+            return _run(arguments)
+    except KeyboardInterrupt:
+        return _fail("interrupted; finished simulations are kept, and the same command goes on", INTERRUPTED)
+    except Exception as error:
+        if not _is_out_of_memory(error):
+            raise
+        return _fail(
+            f"the memory ran out ({str(error) or type(error).__name__:.200}); finished simulations are kept. "
+            "Free some memory or raise the job's limit, and run the same command again; or choose a coarser "
+            "mesh.preset",
+            SOLVER_FAILED,
+        )
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    # Imported here, where Ctrl-C is caught.
+    from cyclopts import App, CycloptsError
+
+    from hubshape.cli import assessment, calibration, cases, checks, joining, report, study, workshop
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows gives a pipe or a file its legacy code page, which has no φ.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -35,13 +62,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, CycloptsError) as error:
         return _fail(f"error: {error}", BAD_INPUT)
     except OSError as error:
+        if _is_out_of_memory(error):
+            raise
         cause = f"{error.filename}: {error.strerror}" if error.filename else error
         return _fail(f"error: {cause}", BAD_INPUT)
     except SolverError as error:
         return _fail(f"the solver failed: {error}", SOLVER_FAILED)
-    except KeyboardInterrupt:
-        return _fail("interrupted; finished simulations are kept, and the same command goes on", INTERRUPTED)
     return DONE
+
+
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether the error, or one that led to it, is a failed allocation."""
+    while error is not None:
+        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def _fail(message: str, status: int) -> int:
