@@ -1,32 +1,53 @@
-"""Records, which are frozen dataclasses, as plain dictionaries and in JSON files.
+"""Records, which are frozen dataclasses, as plain dictionaries and in JSON files. Pydantic reads them.
 
-A field is a key. A key that a file lacks gets the field's default, so a new field with a default leaves old
-run folders readable; a key that no field names is passed over. A number that is not finite is written as
-null, and comes back as NaN.
+Each field is a key. A key that a file lacks gets the field's default, so a new field with a default leaves
+old run folders readable. A key that no field names is ignored. A number that is not finite is written as
+null, and is read as NaN. Types are strict: a text is no number, and 1.5 is no integer.
 """
 
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    StrictBool,
+    StrictFloat,
+    StrictInt,
+    TypeAdapter,
+    ValidationError,
+)
 
 from hubshape.formats.files import plain, read_json, write_json
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 
 INLINE = {"inline": True}
-"""Metadata of a field whose record has its keys among those of its owner. For None there are no keys."""
+"""Metadata of a field whose keys stand among those of its owner. For None there are no keys.
+
+The field holds a record, or a dictionary. A dictionary gets the keys that no other field names.
+"""
 INLINE_OR_NULLS = INLINE | {"nulls": True}
-"""The same, but for None each key is null."""
+"""The same for a record, but for None each of its keys is null."""
 OPTIONAL = {"optional": True}
 """Metadata of a field that has no key while it is None."""
+
+Record = TypeVar("Record")
+
+_Number = Annotated[StrictFloat, BeforeValidator(lambda value: math.nan if value is None else value)]
+_STORED_AS: dict[Any, Any] = {
+    bool: StrictBool,
+    int: StrictInt,
+    float: _Number,
+    Floats: Annotated[list[_Number], AfterValidator(partial(np.array, dtype=float))],
+}
 
 _hints: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
@@ -37,27 +58,39 @@ def as_dict(record: Any) -> dict[str, Any]:
 
 
 def write_record(path: Path, record: Any) -> None:
-    """Write it atomically."""
+    """Write the record as a JSON file, atomically."""
     write_json(path, as_dict(record))
 
 
 def read_record(path: Path, kind: Any, variants: Sequence[type] = ()) -> Any:
-    """A record of this class, or of this union of classes. A file that holds none is an `InputError`.
+    """Read a record of the class ``kind``, or of one class of a union. A damaged file is an `InputError`.
 
-    Where a field has the type of a base class, its subclass among the ``variants`` is read.
+    Where a field has the type of a base class, its first subclass among the ``variants`` is read.
     """
-    content = read_json(path, [])
+    return from_dict(read_json(path, []), kind, variants, source=path)
+
+
+def from_dict(
+    content: dict[str, Any], kind: type[Record], variants: Sequence[type] = (), *, source: Path | str
+) -> Record:
+    """The same as `read_record`, for ``content`` that is in memory. An error names its ``source``."""
+    reader: TypeAdapter[Record] = _reader(cast(Any, kind), tuple(variants))
     try:
-        return _build(kind, content, variants)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{path} is damaged, or was not written by hubshape") from None
+        return reader.validate_python(content)
+    except ValidationError as error:
+        keys = {_dotted_key(content, fault["loc"], fault["type"] == "missing") for fault in error.errors()}
+    # Several keys are at fault if the file is of another kind, or if it fits no class of a union.
+    key = keys.pop() if len(keys) == 1 else ""
+    hint = f" (see its key {key})" if key else ""
+    raise InputError(f"{source} is damaged, or was not written by hubshape{hint}")
 
 
 def _items(record: Any) -> Iterator[tuple[str, Any]]:
+    """The keys of a record, each with its value."""
     for field in dataclasses.fields(record):
         value = getattr(record, field.name)
         if value is not None and "inline" in field.metadata:
-            yield from _items(value)
+            yield from _unpacked(value).items()
         elif "nulls" in field.metadata:
             yield from dict.fromkeys(_keys(_hints(type(record))[field.name])).items()
         elif value is not None or not field.metadata:
@@ -65,57 +98,74 @@ def _items(record: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _unpacked(value: Any) -> Any:
+    """The value with a dictionary in place of each record in it."""
     if dataclasses.is_dataclass(value):
         return dict(_items(value))
     if isinstance(value, BaseModel):
         return value.model_dump()
     if isinstance(value, dict):
         return {key: _unpacked(item) for key, item in value.items()}
-    return [_unpacked(item) for item in value] if isinstance(value, list) else value
+    return [_unpacked(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _keys(hint: Any) -> list[str]:
-    """Of ``Record | None``."""
+    """The field names of the record in a type ``Record | None``."""
     return [field.name for field in dataclasses.fields(get_args(hint)[0])]
 
 
-def _build(hint: Any, value: Any, variants: Sequence[type]) -> Any:
-    """The plain value as the type ``hint``. Raises `TypeError` or `ValueError` if it is not of that type."""
-    origin, arguments = get_origin(hint), get_args(hint)
-    if hint is Any or (origin is Literal and value in arguments):
-        return value
-    if hint == Floats:
-        return np.array(_build(list[float], value, variants), dtype=float)
-    if origin in (Union, UnionType):
-        if value is None and NoneType in arguments:
-            return None
-        for option in arguments:
-            with suppress(TypeError, ValueError):
-                return _build(option, value, variants)
-    elif origin is list and isinstance(value, list):
-        return [_build(arguments[0], item, variants) for item in value]
-    elif origin is tuple and isinstance(value, list):
-        return tuple(_build(part, item, variants) for part, item in zip(arguments, value, strict=True))
-    elif origin is dict and isinstance(value, dict):
-        return {key: _build(arguments[1], item, variants) for key, item in value.items()}
-    elif hint is float and (value is None or type(value) in (int, float)):
-        return math.nan if value is None else float(value)
-    elif type(value) is hint:
-        return value
-    elif isinstance(hint, type) and isinstance(value, dict):
-        if issubclass(hint, BaseModel):
-            return hint.model_validate(value)
-        return _record(next((kind for kind in variants if issubclass(kind, hint)), hint), value, variants)
-    raise TypeError(f"not a {hint}")
+@cache
+def _reader(kind: Any, variants: tuple[type, ...]) -> TypeAdapter[Any]:
+    return TypeAdapter(_stored_type(kind, variants))
 
 
-def _record(kind: Any, content: dict[str, Any], variants: Sequence[type]) -> Any:
-    values = {}
-    for field in dataclasses.fields(kind):
-        hint = _hints(kind)[field.name]
-        if "inline" in field.metadata:
-            absent = NoneType in get_args(hint) and all(content.get(key) is None for key in _keys(hint))
-            values[field.name] = None if absent else _build(hint, content, variants)
-        elif field.name in content:
-            values[field.name] = _build(hint, content[field.name], variants)
-    return kind(**values)
+def _stored_type(hint: Any, variants: tuple[type, ...]) -> Any:
+    """The type that tells pydantic how a value of the type ``hint`` stands in a file."""
+    origin = get_origin(hint)
+    if origin in (Union, UnionType, list, tuple, dict):
+        generic: Any = Union if origin is UnionType else origin
+        return generic[tuple(_stored_type(argument, variants) for argument in get_args(hint))]
+    if not (isinstance(hint, type) and dataclasses.is_dataclass(hint)):
+        return _STORED_AS.get(hint, hint)
+    kind = next((variant for variant in variants if issubclass(variant, hint)), hint)
+    fields = [
+        (
+            field.name,
+            _stored_type(_hints(kind)[field.name], variants),
+            dataclasses.field(default=field.default, default_factory=field.default_factory),
+        )
+        for field in dataclasses.fields(kind)
+    ]
+    return Annotated[
+        dataclasses.make_dataclass(kind.__name__, fields, kw_only=True),
+        BeforeValidator(lambda content: _nested(kind, content)),
+        AfterValidator(lambda checked: kind(**vars(checked))),
+    ]
+
+
+def _nested(kind: Any, content: Any) -> Any:
+    """The content of a record, in which each inline field has got a key of its own."""
+    if not isinstance(content, dict):
+        return content
+    inline = {field.name for field in dataclasses.fields(kind) if "inline" in field.metadata}
+    nested = dict(content)
+    for name in inline:
+        hint = _hints(kind)[name]
+        if get_origin(hint) is dict:
+            named = _hints(kind).keys() - inline
+            nested[name] = {key: value for key, value in content.items() if key not in named}
+        elif NoneType in get_args(hint) and all(content.get(key) is None for key in _keys(hint)):
+            nested[name] = None
+        else:
+            nested[name] = content
+    return nested
+
+
+def _dotted_key(content: Any, location: Sequence[str | int], missing: bool) -> str:
+    """The key at pydantic's ``location``, which also has steps for inline fields and members of unions."""
+    steps = []
+    for step in location[:-1] if missing else location:
+        places = range(len(content)) if isinstance(content, list) else content
+        if isinstance(places, dict | range) and step in places:
+            steps.append(step)
+            content = content[step]
+    return ".".join(map(str, [*steps, *location[-1:]] if missing else steps))

@@ -82,3 +82,49 @@ def test_a_missing_key_gets_its_default_and_an_unknown_one_is_passed_over(tmp_pa
 def test_a_damaged_file_is_named(tmp_path, content):
     with pytest.raises(InputError, match="result.json is damaged"):
         read(tmp_path, content)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    name: str
+    figures: dict[str, float] = field(metadata=INLINE)
+
+    def __post_init__(self):
+        if not self.name:
+            raise ValueError("a row has a name")
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: tuple[Row, ...]
+    results: dict[str, Result] = field(default_factory=dict)
+
+
+def test_an_inline_dictionary_has_the_keys_that_no_field_names(tmp_path):
+    rows = Rows((Row(name="a", figures={"force": 1.5}), Row(name="b", figures={})))
+    write_record(tmp_path / "rows.json", rows)
+    assert as_dict(rows)["rows"] == [{"name": "a", "force": 1.5}, {"name": "b"}]
+    assert read_record(tmp_path / "rows.json", Rows) == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "key"),
+    [
+        ({}, "rows"),
+        ({"rows": [{"name": "a"}, {"name": "b", "force": "1.5"}]}, "rows.1.force"),
+        ({"rows": [{"name": "a", "force": True}]}, "rows.0.force"),
+        ({"rows": [{"force": 1}]}, "rows.0.name"),
+        ({"rows": [{"name": ""}]}, "rows.0"),
+        ({"rows": [], "results": {"a": OLDER | {"width": []}}}, "results.a.width"),
+    ],
+)
+def test_the_damaged_key_is_named_as_the_file_has_it(tmp_path, content, key):
+    (tmp_path / "rows.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match=rf"rows.json is damaged.*\(see its key {key}\)$"):
+        read_record(tmp_path / "rows.json", Rows, [Ring])
+
+
+def test_a_union_is_read_as_the_class_that_fits(tmp_path):
+    for record in (Ring(2.0), Twist(0.5)):
+        write_record(tmp_path / "either.json", record)
+        assert read_record(tmp_path / "either.json", Ring | Twist) == record
