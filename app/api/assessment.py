@@ -3,16 +3,19 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from hubshape.api.arguments import checks_arguments, optional_path
 from hubshape.api.display import observing
 from hubshape.case.resolved.case import load_case
-from hubshape.formats.files import plain, user_path
+from hubshape.formats.files import user_path
+from hubshape.formats.record_files import as_dict, from_dict
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.ranking import Rating
 from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
+from hubshape.runs.assessment.ranking_records import RankedDesign, RankingSummary
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS
@@ -39,6 +42,11 @@ class RankingResult:
 
     summary: dict[str, Any]
     """``best`` (a folder, or None if all are ruled out), ``designs`` and ``warnings``."""
+
+    @cached_property
+    def record(self) -> RankingSummary:
+        """``summary`` as a typed record. Unlike the keys of ``summary``, its layout may change."""
+        return from_dict(self.summary, RankingSummary, source="the summary")
 
 
 @checks_arguments
@@ -99,7 +107,7 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str =
     designs = [
         _design(*each) for each in sorted(assessed, key=lambda each: _rating(each[0], each[1], by).order)
     ]
-    best, warnings = None if designs[0]["ruled_out"] else designs[0]["folder"], []
+    best, warnings = None if designs[0].ruled_out else designs[0].folder, []
     if best is None:
         warnings.append("every design is ruled out")
     if len({summary.preset for _, summary in assessed}) > 1:
@@ -112,7 +120,7 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str =
         )
     elif any(EARLIER_RESULTS in summary.warnings for _, summary in old):
         warnings.append(EARLIER_RESULTS)
-    return RankingResult(plain({"best": best, "designs": designs, "warnings": warnings}))
+    return RankingResult(as_dict(RankingSummary(best=best, designs=designs, warnings=warnings)))
 
 
 def _conditions(summary: AssessmentSummary, by: str) -> dict[str, Any]:
@@ -131,19 +139,19 @@ def _rating(folder: Path, summary: AssessmentSummary, by: str) -> Rating:
     return replace(summary.rating, endurance=summary.endurance.load)
 
 
-def _design(folder: Path, summary: AssessmentSummary) -> dict[str, Any]:
+def _design(folder: Path, summary: AssessmentSummary) -> RankedDesign:
     cycle = summary.cycle
-    return {
-        "folder": str(folder),
-        "status": summary.status,
-        "fs": cycle and cycle.fs,
-        "hub_von_mises": cycle and cycle.hub_von_mises,
-        "hub_yield_strength": summary.hub_yield_strength,
-        "shaft_fs": cycle and cycle.shaft["fs"].max,
-        "hub_fs": cycle and cycle.hub["fs"].max,
-        "endurance": summary.endurance and summary.endurance.load,
-        "ruled_out": summary.rating.ruled_out,
-    }
+    return RankedDesign(
+        folder=str(folder),
+        status=summary.status,
+        fs=cycle.fs if cycle else None,
+        hub_von_mises=cycle.hub_von_mises if cycle else None,
+        hub_yield_strength=summary.hub_yield_strength,
+        shaft_fs=cycle.shaft["fs"].max if cycle else None,
+        hub_fs=cycle.hub["fs"].max if cycle else None,
+        endurance=summary.endurance.load if summary.endurance else None,
+        ruled_out=summary.rating.ruled_out,
+    )
 
 
 def _stored(folder: Path) -> tuple[Path, AssessmentSummary]:

@@ -1,5 +1,6 @@
 """The public function for studies, and their progress on standard error."""
 
+import logging
 import os
 import time
 from collections.abc import Iterator, Mapping
@@ -42,7 +43,7 @@ def study(
     if scheduler is not None and not scheduler.strip():
         raise InputError("the scheduler's address is empty")
     loaded, folder = read_study(file), optional_path(out)
-    with _observing() if progress else nullcontext(StudyObserver()) as observer:
+    with _observing() if progress else nullcontext(_Quiet()) as observer:
         return run_study(loaded, case, overrides or {}, folder, scheduler or workers, observer)
 
 
@@ -53,6 +54,13 @@ def _observing() -> Iterator[StudyObserver]:
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     with bar if console.is_interactive else nullcontext():
         yield _Display(bar)
+
+
+class _Quiet(StudyObserver):
+    """Shows no progress. A wait for workers may never end, so that is logged as a warning."""
+
+    def waiting(self, text: str) -> None:
+        logging.getLogger("hubshape").warning(text)
 
 
 class _Display(StudyObserver):
@@ -66,11 +74,14 @@ class _Display(StudyObserver):
     def note(self, text: str) -> None:
         self._bar.console.print(text)
 
-    def planned(self, cases: int, settled: int) -> None:
-        self._cases, self._before, self._started = cases, settled, time.monotonic()
-        self._bar.update(self._task, total=cases, completed=settled)
-        if settled:
-            self.note(f"resuming: {settled} of {cases} cases are stored")
+    def waiting(self, text: str) -> None:
+        self.note(text)
+
+    def planned(self, cases: int, ended: int) -> None:
+        self._cases, self._before, self._started = cases, ended, time.monotonic()
+        self._bar.update(self._task, total=cases, completed=ended)
+        if ended:
+            self.note(f"resuming: {ended} of {cases} cases are stored")
 
     def settled(self, status: str, text: str) -> None:
         self._now += 1

@@ -31,17 +31,17 @@ def rank(
     as_json: AsJson = False,
 ) -> None:
     """Order assessed runs by their largest FS or their endurance limit, and say which are ruled out."""
-    summary = hubshape.rank(runs, by=by).summary
+    result = hubshape.rank(runs, by=by)
     rows = []
-    for place, design in enumerate(summary["designs"], start=1):
-        facts = [f"ruled out: {design['ruled_out']}" if design["ruled_out"] else f"rank {place}"]
-        if design["endurance"]:
-            facts.append(f"endures {design['endurance']:.0f} N·m")
-        if design["status"] == "holds":
-            facts.append(f"FS of shaft {design['shaft_fs']:.3g}, of hub {design['hub_fs']:.3g}")
-            facts.append(f"hub at {design['hub_von_mises']:.0f} of {design['hub_yield_strength']:.0f} MPa")
-        rows.append((design["folder"], "; ".join(facts)))
-    show(summary, rows, as_json)
+    for place, design in enumerate(result.record.designs, start=1):
+        facts = [f"ruled out: {design.ruled_out}" if design.ruled_out else f"rank {place}"]
+        if design.endurance:
+            facts.append(f"endures {design.endurance:.0f} N·m")
+        if design.status == "holds":
+            facts.append(f"FS of shaft {design.shaft_fs:.3g}, of hub {design.hub_fs:.3g}")
+            facts.append(f"hub at {design.hub_von_mises:.0f} of {design.hub_yield_strength:.0f} MPa")
+        rows.append((design.folder, "; ".join(facts)))
+    show(result.summary, rows, as_json)
 
 
 def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str, str]]:

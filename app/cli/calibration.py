@@ -1,7 +1,7 @@
 """The command that fits the tool to measurements."""
 
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -18,28 +18,26 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Fit tool settings to measurements on several joints; on an existing folder, resume."""
-    summary = hubshape.calibrate(file, out=out, overrides=overrides(assignments), progress=True).summary
-    show(summary, _rows(summary), as_json)
+    result = hubshape.calibrate(file, out=out, overrides=overrides(assignments), progress=True)
+    show(result.summary, _rows(result), as_json)
 
 
-def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "status", f"{summary['status']} after {summary['simulations']} simulations"
-    for key, setting in summary["settings"].items():
-        yield key, f"{setting['value']:.5g} ± {float(format(setting['uncertainty'], '.2g')):g}"
-    yield "chi-square", f"{summary['chi_square']:.2f} over {len(summary['measurements'])} measurements"
-    for datum in summary["measurements"]:
-        spread = f"± {datum['uncertainty']:g} {datum['unit']}"
-        if isinstance(datum["value"], list):
-            place, off = datum.get("track", ""), datum["residual"] * datum["uncertainty"]
-            told = f"model {off:.3g} RMS from {len(datum['value'])} points given {spread}"
+def _rows(result: "hubshape.CalibrationResult") -> Iterator[tuple[str, str]]:
+    record = result.record
+    yield "status", f"{record.status} after {record.simulations} simulations"
+    for key, setting in record.settings.items():
+        yield key, f"{setting.value:.5g} ± {float(format(setting.uncertainty, '.2g')):g}"
+    yield "chi-square", f"{record.chi_square:.2f} over {len(record.measurements)} measurements"
+    for each in record.measurements:
+        uncertainty, place = f"± {each.uncertainty:g} {each.unit}", each.track or ""
+        if isinstance(each.value, list):
+            distance = each.residual * each.uncertainty
+            compared = f"model {distance:.3g} RMS from {len(each.value)} points given {uncertainty}"
         else:
-            place = f"z = {datum['z']:g}" if "z" in datum else datum.get("track", "")
-            told = f"model {float(format(datum['model'], '.4g')):g}, given {datum['value']:g} {spread}"
-        yield (
-            f"  {datum['joint']} {datum['quantity']} {place}",
-            f"{told}: {datum['residual']:+.1f} uncertainties",
-        )
-    yield "results", summary["folder"]
+            place = place if each.z is None else f"z = {each.z:g}"
+            compared = f"model {float(format(each.model, '.4g')):g}, given {each.value:g} {uncertainty}"
+        yield f"  {each.joint} {each.quantity} {place}", f"{compared}: {each.residual:+.1f} uncertainties"
+    yield "results", record.folder
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (calibrate,)

@@ -38,10 +38,10 @@ def study(
     )
     from hubshape.runs.study.report import headlines
 
-    counts = ", ".join(f"{count} {status}" for status, count in result.summary["counts"].items() if count)
+    counts = ", ".join(f"{count} {status}" for status, count in result.record.counts.items() if count)
     show(
         result.summary,
-        [("cases", counts), *headlines(result.summary), ("results", str(result.folder))],
+        [("cases", counts), *headlines(result.record), ("results", str(result.folder))],
         as_json,
     )
 

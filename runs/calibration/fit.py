@@ -1,12 +1,15 @@
-"""Bounded least squares on a costly, slightly rough model, and what the data say of each setting.
+"""Bounded least squares, and how well the measurements determine each setting.
+
+Each evaluation costs simulations, and has some noise from the mesh.
 
 A position holds each setting's distance from its start, as a share of the range between its bounds.
-A residual is (model - datum) / uncertainty, so the sum of their squares is χ².
+A residual is (model - measurement) / uncertainty, so the sum of their squares is χ².
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import least_squares, lsq_linear
@@ -15,22 +18,26 @@ from hubshape.fem.errors import SolverError
 from hubshape.geometry.arrays import Floats
 
 DIFFERENCE_STEP = 0.04
-"""Wide enough that the slope stands clear of the roughness which a mesh gives the pressure."""
+"""The finite-difference step, as a share of a setting's range. Mesh noise would spoil a shorter one."""
 NEGLIGIBLE_GAIN = 0.04
-"""In χ²: the minimum is then a fifth of a standard uncertainty away."""
-ROUGHNESS, LARGEST_NEGLIGIBLE_GAIN = 0.02, 0.25
-"""χ² jumps by this share when a setting changes the mesh, so such a gain is negligible too, up to a limit."""
+"""Stop when χ² can fall by less than this. The minimum is then a fifth of a standard uncertainty away."""
+MESH_NOISE, LARGEST_NEGLIGIBLE_GAIN = 0.02, 0.25
+"""Also stop when χ² can fall by less than this share, by which it jumps when the mesh changes.
+
+The second number limits that gain, so that a poor fit does not stop far from its minimum.
+"""
 COLLINEAR = 0.2
 """Settings cannot be told apart if a joint change of them has less than this share of one's effect alone."""
 
 Residuals = Callable[[Floats], Floats]
+FitStatus = Literal["converged", "stalled", "budget"]
 
 
 @dataclass(frozen=True, eq=False)
 class BestFit:
-    """The best position, with the residuals and their slopes there."""
+    """The best position, with the residuals and their Jacobian there."""
 
-    status: str
+    status: FitStatus
     """"converged"; "stalled" if shorter steps brought no gain; "budget" if the steps are used up."""
     position: Floats
     residuals: Floats
@@ -56,14 +63,14 @@ def fit(residuals: Residuals, lower: Floats, upper: Floats, max_steps: int) -> B
                 raise
             return np.full_like(reached[-1][1], np.inf)
 
-    def slopes(position: Floats) -> Floats:
+    def jacobian_at(position: Floats) -> Floats:
         here = residuals(position)
         jacobian = np.column_stack([_slope(residuals, position, k, lower, upper) for k in range(len(lower))])
         reached.append((position.copy(), here, jacobian))
         # SciPy's own tests are relative, and would spend simulations on digits that the data do not hold.
         best = lsq_linear(jacobian, -here, (lower - position, upper - position), method="bvls")
         if here @ here - 2 * best.cost < np.clip(
-            ROUGHNESS * here @ here, NEGLIGIBLE_GAIN, LARGEST_NEGLIGIBLE_GAIN
+            MESH_NOISE * here @ here, NEGLIGIBLE_GAIN, LARGEST_NEGLIGIBLE_GAIN
         ):
             raise _Converged
         return jacobian
@@ -72,7 +79,7 @@ def fit(residuals: Residuals, lower: Floats, upper: Floats, max_steps: int) -> B
     start = np.clip(0.0, lower + 0.01, upper - 0.01)
     try:
         end = least_squares(
-            trial, start, slopes, (lower, upper), ftol=None, gtol=None, xtol=3e-3, max_nfev=max_steps + 1
+            trial, start, jacobian_at, (lower, upper), ftol=None, gtol=None, xtol=3e-3, max_nfev=max_steps + 1
         )
     except _Converged:
         return BestFit("converged", *reached[-1])
@@ -92,7 +99,7 @@ def _slope(residuals: Residuals, position: Floats, index: int, lower: Floats, up
 
 
 def covariance(jacobian: Floats) -> Floats:
-    """Of the position. The bounds count as a uniform spread (variance 1/12), which keeps it finite."""
+    """The position's covariance. The bounds count as a uniform prior (variance 1/12), so it is finite."""
     return np.linalg.inv(jacobian.T @ jacobian + 12 * np.eye(jacobian.shape[1])).astype(float)
 
 

@@ -22,13 +22,16 @@ def outer_growth(hub: BodyFields) -> tuple[Floats, Floats]:
 
 
 def shortening(shaft: BodyFields) -> float:
-    """Of the length over all."""
+    """How much shorter the whole shaft has become, in mm."""
     z = shaft.points[:, -1]
     return float(np.ptp(z) - np.ptp(z + shaft.displacement[:, -1]))
 
 
 def outline(state: JoinedState, angle: float) -> tuple[Floats, Floats]:
-    """z from the hub's lower face, and the shaft's greatest radius there, in a mirror plane's ``angle``."""
+    """The shaft's outline in the mirror plane at ``angle`` (radians).
+
+    Returns z, counted from the hub's lower face, and the shaft's greatest radius at each z.
+    """
     shaft, hub = state.shaft, state.hub
     cells = shaft.cells.reshape(-1, 4)
     if shaft.points.shape[1] == 3:

@@ -28,7 +28,7 @@ UNITS = {
 CURVES = {"track_pressure": "p", "shaft_outline": "r"}
 """The quantities that are curves over z, and their column in a table."""
 
-_OWNERS = {
+_QUANTITIES_OF_KEY = {
     "track": ("track_mean", "track_scatter", *CURVES),
     "z": ("hub_growth", *CURVES),
     "table": tuple(CURVES),
@@ -80,16 +80,16 @@ class Measurement(FileSection):
     def check(self, bore: Bore, edge_radius: float) -> None:
         """Raise `InputError` unless it suits this bore, with edges rounded by up to ``edge_radius`` (mm)."""
         quantity = self.quantity
-        for key, owners in _OWNERS.items():
-            if getattr(self, key) is not None and quantity not in owners:
-                raise InputError(f"{key} goes with {' or '.join(owners)}, not with {quantity}")
+        for key, quantities in _QUANTITIES_OF_KEY.items():
+            if getattr(self, key) is not None and quantity not in quantities:
+                raise InputError(f"{key} goes with {' or '.join(quantities)}, not with {quantity}")
         self._check_shape()
         values, z = (np.atleast_1d(numbers or 0.0) for numbers in (self.value, self.z))
         if values.min() < 0 and quantity != "hub_growth":
             raise InputError(f"{quantity} cannot be negative, but is {values.min():g}")
         tracks = track_names(bore)[:2] if quantity == "shaft_outline" else track_names(bore)
         implied = "round" if quantity in CURVES else None
-        if quantity in _OWNERS["track"] and (self.track or implied) not in tracks:
+        if quantity in _QUANTITIES_OF_KEY["track"] and (self.track or implied) not in tracks:
             raise InputError(f"{quantity} needs a track, one of: {', '.join(tracks)}")
         if quantity == "slip_torque" and bore.lobes:
             raise InputError("a lobed bore holds by form, so it has no slip_torque")

@@ -23,13 +23,17 @@ from hubshape.runs.store.folder import identity, versions
 from hubshape.runs.store.summary import state_warnings
 
 Readings = dict[str, Any]
+"""What the instruments would show on one simulated joint, by quantity."""
 
 MODEL = 2
 """Raise it whenever the same case gives other readings, so that stored ones are not used again."""
 
 
 class Store:
-    """Readings by case. A file's name is a digest of the whole case, the model and the versions."""
+    """The readings of all simulations so far, one file each.
+
+    A file's name is a digest of the whole case, the model and the versions.
+    """
 
     def __init__(self, folder: Path, observer: Observer) -> None:
         self._folder, self._observer = folder, observer
@@ -76,7 +80,7 @@ class Store:
 
 
 def read_state(state: JoinedState, case: Case) -> Readings:
-    """All but the pull-off, so that a stored simulation also serves measurements added later."""
+    """Read every quantity but the pull-off force, so that measurements added later need no simulation."""
     tracks = read_tracks(state.bore, state.contact)
     readings: Readings = {
         "mean_pressure": state.mean_pressure,
@@ -126,12 +130,12 @@ def residuals(measurement: Measurement, readings: Readings) -> Floats:
 
     A curve thus counts like one measurement, however many points it has. Points on an edge's arc give 0.
     """
-    misses = np.atleast_1d(predict(measurement, readings) - np.array(measurement.value))
-    counted = np.ones(len(misses), dtype=bool)
+    differences = np.atleast_1d(predict(measurement, readings) - np.array(measurement.value))
+    counted = np.ones(len(differences), dtype=bool)
     if measurement.quantity == "track_pressure":
         z, (first, last) = np.array(measurement.z), readings["straight"]
         counted = (first - 1e-9 <= z) & (z <= last + 1e-9)
-    return counted * misses / measurement.uncertainty / np.sqrt(counted.sum())
+    return counted * differences / measurement.uncertainty / np.sqrt(counted.sum())
 
 
 def overhang(measurement: Measurement, readings: Readings) -> float:

@@ -25,8 +25,8 @@ _EARLIER_BASE = "the base case is a run of an earlier model, whose tool must be 
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """One case of a study."""
+class Variant:
+    """One case of a study: the base case with the values of its parameters."""
 
     parameters: Parameters
     """What sets it apart from the others, as the study file gives it."""
@@ -49,9 +49,9 @@ class _Base:
         return replace(case, stated=self.earlier.stated | changes.keys(), warnings=warnings)
 
 
-def resolve_members(
+def resolve_variants(
     study: Study, base: str | os.PathLike[str] | None, overrides: Mapping[str, Any], to_solve: bool = True
-) -> list[Member]:
+) -> list[Variant]:
     """Load every case. ``base`` takes the place of the file's ``case``; ``overrides`` act on all.
 
     ``to_solve`` is as for `load_case`.
@@ -59,14 +59,14 @@ def resolve_members(
     if varied := overrides.keys() & {key for point in study.points for key in point}:
         raise InputError(f"{min(varied)} cannot be set, because the study varies it")
     home = study.path.parent
-    shared = _anchored(study.settings.set, home) | dict(overrides)
-    members = []
+    shared = _with_absolute_paths(study.settings.set, home) | dict(overrides)
+    variants = []
     with tempfile.TemporaryDirectory(prefix="hubshape-") as scratch:
         case_file = cache(partial(_base, scratch=Path(scratch)))
         given = None if base is None else case_file(os.fspath(base), Path())
 
         def load(parameters: Parameters) -> Case:
-            changes = shared | _anchored(parameters, home)
+            changes = shared | _with_absolute_paths(parameters, home)
             if given and "case" not in changes:
                 return given.load(changes, to_solve)
             if not isinstance(name := changes.pop("case", study.settings.case), str | os.PathLike):
@@ -81,12 +81,12 @@ def resolve_members(
                     case.service()
             except InputError as error:
                 raise InputError(f"case {number} ({describe(point)}): {error}") from None
-            members.append(Member(point, case))
-    return members
+            variants.append(Variant(point, case))
+    return variants
 
 
 def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Case:
-    """The joint as made. All else stays as resolved: a wider bore does not get a longer stroke."""
+    """The nominal joint plus the ``offsets``. All else stays: a wider bore does not get a longer stroke."""
     setup = nominal.forming("a tolerance study")
 
     def offset(name: str) -> float:
@@ -129,7 +129,7 @@ def value_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str)
 
 
-def _anchored(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
+def _with_absolute_paths(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
     """With the paths of tables taken from the study file's folder."""
     return {
         key: _path(value, home).absolute() if key in TABLE_KEYS and isinstance(value, str) else value
@@ -142,7 +142,7 @@ def _path(name: str, home: Path) -> Path:
 
 
 def _base(name: str, home: Path, scratch: Path) -> _Base:
-    """For a path, a bundled case's name, or a run folder, of which the best bore is meant."""
+    """The base case that ``name`` stands for: a file, a bundled case, or the best bore of a run folder."""
     path = _path(name, home)
     if not (path / MANIFEST).exists() and not earlier_home(path):
         return _Base(path if path.is_file() else bundled_cases().get(name) or find_case(path))

@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.fem.memory import tells_of_shortage
-from hubshape.formats.files import plain, read_json, read_text, write_bytes, write_json, write_text
+from hubshape.formats.files import read_json, read_text, write_bytes, write_json, write_text
+from hubshape.formats.record_files import as_dict, from_dict, write_record
 from hubshape.geometry.errors import InputError
 from hubshape.runs.jobs.earlier import clear_earlier, keep_earlier
 from hubshape.runs.store import earlier
 from hubshape.runs.store import folder as run
-from hubshape.runs.study.cases import Member, describe
+from hubshape.runs.study.cases import Variant, describe
 from hubshape.runs.study.file import Parameters, Study
+from hubshape.runs.study.records import CaseRecord, CaseStatus, StudyManifest
 
 CASES, RECORDS, STUDY_FILE = "cases", "records", "study.toml"
 TABLE, BANDS = "results.csv", "bands.csv"
@@ -28,13 +30,12 @@ _PLAIN_NAME = re.compile(r"\w[\w.+-]*(/\w[\w.+-]*)*", re.ASCII)
 
 
 @dataclass(eq=False)
-class Slot:
-    """A case's place in the folder, and how far it has come."""
+class CaseRun:
+    """The run of one case: its folder, and how far it has come."""
 
-    member: Member
+    variant: Variant
     folder: Path
-    status: str = "pending"
-    """Or "done", "failed", "timeout"."""
+    status: CaseStatus = "pending"
     message: str = ""
     summary: dict[str, Any] = field(default_factory=dict)
     format: int = run.FORMAT
@@ -42,87 +43,95 @@ class Slot:
 
 
 class StudyFolder:
-    """Gives each case its slot. A case is known by what it resolves to, not by its place in the study."""
+    """Gives each case its run folder: the stored one, or else a new one.
 
-    def __init__(self, path: Path, study: Study, members: Sequence[Member]) -> None:
-        self.path, self.members, self._study = path, members, study
+    A case is recognised by its resolved keys, not by its place in the study file. So a grid may grow.
+    """
+
+    def __init__(self, path: Path, study: Study, variants: Sequence[Variant]) -> None:
+        self.path, self.variants, self._study = path, variants, study
         records = {
             int(file.stem): _read_record(file)
             for file in sorted((path / RECORDS).glob("*.json"))
             if file.stem.isdecimal()
         }
-        stored = {self._name(record["case"], record["parameters"]): n for n, record in records.items()}
-        former = {_canonical(record["parameters"]): n for n, record in records.items() if self._has_run(n)}
-        began = {
-            _canonical(record["parameters"]): n for n, record in records.items() if self._began(n, record)
+        by_name = {self._name(record.case, record.parameters): n for n, record in records.items()}
+        by_parameters = {
+            _canonical(record.parameters): n for n, record in records.items() if self._has_run(n)
+        }
+        of_format_1 = {
+            _canonical(record.parameters): n
+            for n, record in records.items()
+            if self._began_in_format_1(n, record)
         }
         free = (number for number in count(1) if number not in records and not self._folder(number).exists())
-        slots: dict[str, Slot] = {}
-        self.slots: list[Slot] = []
-        """One for each member; members that resolve to the same case share theirs."""
-        for member in members:
-            number = began.get(_canonical(member.parameters))
-            if number and (slot := self._earlier_slot(member, number, records[number])):
-                name = self._name(records[number]["case"], records[number]["parameters"])
-                self.slots.append(slots.setdefault(name, slot))
+        case_runs: dict[str, CaseRun] = {}
+        self.case_runs: list[CaseRun] = []
+        """One for each variant; variants that resolve to the same case share theirs."""
+        for variant in variants:
+            number = of_format_1.get(_canonical(variant.parameters))
+            if number and (case_run := self._format_1_run(variant, number, records[number])):
+                name = self._name(records[number].case, records[number].parameters)
+                self.case_runs.append(case_runs.setdefault(name, case_run))
                 continue
-            member.case.require_solvable()
-            case = run.identity(member.case)
-            name = self._name(case, member.parameters)
-            if name not in stored and (number := former.get(_canonical(member.parameters))):
-                old, new = run.by_key(records[number]["case"]), self._binding(case, member.parameters)
-                self._refuse(run.differences(old, new), member.parameters)
-            if name not in slots:
-                number = stored.get(name) or next(free)
-                slots[name] = slot = Slot(member, self._folder(number))
-                if (record := records.get(number)) and self._settles(record, case, number):
-                    _fill(slot, record)
-            self.slots.append(slots[name])
+            variant.case.require_solvable()
+            case = run.identity(variant.case)
+            name = self._name(case, variant.parameters)
+            if name not in by_name and (number := by_parameters.get(_canonical(variant.parameters))):
+                old, new = run.by_key(records[number].case), self._identifying_keys(case, variant.parameters)
+                self._refuse(run.differences(old, new), variant.parameters)
+            if name not in case_runs:
+                number = by_name.get(name) or next(free)
+                case_runs[name] = case_run = CaseRun(variant, self._folder(number))
+                if (record := records.get(number)) and self._is_final(record, case, number):
+                    _restore(case_run, record)
+            self.case_runs.append(case_runs[name])
 
-    def files(self, slot: Slot) -> dict[str, bytes]:
+    def files(self, case_run: CaseRun) -> dict[str, bytes]:
         """What the case's run folder holds so far, by relative path."""
-        return read_files(slot.folder)
+        return read_files(case_run.folder)
 
-    def store(self, slot: Slot, written: Mapping[str, bytes], removed: Sequence[str]) -> None:
+    def store(self, case_run: CaseRun, written: Mapping[str, bytes], removed: Sequence[str]) -> None:
         """Bring the run folder to the state that a worker left its copy in."""
         if odd := [name for name in (*written, *removed) if not _PLAIN_NAME.fullmatch(name)]:
             raise InputError(f"a worker returned the file name {odd[0]!r}, which no run folder has")
         # The record claims the folder, and says that its files are not final.
-        self.settle(slot, "pending")
-        written = self._with_earlier_kept(slot.folder, written, removed)
+        self.record_status(case_run, "pending")
+        written = self._convert_format_1(case_run.folder, written, removed)
         # Without its manifest a folder is no run folder, and a JSON file marks the arrays beside it as whole.
         for name in sorted(written, key=lambda name: (name != run.MANIFEST, name.endswith(".json"), name)):
-            write_bytes(slot.folder / name, written[name])
+            write_bytes(case_run.folder / name, written[name])
         for name in removed:
-            (slot.folder / name).unlink(missing_ok=True)
-        run.sweep(slot.folder)
+            (case_run.folder / name).unlink(missing_ok=True)
+        run.sweep(case_run.folder)
 
-    def settle(
+    def record_status(
         self,
-        slot: Slot,
-        status: str,
+        case_run: CaseRun,
+        status: CaseStatus,
         message: str = "",
         summary: dict[str, Any] | None = None,
         retry: bool = False,
     ) -> None:
         """Record how the case ended. ``retry`` is for a cause that lay in the machine, not in the case."""
-        manifest = run.read_manifest(slot.folder)
-        slot.format = manifest.format if manifest else run.FORMAT
-        record = {
-            "format": slot.format,
-            "parameters": slot.member.parameters,
-            "commands": self._study.commands,
-            "status": status,
-            "message": message,
-            "retry": retry,
-            "timeout": self._study.settings.timeout,
-            "case": run.identity(slot.member.case),
-            "summary": summary or {},
-        }
-        write_json(
-            self.path / RECORDS / f"{slot.folder.name}.json", record | {"digest": _digest(plain(record))}
+        manifest = run.read_manifest(case_run.folder)
+        case_run.format = manifest.format if manifest else run.FORMAT
+        record = CaseRecord(
+            format=case_run.format,
+            parameters=case_run.variant.parameters,
+            commands=self._study.commands,
+            status=status,
+            message=message,
+            retry=retry,
+            timeout=self._study.settings.timeout,
+            case=run.identity(case_run.variant.case),
+            summary=summary or {},
         )
-        slot.status, slot.message, slot.summary = status, message, summary or {}
+        content = as_dict(record)
+        write_json(
+            self.path / RECORDS / f"{case_run.folder.name}.json", content | {"digest": _digest(content)}
+        )
+        case_run.status, case_run.message, case_run.summary = status, message, summary or {}
 
     def _folder(self, number: int) -> Path:
         return self.path / CASES / f"{number:04d}"
@@ -130,35 +139,41 @@ class StudyFolder:
     def _has_run(self, number: int) -> bool:
         return any((self._folder(number) / name).exists() for name in (run.STATES, run.SUMMARY))
 
-    def _began(self, number: int, record: dict[str, Any]) -> bool:
-        """Whether the earlier model began this case."""
-        return _format(record) == earlier.EARLIER_FORMAT or (self._folder(number) / earlier.START).exists()
+    def _began_in_format_1(self, number: int, record: CaseRecord) -> bool:
+        """Whether the old model began this case, even if today's has gone on with it."""
+        return record.format == earlier.EARLIER_FORMAT or (self._folder(number) / earlier.START).exists()
 
-    def _earlier_slot(self, member: Member, number: int, record: dict[str, Any]) -> Slot | None:
-        """The record's, with its values for the keys that the member leaves out; None if it is of no use."""
-        case, stored = member.case, record["case"]
-        free, old = earlier.left_out(case), _format(record) == earlier.EARLIER_FORMAT
-        void = earlier.without_effect(case, stored) if old else set()
-        binding = self._binding(run.identity(case), member.parameters)
+    def _format_1_run(self, variant: Variant, number: int, record: CaseRecord) -> CaseRun | None:
+        """The stored run of a case that the old model began, or None if nothing of it can be used.
+
+        Keys that the case leaves out take the stored values, not today's defaults.
+        """
+        case, stored = variant.case, record.case
+        free, old = earlier.left_out(case), record.format == earlier.EARLIER_FORMAT
+        ignored = earlier.without_effect(case, stored) if old else set()
+        identifying = self._identifying_keys(run.identity(case), variant.parameters)
         if changes := run.differences(
-            run.by_key(stored), {k: v for k, v in binding.items() if k not in free | void}
+            run.by_key(stored), {k: v for k, v in identifying.items() if k not in free | ignored}
         ):
             if self._has_run(number):
-                self._refuse(changes, member.parameters)
+                self._refuse(changes, variant.parameters)
             return None
         today = earlier.as_stored(case, stored, free)
         if old and not earlier.is_formed(stored) and earlier.EDGE not in case.stated:
             today = earlier.as_cut(today)
-        slot = Slot(Member(member.parameters, today), self._folder(number))
-        if self._settles(record, run.identity(today), number, void):
-            _fill(slot, record)
-        return slot if slot.status != "pending" or self._has_run(number) else None
+        case_run = CaseRun(Variant(variant.parameters, today), self._folder(number))
+        if self._is_final(record, run.identity(today), number, ignored):
+            _restore(case_run, record)
+        return case_run if case_run.status != "pending" or self._has_run(number) else None
 
     @staticmethod
-    def _with_earlier_kept(
+    def _convert_format_1(
         folder: Path, written: Mapping[str, bytes], removed: Sequence[str]
     ) -> Mapping[str, bytes]:
-        """Repeat in their order the steps by which a worker left format 1, and give what is left to write."""
+        """If the worker has converted its copy of the folder from format 1, do the same here.
+
+        The steps keep their order, so that a kill loses nothing. Returns the files that are left to write.
+        """
         if not earlier.is_earlier(run.read_manifest(folder)):
             return written
         if f"{earlier.EARLIER}/{run.MANIFEST}" in written:
@@ -170,7 +185,8 @@ class StudyFolder:
         clear_earlier(folder)
         return {name: content for name, content in files.items() if name not in removed}
 
-    def _binding(self, case: dict[str, Any], parameters: Parameters) -> dict[str, Any]:
+    def _identifying_keys(self, case: dict[str, Any], parameters: Parameters) -> dict[str, Any]:
+        """The keys in which two cases must agree to share a run folder."""
         optimizing = self._study.commands[0] == "optimize"
         return {
             key: value
@@ -179,30 +195,30 @@ class StudyFolder:
         }
 
     def _name(self, case: dict[str, Any], parameters: Parameters) -> str:
-        return _canonical(self._binding(case, parameters))
+        return _canonical(self._identifying_keys(case, parameters))
 
-    def _settles(
-        self, record: dict[str, Any], case: dict[str, Any], number: int, void: Iterable[str] = ()
+    def _is_final(
+        self, record: CaseRecord, case: dict[str, Any], number: int, ignored: Iterable[str] = ()
     ) -> bool:
-        """Whether running the case again could only repeat the record. The ``void`` keys have no effect."""
-        changed = run.differences(run.by_key(record["case"]), run.by_key(case)).keys() - {"title", *void}
-        retry = record["retry"] or tells_of_shortage(record["message"])
-        if changed or retry or tuple(record["commands"]) != self._study.commands:
+        """Whether running the case again could only repeat the record. ``ignored`` keys have no effect."""
+        changed = run.differences(run.by_key(record.case), run.by_key(case)).keys() - {"title", *ignored}
+        retry = record.retry or tells_of_shortage(record.message)
+        if changed or retry or record.commands != self._study.commands:
             return False
-        if record["status"] == "timeout":
-            return bool(record["timeout"] == self._study.settings.timeout)
+        if record.status == "timeout":
+            return record.timeout == self._study.settings.timeout
         return self._folder(number).is_dir()
 
     def _refuse(self, changes: dict[str, str], parameters: Parameters) -> None:
-        told = "; ".join(f"{key} {change}" for key, change in changes.items())
+        listed = "; ".join(f"{key} {change}" for key, change in changes.items())
         raise InputError(
-            f"{self.path} holds a study of another case (for {describe(parameters)}: {told}); "
+            f"{self.path} holds a study of another case (for {describe(parameters)}: {listed}); "
             "choose another folder with --out"
         )
 
 
 @contextmanager
-def open_study(path: Path, study: Study, members: Sequence[Member]) -> Iterator[StudyFolder]:
+def open_study(path: Path, study: Study, variants: Sequence[Variant]) -> Iterator[StudyFolder]:
     """Hold the folder for this study. One that is refused is left as it was."""
     with run.locked(path):
         manifest = run.read_versioned(path / run.STUDY_MANIFEST, ["command"])
@@ -220,15 +236,15 @@ def open_study(path: Path, study: Study, members: Sequence[Member]) -> Iterator[
                 f"{path} holds another study (command was {manifest['command']}, is {command}); "
                 "choose another folder with --out"
             )
-        folder = StudyFolder(path, study, members)
-        newest = max(slot.format for slot in folder.slots)
-        head = {
-            "format": max(newest, manifest["format"]) if manifest else run.FORMAT,
-            "command": command,
-            "name": study.path.stem,
-            "versions": run.versions(),
-        }
-        write_json(path / run.STUDY_MANIFEST, head)
+        folder = StudyFolder(path, study, variants)
+        newest = max(case_run.format for case_run in folder.case_runs)
+        head = StudyManifest(
+            format=max(newest, manifest["format"]) if manifest else run.FORMAT,
+            command=command,
+            name=study.path.stem,
+            versions=run.versions(),
+        )
+        write_record(path / run.STUDY_MANIFEST, head)
         if own_copy:
             write_text(path / STUDY_FILE, read_text(study.path))
         run.sweep(path)
@@ -241,26 +257,22 @@ def read_files(folder: Path) -> dict[str, bytes]:
     return {name: file.read_bytes() for name, file in named.items() if _PLAIN_NAME.fullmatch(name)}
 
 
-def _format(record: dict[str, Any]) -> int:
-    return int(record.get("format", earlier.EARLIER_FORMAT))
+def _restore(case_run: CaseRun, record: CaseRecord) -> None:
+    case_run.status, case_run.message, case_run.summary = record.status, record.message, record.summary
+    case_run.format = record.format
 
 
-def _fill(slot: Slot, record: dict[str, Any]) -> None:
-    slot.status, slot.message, slot.summary = record["status"], record["message"], record["summary"]
-    slot.format = _format(record)
-
-
-def _read_record(file: Path) -> dict[str, Any]:
-    """The table and the report are made from the records alone, so an edited one is as bad as a torn one."""
+def _read_record(file: Path) -> CaseRecord:
+    """The table and the report are made from the records alone, so an edited record is refused too."""
     with suppress(InputError):
-        record = read_json(file, ["digest"])
-        if record.pop("digest") == _digest(record):
-            return record
+        content = read_json(file, ["digest"])
+        if content.pop("digest") == _digest(content):
+            return from_dict(content, CaseRecord, source=file)
     raise InputError(f"{file} is damaged or cannot be read; delete it to have its case run anew")
 
 
-def _digest(record: dict[str, Any]) -> str:
-    return hashlib.sha256(_canonical(record).encode()).hexdigest()
+def _digest(content: dict[str, Any]) -> str:
+    return hashlib.sha256(_canonical(content).encode()).hexdigest()
 
 
 def _canonical(values: Mapping[str, Any]) -> str:

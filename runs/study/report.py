@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.formats.files import write_bytes, write_text
+from hubshape.formats.record_files import as_dict
 from hubshape.postprocess.plots.study import Column, bands_plot, response_plot, shares_plot, trade_off_plot
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable, render_page
 from hubshape.postprocess.sensitivity import PERCENTILES
@@ -12,6 +13,7 @@ from hubshape.runs.store.folder import FIGURES, REPORT
 from hubshape.runs.study.cases import value_text
 from hubshape.runs.study.file import TOLERANCES
 from hubshape.runs.study.folder import TABLE
+from hubshape.runs.study.records import CaseResult, StudySummary, ToleranceSummary
 from hubshape.runs.study.results import figures_of
 from hubshape.runs.study.tolerances import FULL_CONTACT
 
@@ -33,9 +35,9 @@ _MOST_ROWS, _MOST_PANELS = 300, 9
 Row = Mapping[str, Any]
 
 
-def write_study_report(folder: Path, summary: Mapping[str, Any]) -> None:
+def write_study_report(folder: Path, summary: StudySummary) -> None:
     """``report.html``, and each plot as an SVG file of its own."""
-    cases, tolerances = summary["cases"], summary.get("tolerances")
+    cases, tolerances = summary.cases, summary.tolerances
     rows = [_row(number, case) for number, case in enumerate(cases, start=1)]
     responses = dict(_response_plots(cases, rows))
     trade_off = dict(_trade_off(rows))
@@ -52,32 +54,32 @@ def write_study_report(folder: Path, summary: Mapping[str, Any]) -> None:
     for name in {f"{key}.svg" for key in (*_RESPONSES, "bands", "shares", "trade-off")} - files.keys():
         (folder / FIGURES / name).unlink(missing_ok=True)
     page = render_page(
-        summary["title"],
-        f"{summary['counts']['done']} of {len(cases)} cases are done.",
-        summary["warnings"],
+        summary.title,
+        f"{summary.counts['done']} of {len(cases)} cases are done.",
+        summary.warnings,
         sections,
         subtitle="hubshape study",
-        tone="caution" if summary["warnings"] else "good",
+        tone="caution" if summary.warnings else "good",
         headlines=headlines(summary),
     )
     write_text(folder / REPORT, page)
 
 
-def headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+def headlines(summary: StudySummary) -> list[tuple[str, str]]:
     """The main figures of a tolerance study, each as a label and a text; none for other studies."""
-    if not (figures := summary.get("tolerances")):
+    if not (figures := summary.tolerances):
         return []
-    pressure, (lower, upper) = figures["responses"]["mean_pressure"], figures["gap_share_interval"]
+    pressure, (lower, upper) = figures.responses["mean_pressure"], figures.gap_share_interval
     return [
-        ("mean pressure, 5 to 95 %", f"{pressure['p5']:.0f} to {pressure['p95']:.0f} MPa"),
-        ("joints with a gap", f"{figures['gap_share']:.0%} ({lower:.0%} to {upper:.0%})"),
-        ("matters most", figures["most_influential"] or "not known"),
+        ("mean pressure, 5 to 95 %", f"{pressure.p5:.0f} to {pressure.p95:.0f} MPa"),
+        ("joints with a gap", f"{figures.gap_share:.0%} ({lower:.0%} to {upper:.0%})"),
+        ("matters most", figures.most_influential or "not known"),
     ]
 
 
-def _row(number: int, case: Mapping[str, Any]) -> Row:
+def _row(number: int, case: CaseResult) -> Row:
     """A case's responses, in the units shown."""
-    figures = dict(figures_of(case))
+    figures = dict(figures_of(case.figures))
     shown = {key: figures[key] * factor for key, (_, _, factor) in _RESPONSES.items() if key in figures}
     return {"number": number, **shown}
 
@@ -91,9 +93,9 @@ def _parameter_label(key: str) -> str:
     return TOLERANCES[name].label if section == "tolerances" else key
 
 
-def _response_plots(cases: Sequence[Row], rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
+def _response_plots(cases: Sequence[CaseResult], rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
     for key in _RESPONSES:
-        solved = [(case["parameters"], row[key]) for case, row in zip(cases, rows, strict=True) if key in row]
+        solved = [(case.parameters, row[key]) for case, row in zip(cases, rows, strict=True) if key in row]
         if columns := _varying([parameters for parameters, _ in solved]):
             figure = response_plot(columns, _label(key), [value for _, value in solved])
             yield key, Plot(figure, f"The {_RESPONSES[key][0]} of each case, over the parameters.")
@@ -121,32 +123,32 @@ def _trade_off(rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
         yield "trade-off", Plot(trade_off_plot([str(row["number"]) for row in held], shaft, hub), caption)
 
 
-def _tolerance_plots(figures: Row) -> Iterator[tuple[str, Plot]]:
+def _tolerance_plots(figures: ToleranceSummary) -> Iterator[tuple[str, Plot]]:
     caption = (
-        f"The residual pressure of {figures['joints']} joints. A joint counts as having a gap if less than "
+        f"The residual pressure of {figures.joints} joints. A joint counts as having a gap if less than "
         f"{FULL_CONTACT:.0%} of its bore is in contact; the range beside that share is its 95 % interval."
     )
-    yield "bands", Plot(bands_plot(figures["bands"]), caption)
-    shares = {_RESPONSES[key][0]: fit["shares"] for key, fit in figures["responses"].items() if fit["shares"]}
+    yield "bands", Plot(bands_plot(as_dict(figures)["bands"]), caption)
+    shares = {_RESPONSES[key][0]: fit.shares for key, fit in figures.responses.items() if fit.shares}
     if shares:
         caption = "Where the scatter comes from, by a linear fit. What is missing to 100 % is not linear."
         yield "shares", Plot(shares_plot(shares), caption)
 
 
-def _spread_table(figures: Row) -> TextTable:
+def _spread_table(figures: ToleranceSummary) -> TextTable:
     names = ["nominal", *PERCENTILES]
     rows = [
         [_label(key), *(_number(values[name] and values[name] * _RESPONSES[key][2]) for name in names)]
-        for key, values in figures["responses"].items()
+        for key, values in as_dict(figures)["responses"].items()
     ]
     return TextTable(["", "nominal", "least", "5 %", "median", "95 %", "greatest"], rows)
 
 
-def _case_table(cases: Sequence[Row], rows: Sequence[Row]) -> TextTable:
-    parameters = list({key: None for case in cases for key in case["parameters"]})
+def _case_table(cases: Sequence[CaseResult], rows: Sequence[Row]) -> TextTable:
+    parameters = list({key: None for case in cases for key in case.parameters})
     responses = [key for key in _RESPONSES if any(key in row for row in rows)]
     lines = [
-        [str(row["number"]), *(value_text(case["parameters"].get(key, "")) for key in parameters)]
+        [str(row["number"]), *(value_text(case.parameters.get(key, "")) for key in parameters)]
         + [*(_number(row.get(key)) for key in responses), _state(case)]
         for case, row in zip(cases[:_MOST_ROWS], rows, strict=False)
     ]
@@ -155,9 +157,9 @@ def _case_table(cases: Sequence[Row], rows: Sequence[Row]) -> TextTable:
     return TextTable(header, lines, f"{cut}{TABLE} has every figure of every case.")
 
 
-def _state(case: Row) -> str:
-    outcomes = [case.get("outcome"), case.get("assessment", {}).get("outcome"), case["message"]]
-    return ", ".join(filter(None, [case["status"], *outcomes]))
+def _state(case: CaseResult) -> str:
+    outcomes = [case.figures.get("outcome"), case.figures.get("assessment", {}).get("outcome"), case.message]
+    return ", ".join(filter(None, [case.status, *outcomes]))
 
 
 def _number(value: float | None) -> str:

@@ -9,11 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hubshape.formats.files import plain, write_json, write_text
+from hubshape.formats.files import write_text
+from hubshape.formats.record_files import as_dict, write_record
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS, is_formed
 from hubshape.runs.store.folder import SUMMARY
 from hubshape.runs.study.file import Study
-from hubshape.runs.study.folder import BANDS, TABLE, Slot, StudyFolder
+from hubshape.runs.study.folder import BANDS, TABLE, CaseRun, StudyFolder
+from hubshape.runs.study.records import CaseResult, StudySummary
 from hubshape.runs.study.tolerances import tolerance_summary, tolerance_warnings
 
 # What a spreadsheet takes for the start of a formula.
@@ -22,43 +24,47 @@ _NO_FIGURES = ("parameters", "status", "message", "folder", "load")
 
 
 def write_table(folder: StudyFolder) -> list[str]:
-    """``results.csv``, with a row for each case, those still to run included. Returns warnings."""
-    cases = _entries(folder)
-    figures = [dict(figures_of(case)) for case in cases]
-    parameters = list({key: None for case in cases for key in case["parameters"]})
+    """Write ``results.csv``, with a row for each case, those still to run included. Returns warnings."""
+    cases = _case_results(folder)
+    figures = [dict(figures_of(case.figures)) for case in cases]
+    parameters = list({key: None for case in cases for key in case.parameters})
     names = list({key: None for row in figures for key in row if key not in parameters})
     rows = (
-        [number, *map(case["parameters"].get, parameters), case["status"], case["message"]]
-        + [*map(row.get, names), "; ".join(case.get("warnings", [])), slot.folder.relative_to(folder.path)]
-        for number, (slot, case, row) in enumerate(zip(folder.slots, cases, figures, strict=True), start=1)
+        [number, *map(case.parameters.get, parameters), case.status, case.message, *map(row.get, names)]
+        + ["; ".join(case.warnings or []), Path(case.folder).relative_to(folder.path)]
+        for number, (case, row) in enumerate(zip(cases, figures, strict=True), start=1)
     )
     return _write_csv(
         folder.path / TABLE, ["number", *parameters, "status", "message", *names, "warnings", "folder"], rows
     )
 
 
-def write_summary(study: Study, folder: StudyFolder) -> dict[str, Any]:
-    """``summary.json``, the table, and the bands of a tolerance study. Returns the summary as written."""
-    cases = _entries(folder)
-    counts = Counter(case["status"] for case in cases)
-    summary: dict[str, Any] = {
-        "title": study.title,
-        "folder": str(folder.path),
-        "counts": {status: counts[status] for status in ("done", "failed", "timeout")},
-        "warnings": [*write_table(folder), *_model_warnings(folder), *_warnings(cases)],
-    }
+def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
+    """Write ``summary.json``, the table, and the bands of a tolerance study."""
+    cases = _case_results(folder)
+    counts = Counter[str](case.status for case in cases)
+    warnings = [*write_table(folder), *_model_warnings(folder), *_warnings(cases)]
     # Between two models, the pressure differs by more than any tolerance makes it.
-    alike = [
-        case for case, slot in zip(cases, folder.slots, strict=True) if slot.format == folder.slots[0].format
+    same_model = [
+        case
+        for case, case_run in zip(cases, folder.case_runs, strict=True)
+        if case_run.format == folder.case_runs[0].format
     ]
-    if study.settings.tolerances and (figures := plain(tolerance_summary(alike))):
-        summary["tolerances"] = figures
-        summary["warnings"] += tolerance_warnings(figures, len(cases) - 1)
-        summary["warnings"] += _write_bands(folder.path / BANDS, figures["bands"])
+    tolerances = tolerance_summary(same_model) if study.settings.tolerances else None
+    if tolerances:
+        warnings += tolerance_warnings(tolerances, len(cases) - 1)
+        warnings += _write_bands(folder.path / BANDS, as_dict(tolerances)["bands"])
     else:
         (folder.path / BANDS).unlink(missing_ok=True)
-    summary["cases"] = cases
-    write_json(folder.path / SUMMARY, summary)
+    summary = StudySummary(
+        title=study.title,
+        folder=str(folder.path),
+        counts={status: counts[status] for status in ("done", "failed", "timeout")},
+        warnings=warnings,
+        tolerances=tolerances,
+        cases=cases,
+    )
+    write_record(folder.path / SUMMARY, summary)
     return summary
 
 
@@ -73,32 +79,42 @@ def figures_of(entry: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield prefix + key, value
 
 
-def _entries(folder: StudyFolder) -> list[dict[str, Any]]:
-    mixed = len({slot.format for slot in folder.slots}) > 1
+def _case_results(folder: StudyFolder) -> list[CaseResult]:
+    both_models = len({case_run.format for case_run in folder.case_runs}) > 1
     return [
-        {"parameters": member.parameters, "status": slot.status, "message": slot.message}
-        | _with_outcome(slot.summary)
-        | _case_warnings(slot, mixed)
-        | {"folder": str(slot.folder)}
-        for member, slot in zip(folder.members, folder.slots, strict=True)
+        CaseResult(
+            parameters=variant.parameters,
+            status=case_run.status,
+            message=case_run.message,
+            figures=_with_outcome(
+                {k: v for k, v in case_run.summary.items() if k not in ("warnings", "folder")}
+            ),
+            warnings=_case_warnings(case_run, both_models),
+            folder=str(case_run.folder),
+        )
+        for variant, case_run in zip(folder.variants, folder.case_runs, strict=True)
     ]
 
 
-def _case_warnings(slot: Slot, mixed: bool) -> dict[str, list[str]]:
-    """With those that the worker could not know, as it gets the case with every key pinned."""
-    case = slot.member.case
-    old = slot.format == EARLIER_FORMAT and (mixed or is_formed(case.content({})))
-    known = [*[EARLIER_RESULTS] * old, *case.warnings]
-    return {"warnings": list(dict.fromkeys([*known, *slot.summary.get("warnings", [])]))} if known else {}
+def _case_warnings(case_run: CaseRun, both_models: bool) -> list[str] | None:
+    """Those of the run, and those from reading the case file, which the worker never sees."""
+    case = case_run.variant.case
+    old = case_run.format == EARLIER_FORMAT and (both_models or is_formed(case.content({})))
+    known, of_run = [*[EARLIER_RESULTS] * old, *case.warnings], case_run.summary.get("warnings")
+    return list(dict.fromkeys([*known, *(of_run or [])])) if known else of_run
 
 
 def _model_warnings(folder: StudyFolder) -> Iterator[str]:
-    old = [str(number) for number, slot in enumerate(folder.slots, start=1) if slot.format == EARLIER_FORMAT]
-    if 0 < len(old) < len(folder.slots):
+    old = [
+        str(number)
+        for number, case_run in enumerate(folder.case_runs, start=1)
+        if case_run.format == EARLIER_FORMAT
+    ]
+    if 0 < len(old) < len(folder.case_runs):
         yield (
-            f"an earlier model solved {len(old)} of {len(folder.slots)} cases, first number {old[0]}, and "
-            "today's the others, so they cannot be compared, and the figures of a tolerance study take in "
-            "only the joints of the nominal one's model; run the study in another folder"
+            f"an earlier model solved {len(old)} of {len(folder.case_runs)} cases, first number {old[0]}, "
+            "and today's the others, so they cannot be compared, and the figures of a tolerance study take "
+            "in only the joints of the nominal one's model; run the study in another folder"
         )
 
 
@@ -110,17 +126,18 @@ def _with_outcome(summary: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _warnings(cases: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _warnings(cases: Sequence[CaseResult]) -> Iterator[str]:
+    """For each kind of trouble: how many cases have it, and the first of them."""
+    outcomes = [case.figures.get("outcome") if "rmse" in case.figures else None for case in cases]
     kinds = {
-        "failed": [case["message"] if case["status"] == "failed" else "" for case in cases],
-        "timed out": [case["message"] if case["status"] == "timeout" else "" for case in cases],
-        "have warnings": ["; ".join(case.get("warnings", [])) for case in cases],
-        "did not converge": [
-            case["outcome"] if "rmse" in case and case["outcome"] != "converged" else "" for case in cases
-        ],
+        "failed": [case.message if case.status == "failed" else "" for case in cases],
+        "timed out": [case.message if case.status == "timeout" else "" for case in cases],
+        "have warnings": ["; ".join(case.warnings or []) for case in cases],
+        "did not converge": [outcome if outcome and outcome != "converged" else "" for outcome in outcomes],
         # A fatigue search converges on a target, whether or not its bore meets that.
         "are not shown to meet their target": [
-            "converged" if case.get("outcome") == "converged" and not _is_met(case) else "" for case in cases
+            "converged" if outcome == "converged" and not _is_met(case) else ""
+            for case, outcome in zip(cases, outcomes, strict=True)
         ],
     }
     for kind, texts in kinds.items():
@@ -128,8 +145,8 @@ def _warnings(cases: Sequence[Mapping[str, Any]]) -> Iterator[str]:
             yield f"{len(found)} of {len(cases)} cases {kind}; number {found[0][0]}: {found[0][1]}"
 
 
-def _is_met(case: Mapping[str, Any]) -> bool:
-    return bool(case.get("verified", {}).get("met"))
+def _is_met(case: CaseResult) -> bool:
+    return bool(case.figures.get("verified", {}).get("met"))
 
 
 def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> list[str]:
@@ -142,7 +159,7 @@ def _write_bands(path: Path, bands: Mapping[str, Mapping[str, Any]]) -> list[str
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
-    """Write the table; or, as a spreadsheet on Windows locks a file that it shows, a spare and a warning."""
+    """Write a table. If it is locked, as by a spreadsheet on Windows, write a spare and give a warning."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
     content, spare = text.getvalue(), path.with_suffix(".new.csv")

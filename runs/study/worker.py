@@ -32,7 +32,7 @@ _POLL = 0.2
 
 @dataclass(frozen=True)
 class Task:
-    """A case, or the next stretch of its optimisation."""
+    """A case to run. An optimisation takes several tasks, each of which goes on from the last."""
 
     commands: tuple[str, ...]
     case: dict[str, str]
@@ -44,7 +44,7 @@ class Task:
     seconds: float
     """What is left of its time limit."""
     pause_after: float
-    """In seconds."""
+    """In seconds: an optimisation then stops and returns its files."""
     version: str | None
     """Of the hubshape that sent it."""
 
@@ -63,10 +63,10 @@ class Reply:
 
 
 class _Process:
-    """A `study_process`. It serves case after case, since its start costs more than a round joining."""
+    """A process that runs `process.serve`. It is used again, as its start costs more than a round joining."""
 
     def __init__(self, scratch: str) -> None:
-        self._warm = False
+        self._loaded = False
         self._answers: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._log = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
         # In a session of its own, Ctrl-C does not reach it: it is for the study to end it.
@@ -92,7 +92,7 @@ class _Process:
             self._child.stdin.write(json.dumps(order) + "\n")
             self._child.stdin.flush()
         started = time.monotonic()
-        while wanted() and (left := started + seconds + START_UP * (not self._warm) - time.monotonic()) > 0:
+        while wanted() and (left := started + seconds + START_UP * (not self._loaded) - time.monotonic()) > 0:
             try:
                 line = self._answers.get(timeout=min(left, _POLL))
             except queue.Empty:
@@ -102,8 +102,8 @@ class _Process:
             answer = json.loads(line)
             if answer["status"] != "solving":
                 return {**answer, "seconds": time.monotonic() - started}
-            if not self._warm:
-                self._warm, started = True, time.monotonic()
+            if not self._loaded:
+                self._loaded, started = True, time.monotonic()
         return (
             {"status": "timeout"} if wanted() else {"status": "crashed", "message": "its worker was stopped"}
         )

@@ -15,7 +15,7 @@ from hubshape.case.resolved.case import load_case
 from hubshape.runs.jobs.earlier import meet
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.earlier import EARLIER_RESULTS
-from hubshape.runs.study.cases import resolve_members
+from hubshape.runs.study.cases import resolve_variants
 from hubshape.runs.study.file import read_study
 from hubshape.runs.study.folder import open_study, read_files
 from hubshape.runs.study.results import write_summary
@@ -188,12 +188,12 @@ def test_another_load_is_assessed_by_todays_model_beside_the_old_results(stand_i
 def test_a_study_names_the_rows_of_the_earlier_model():
     Path("study.toml").write_text(Path("study.toml").read_text().replace("7.2]", "7.2, 7.4]"))
     study = read_study("study.toml")
-    with open_study(Path("study"), study, resolve_members(study, None, {})) as folder:
-        assert [slot.status for slot in folder.slots] == ["done", "done", "pending"]
-        folder.settle(folder.slots[2], "done", summary={"warnings": []})
+    with open_study(Path("study"), study, resolve_variants(study, None, {})) as folder:
+        assert [case_run.status for case_run in folder.case_runs] == ["done", "done", "pending"]
+        folder.record_status(folder.case_runs[2], "done", summary={"warnings": []})
         summary = write_summary(study, folder)
-    assert "an earlier model solved 2 of 3 cases" in summary["warnings"][0]
-    assert [EARLIER_RESULTS in case["warnings"] for case in summary["cases"]] == [True, True, False]
+    assert "an earlier model solved 2 of 3 cases" in summary.warnings[0]
+    assert [EARLIER_RESULTS in case.warnings for case in summary.cases] == [True, True, False]
     assert Path("study/results.csv").read_text(encoding="utf-8").count("an earlier model") == 2
 
 

@@ -24,6 +24,9 @@ from write_folders import GRID
 from write_folders_2 import RUNS, run, springs
 
 import hubshape
+from hubshape.formats.record_files import as_dict, read_record
+from hubshape.runs.calibration.records import CalibrationSummary
+from hubshape.runs.study.records import StudySummary
 
 OPTIMISED = [name for name, (command, _) in RUNS.items() if command == "optimize"]
 STARTERS = ["A-250", "A-350", "A-4", "A-4-extended", "A-cylinder", "U-2"]
@@ -181,3 +184,13 @@ def test_a_calibration_is_read_under_the_versions_that_made_it(monkeypatch):
     monkeypatch.setattr("hubshape.runs.calibration.readings.versions", lambda: then["versions"])
     assert_kept(hubshape.calibrate("calibration.toml", out="calibration").summary, then)
     assert solves("calibration") == before
+
+
+@reads_only
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("study", StudySummary), ("tolerances", StudySummary), ("calibration", CalibrationSummary)],
+)
+def test_a_summary_of_many_joints_is_read_as_a_record(name, kind):
+    file = Path(name, "summary.json")
+    assert_kept(as_dict(read_record(file, kind)), read(file))

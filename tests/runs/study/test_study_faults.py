@@ -13,7 +13,7 @@ from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.runs.jobs.joining import run_simulation
-from hubshape.runs.study.cases import resolve_members
+from hubshape.runs.study.cases import resolve_variants
 from hubshape.runs.study.cluster import fitting_workers
 from hubshape.runs.study.file import read_study
 
@@ -39,9 +39,9 @@ def clusters(stand_in, monkeypatch):
     asked = []
 
     def run_pending(client, study, folder, pending, observer):
-        for slot in pending:
-            summary = run_simulation(slot.member.case, slot.folder, Observer(), report=False).summary
-            folder.settle(slot, "done", summary=summary)
+        for case_run in pending:
+            summary = run_simulation(case_run.variant.case, case_run.folder, Observer(), report=False).summary
+            folder.record_status(case_run, "done", summary=summary)
 
     monkeypatch.setattr("hubshape.runs.study.cluster.local_cluster", lambda n: nullcontext(asked.append(n)))
     monkeypatch.setattr("hubshape.runs.study.job._run_pending", run_pending)
@@ -66,7 +66,7 @@ def test_a_clumsy_value_is_refused_by_its_key_or_gives_cases(key, stand_in):
     for value in CLUMSY.split():
         write(KEYS[key] | {key: value})
         try:
-            assert resolve_members(read_study("s.toml"), None, {})
+            assert resolve_variants(read_study("s.toml"), None, {})
         except hubshape.InputError as error:
             named = key.rpartition(".")[2].rstrip("s") in str(error)
             assert named or value in ('""', "{}", "{a=1}", "[{}]"), value
@@ -151,8 +151,8 @@ def test_an_optimisation_has_room_for_the_mesh_of_its_last_check(monkeypatch):
 def test_a_run_is_the_base_case_only_with_the_bore_that_it_found(stand_in):
     best = hubshape.optimize("round-250", out="results/best", overrides={"optimizer.max_simulations": 3})
     write(GRID | {"case": r"'results\best'"})
-    (member,) = resolve_members(read_study("s.toml"), None, {})
-    assert member.case.bore.radii.tolist() == best.state.bore.radii.tolist()
+    (variant,) = resolve_variants(read_study("s.toml"), None, {})
+    assert variant.case.bore.radii.tolist() == best.state.bore.radii.tolist()
     Path("results/best/contour.csv").write_text("z,r\n0,12.5\n17.6,12.5\n")
     with pytest.raises(hubshape.InputError, match="not the best bore"):
         hubshape.study("s.toml")

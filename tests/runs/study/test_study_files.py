@@ -10,9 +10,10 @@ import pytest
 import hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.postprocess.sensitivity import influence, undominated
-from hubshape.runs.study.cases import resolve_members, scattered
+from hubshape.runs.study.cases import resolve_variants, scattered
 from hubshape.runs.study.file import bundled_studies, read_study
 from hubshape.runs.study.folder import open_study
+from hubshape.runs.study.records import CaseResult, StudySummary
 from hubshape.runs.study.report import write_study_report
 from hubshape.runs.study.tolerances import tolerance_summary, tolerance_warnings
 
@@ -94,8 +95,8 @@ def test_bad_studies_are_refused_before_anything_is_written(text, message):
 
 @pytest.mark.parametrize("name", bundled_studies())
 def test_bundled_studies_resolve(name):
-    members = resolve_members(read_study(name), None, {})
-    assert len({str(member.parameters) for member in members}) == len(members) >= 5
+    variants = resolve_variants(read_study(name), None, {})
+    assert len({str(variant.parameters) for variant in variants}) == len(variants) >= 5
 
 
 def test_paths_are_taken_from_the_study_file():
@@ -104,8 +105,8 @@ def test_paths_are_taken_from_the_study_file():
     Path("there/steel.csv").write_text("plastic_strain,stress\n0,300\n1,600\n")
     Path("steel.csv").write_text("plastic_strain,stress\n0,1\n1,2\n")
     Path("there/s.toml").write_text('case = "base.toml"\ngrid.shaft.flow_curve = ["steel.csv"]')
-    (member,) = resolve_members(read_study("there/s.toml"), None, {})
-    assert (member.case.bore.length, member.case.setup.shaft_material.flow_curve.stress[0]) == (15, 300)
+    (variant,) = resolve_variants(read_study("there/s.toml"), None, {})
+    assert (variant.case.bore.length, variant.case.setup.shaft_material.flow_curve.stress[0]) == (15, 300)
 
 
 @pytest.mark.parametrize("name", ["round-250", "trochoid-80", "A-4"])
@@ -125,10 +126,10 @@ def test_a_scattered_joint_differs_by_its_offsets_alone(name, tmp_path):
 @pytest.mark.parametrize("name", ["../out", "/tmp/out", "a/../../out", "a\\b", "C:out", ".lock", ""])
 def test_a_file_name_that_leaves_the_run_folder_is_refused(name):
     plan = study("grid.joining.stroke = [7]")
-    with open_study(Path("out"), plan, resolve_members(plan, None, {})) as folder:
+    with open_study(Path("out"), plan, resolve_variants(plan, None, {})) as folder:
         with pytest.raises(hubshape.InputError, match="file name"):
-            folder.store(folder.slots[0], {"run.json": b"{}", name: b""}, [])
-        assert not folder.slots[0].folder.exists()
+            folder.store(folder.case_runs[0], {"run.json": b"{}", name: b""}, [])
+        assert not folder.case_runs[0].folder.exists()
 
 
 def test_a_users_folder_is_not_overwritten():
@@ -160,23 +161,25 @@ def test_the_nominal_and_failed_joints_stay_out_of_the_statistics():
     def joint(offset, status="done"):
         figures = dict.fromkeys(["mean_pressure", "punch_force", "hub_von_mises"], 100 + offset)
         track = {"z": [0, 1], "pressure": [100 + offset, max(offset, 0)]}
-        head = {"parameters": {"tolerances.stroke": offset}, "status": status}
-        return head | figures | {"contact_fraction": 1 if offset > 0 else 0.9, "tracks": {"round": track}}
+        figures |= {"contact_fraction": 1 if offset > 0 else 0.9, "tracks": {"round": track}}
+        return CaseResult(parameters={"tolerances.stroke": offset}, status=status, figures=figures, folder="")
 
     figures = tolerance_summary([joint(0), *map(joint, (-10, 10, 20, 30)), joint(99, "failed")])
-    assert (figures["joints"], figures["gap_share"]) == (4, 0.25)
-    assert figures["bands"]["round"]["median"].tolist() == [115, 15]
-    assert figures["bands"]["round"]["gap_share"].tolist() == [0, 0.25]
+    assert (figures.joints, figures.gap_share) == (4, 0.25)
+    assert figures.bands["round"].median.tolist() == [115, 15]
+    assert figures.bands["round"].gap_share.tolist() == [0, 0.25]
     assert "4 of 5 joints" in next(tolerance_warnings(figures, 5))
 
 
 def test_the_report_draws_the_trade_off_and_keeps_text_as_text():
     def case(material, shaft, hub):
         maxima = {"shaft": {"fs": {"max": shaft}}, "hub": {"fs": {"max": hub}}}
-        return {"parameters": {"hub.material": material}, "status": "done", "message": ""} | maxima
+        return CaseResult(parameters={"hub.material": material}, status="done", figures=maxima, folder="")
 
     cases = [case("<script>x</script>", 0.003, 0.001), case(r"$\nonsense{$", 0.002, 0.0025)]
-    write_study_report(Path(), {"title": "<b>", "counts": {"done": 2}, "warnings": [], "cases": cases})
+    write_study_report(
+        Path(), StudySummary(title="<b>", folder="", counts={"done": 2}, warnings=[], cases=cases)
+    )
     page = Path("report.html").read_text("utf-8")
     assert "least for number 2" in page
     assert not re.search("<script>x|<b>", page)

@@ -208,7 +208,17 @@ def test_a_lack_of_memory_is_tried_again_at_once_and_by_the_next_command(solves,
     assert [friction for friction, *_ in solves()] == [*frictions, *frictions[:2], NO_MEMORY_WHILE_SHORT]
 
 
-def test_a_study_that_loses_its_last_worker_ends_and_is_resumed(solves, monkeypatch):
+def test_a_study_says_that_it_waits_for_its_first_worker(solves, monkeypatch, caplog):
+    monkeypatch.setattr("hubshape.runs.study.dispatch.REMIND_AFTER", 0.5)
+    write_grid([0.1])
+    with ThreadPoolExecutor() as pool, local_cluster(0) as client:
+        study = pool.submit(hubshape.study, "s.toml", scheduler=client.scheduler.address)
+        wait_for(lambda: caplog.text.count("no worker yet; waiting for the first one") >= 2, 30)
+        client.cluster.scale(1)
+        assert study.result(timeout=120).summary["counts"]["done"] == 1
+
+
+def test_a_study_that_loses_its_last_worker_ends_and_is_resumed(solves, monkeypatch, caplog):
     monkeypatch.setattr("hubshape.runs.study.dispatch.WORKER_WAIT", 1)
     frictions = [0.1, HANGS_ONCE, 0.2]
     write_grid(frictions)
@@ -219,6 +229,7 @@ def test_a_study_that_loses_its_last_worker_ends_and_is_resumed(solves, monkeypa
         with pytest.raises(hubshape.InputError, match="last Dask worker is gone.*same command goes on"):
             study.result(timeout=120)
     assert [row["status"] for row in table()] == ["done", "pending", "pending"]
+    assert "waiting up to 1 s for another" in caplog.text
 
     # A reply that is lost on its way is asked for again.
     def result(future, timeout, real=Future.result):

@@ -1,0 +1,60 @@
+"""What a calibration minimises: the distance of the model from the measurements and the priors."""
+
+import numpy as np
+
+from hubshape.case.observer import Observer
+from hubshape.fem.errors import SolverError
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.errors import InputError
+from hubshape.runs.calibration.file import Calibration, MeasuredJoint
+from hubshape.runs.calibration.readings import Readings, Store, residuals
+
+
+class Objective:
+    """Gives the residuals of the measurements, followed by those of the priors.
+
+    It is called with a position: each setting's distance from its start, as a share of its range.
+    """
+
+    def __init__(self, calibration: Calibration, store: Store, observer: Observer) -> None:
+        self.calibration, self.store, self._observer = calibration, store, observer
+        self.bounds = np.array([setting.bounds for setting in calibration.settings.values()]).T
+        self.start, self.span = np.array(list(calibration.start.values())), self.bounds[1] - self.bounds[0]
+        self.measured = [
+            (joint, measurement) for joint in calibration.joints for measurement in joint.measurements
+        ]
+        self.refused: set[str] = set()
+        """Why parts did not fit together at some position."""
+        self._cache: dict[bytes, Floats] = {}
+
+    def settings(self, position: Floats) -> dict[str, float]:
+        """The values of the settings at a position, by dotted key."""
+        # Rounded, so that a resumed fit asks for the very same cases whatever its last bits are.
+        values = [float(f"{value:.6g}") for value in self.start + self.span * position]
+        return dict(zip(self.calibration.settings, np.clip(values, *self.bounds).tolist(), strict=True))
+
+    def readings(self, settings: dict[str, float]) -> dict[MeasuredJoint, Readings]:
+        """Simulate each joint with these settings. Raises `SolverError` if one cannot be made."""
+        try:
+            cases = {joint: joint.case(settings) for joint in self.calibration.joints}
+        except InputError as error:
+            self.refused.add(str(error))
+            raise SolverError(str(error)) from None
+        return {joint: self.store.readings(case, joint.measurements) for joint, case in cases.items()}
+
+    def __call__(self, position: Floats) -> Floats:
+        if (cached := self._cache.get(position.tobytes())) is not None:
+            return cached
+        settings = self.settings(position)
+        readings = self.readings(settings)
+        priors = {key: setting.prior for key, setting in self.calibration.settings.items() if setting.prior}
+        vector = np.concatenate(
+            [
+                *(residuals(measurement, readings[joint]) for joint, measurement in self.measured),
+                [(settings[key] - prior.value) / prior.uncertainty for key, prior in priors.items()],
+            ]
+        )
+        listed = ", ".join(f"{key} {value:.4g}" for key, value in settings.items())
+        self._observer.note(f"chi-square {vector @ vector:.2f} at {listed}")
+        self._cache[position.tobytes()] = vector
+        return vector
