@@ -14,6 +14,7 @@ import psutil
 
 from hubshape.runs.study.file import read_study
 from hubshape.runs.study.job import StudyObserver, run_study
+from hubshape.runs.study.worker import COMMAND
 
 _STUDY = """
 case = "round-250"
@@ -34,12 +35,12 @@ class Recorder(StudyObserver):
         self.megabytes: list[tuple[float, float]] = []
         self.solvers: set[int] = set()
 
-    def settled(self, status: str, text: str) -> None:
+    def case_ended(self, status: str, text: str) -> None:
         if status != "done":
             raise RuntimeError(text)
         self.ends.append(time.monotonic() - self.started)
         own = psutil.Process()
-        solvers = [child for child in own.children() if "study_process" in " ".join(child.cmdline())]
+        solvers = [child for child in own.children() if COMMAND[-1] in child.cmdline()]
         self.solvers |= {solver.pid for solver in solvers}
         self.megabytes.append((sum(p.memory_info().rss for p in solvers) / 1e6, own.memory_info().rss / 1e6))
 

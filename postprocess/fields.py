@@ -68,27 +68,27 @@ def _lobes(contact: BoreFields) -> int:
 
 def _revolved(body: BodyFields) -> BodyFields:
     # At phi = 0 the axes (r, z, hoop) are (x, z, y).
-    maps = _turns(REVOLVED_SEGMENTS)[:, :, [0, 2, 1]]
+    maps = _rotations(REVOLVED_SEGMENTS)[:, :, [0, 2, 1]]
     here = body.cells + len(body.points) * np.arange(REVOLVED_SEGMENTS)[:, None, None]
     # A quadrilateral that runs anticlockwise in (r, z) faces against the hoop direction.
     return _copies(body, maps, np.concatenate([np.roll(here, -1, axis=0), here], axis=2))
 
 
 def _mirrored(body: BodyFields, lobes: int) -> BodyFields:
-    maps = np.vstack([_turns(lobes), _turns(lobes) * [1, -1, 1]])
+    maps = np.vstack([_rotations(lobes), _rotations(lobes) * [1, -1, 1]])
     # A mirror turns a cell inside out; swapping its bottom and top turns it back.
     cells = np.repeat([body.cells, np.roll(body.cells, 4, axis=1)], lobes, axis=0)
     return _copies(body, maps, cells + len(body.points) * np.arange(2 * lobes)[:, None, None])
 
 
-def _turns(count: int) -> Floats:
+def _rotations(count: int) -> Floats:
     """(count, 3, 3) rotations about the axis, evenly spread."""
     angles = 2 * np.pi * np.arange(count) / count
     return np.array([[[np.cos(a), -np.sin(a), 0], [np.sin(a), np.cos(a), 0], [0, 0, 1]] for a in angles])
 
 
 def _copies(body: BodyFields, maps: Floats, cells: Ints) -> BodyFields:
-    """The body under each of the orthogonal ``maps``, with nodes that coincide made one."""
+    """One copy of the body for each of the orthogonal ``maps``, with coincident nodes merged."""
 
     def mapped(vectors: Floats) -> Floats:
         return np.einsum("cij,nj->cni", maps[:, :, : vectors.shape[1]], vectors).reshape(-1, 3)

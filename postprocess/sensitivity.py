@@ -1,4 +1,4 @@
-"""What a sample of scattered joints says: bands of pressure, and which input the scatter comes from."""
+"""Statistics of a sample of joints: percentiles, and which input the scatter comes from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ PERCENTILES = {"min": 0, "p5": 5, "median": 50, "p95": 95, "max": 100}
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """A plane fitted to a response over its inputs."""
+    """A linear regression of a response on its inputs."""
 
     slopes: Floats
-    """Of the response, by unit of each input."""
+    """The change of the response per unit of each input."""
     shares: Floats
-    """Of the response's variance; they add up to ``explained``."""
+    """Each input's share of the response's variance. The shares add up to ``explained``."""
     explained: float
     """R², adjusted for the number of inputs."""
 
 
-def spread(values: Floats) -> dict[str, Floats]:
+def percentiles(values: Floats) -> dict[str, Floats]:
     """The `PERCENTILES` over the first axis."""
     return dict(zip(PERCENTILES, np.percentile(values, list(PERCENTILES.values()), axis=0), strict=True))
 
@@ -36,8 +36,8 @@ def share_interval(hits: int, size: int) -> Sequence[float]:
 def influence(inputs: Floats, response: Floats) -> Influence | None:
     """Split the variance of ``response`` (n,) among ``inputs`` (n, k) that scatter independently.
 
-    The shares go as the squares of the standardised regression coefficients. None if the sample is too
-    small to tell the inputs apart, or the response does not vary.
+    The shares are proportional to the squares of the standardised regression coefficients.
+    None if the sample is too small to tell the inputs apart, or the response does not vary.
     """
     size, count = inputs.shape
     if size < count + 3 or np.ptp(response) <= 1e-12 * np.abs(response).max() or not np.ptp(inputs, 0).all():
@@ -51,7 +51,7 @@ def influence(inputs: Floats, response: Floats) -> Influence | None:
     return Influence(effects / inputs.std(axis=0), explained * effects**2 / np.sum(effects**2), explained)
 
 
-def undominated(costs: Floats) -> Floats:
-    """The rows of ``costs`` (n, 2) than which no other is better in both, by rising first cost."""
+def pareto_front(costs: Floats) -> Floats:
+    """The rows of ``costs`` (n, 2) that no other row beats in both costs, sorted by the first cost."""
     ordered = costs[np.lexsort(costs.T[::-1])]
     return np.asarray(ordered[ordered[:, 1] < np.minimum.accumulate(np.append(np.inf, ordered[:-1, 1]))])

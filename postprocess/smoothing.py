@@ -6,7 +6,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 
 LONGEST_WAVELENGTH = 2.0
-"""As a share of the length. Longer waves cannot be told from a tilt."""
+"""The longest cut-off wavelength, as a share of the bore's length. A longer wave looks like a tilt."""
 
 
 def check_wavelength(wavelength: float) -> None:

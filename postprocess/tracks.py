@@ -11,7 +11,7 @@ from hubshape.fem.results import BoreFields
 from hubshape.geometry.arrays import Bools, Floats
 from hubshape.geometry.bore import Bore, contour_phases, on_rounding
 
-# Shares of the half lobe, from its high point, in the order of a bore's contours.
+# Where each contour's strip starts and ends, as shares of the angle from a high point to the next low point.
 STRIPS = {"high": (0.0, 0.25), "low": (0.75, 1.0), "flank": (0.25, 0.75)}
 
 
@@ -28,7 +28,7 @@ class Track:
     gap: Floats
     """In mm; 0 where the whole strip touches."""
     edge_radius: float = 0.0
-    """In mm: so much of each end is the arc of an edge, which no mean and no error takes in."""
+    """In mm. Over this length, each end of the bore is rounded; means and errors leave the ends out."""
 
     @property
     def straight(self) -> Bools:
@@ -41,7 +41,7 @@ class Track:
 
     @property
     def mean(self) -> float:
-        """Of the pressure, in MPa."""
+        """The mean pressure, in MPa."""
         return self.average(self.pressure)
 
     @property
@@ -55,11 +55,14 @@ class Track:
 
 
 Tracks = dict[str, Track]
-"""In the order of the bore's contours: "round"; or "high", "low", and "flank" or "flank-1" and so on."""
+"""The tracks by name, in the order of the bore's contours.
+
+A round bore has "round". A lobed one has "high" and "low", and may have "flank", or "flank-1" and so on.
+"""
 
 
 def strips(count: int) -> dict[str, tuple[float, float]]:
-    """The name and the strip of each of so many contours. More than three share the half lobe evenly."""
+    """Each track's strip by its name, for ``count`` contours. More than three get even spacing."""
     if count <= len(STRIPS):
         return dict(list(STRIPS.items())[:count]) if count > 1 else {"round": (0.0, 1.0)}
     names = ["high", "low", *(f"flank-{number}" for number in range(1, count - 1))]
@@ -107,7 +110,7 @@ def rmse(tracks: Tracks, targets: Mapping[str, Floats]) -> float:
 
 
 def strip_weights(phi: Floats, start: float, end: float) -> Floats:
-    """The weight of each line in the mean between two shares of the sector."""
+    """The weight of each line at ``phi`` in the mean over a strip, which is given as in `STRIPS`."""
     if len(phi) == 1:
         return np.ones(1)
     hats = make_interp_spline((phi - phi[0]) / (phi[-1] - phi[0]), np.eye(len(phi)), k=1)

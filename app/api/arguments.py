@@ -1,4 +1,4 @@
-"""The arguments of the public functions, which come from scripts that no type checker has seen."""
+"""Validates the arguments of the public functions, since a user's script may pass anything."""
 
 import inspect
 import os
@@ -16,8 +16,11 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
-def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Refuse, by its name, an argument that is not of the annotated type; else ``force="no"`` is a yes."""
+def validates_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make a function raise `InputError`, with the argument's name, for an argument of the wrong type.
+
+    Without this, ``force="no"`` would count as true.
+    """
 
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
@@ -25,8 +28,8 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
         for name, value in inspect.signature(function).bind(*arguments, **keywords).arguments.items():
             hint = hints[name]
             options = get_args(hint) if isinstance(hint, UnionType) else (hint,)
-            if not any(_is(value, option) for option in options):
-                wanted = " or ".join(_name(option) for option in options if option is not NoneType)
+            if not any(_has_type(value, option) for option in options):
+                wanted = " or ".join(_type_name(option) for option in options if option is not NoneType)
                 raise InputError(f"{name} must be {wanted}, not {' '.join(repr(value).split()):.80}")
         return function(*arguments, **keywords)
 
@@ -34,12 +37,12 @@ def checks_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
 
 
 def optional_path(path: str | os.PathLike[str] | None) -> Path | None:
-    """`user_path` of an argument that may be left out."""
+    """The argument as a path, or None if it was left out."""
     return None if path is None else user_path(path)
 
 
-def _is(value: Any, hint: Any) -> bool:
-    """The items of a collection are left to whatever reads them."""
+def _has_type(value: Any, hint: Any) -> bool:
+    """Whether the value has this type. The items of a collection are not looked at."""
     if get_origin(hint) is Literal:
         return isinstance(value, str) and value in get_args(hint)
     if hint is float:
@@ -47,5 +50,5 @@ def _is(value: Any, hint: Any) -> bool:
     return isinstance(value, get_origin(hint) or hint)
 
 
-def _name(hint: Any) -> str:
+def _type_name(hint: Any) -> str:
     return " or ".join(map(repr, get_args(hint))) if get_origin(hint) is Literal else hint.__name__

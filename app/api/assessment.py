@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.api.display import observing
 from hubshape.case.resolved.case import load_case
 from hubshape.formats.files import user_path
@@ -49,7 +49,7 @@ class RankingResult:
         return from_dict(self.summary, RankingSummary, source="the summary")
 
 
-@checks_arguments
+@validates_arguments
 def assess(
     case_or_run: str | os.PathLike[str],
     *,
@@ -78,7 +78,7 @@ def assess(
         return assess_run(path, overrides or {}, observer)
 
 
-@checks_arguments
+@validates_arguments
 def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str = "fs") -> RankingResult:
     """Order assessed runs by their larger FS of shaft and hub; ties go to the lower hub stress.
 

@@ -4,14 +4,14 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.api.display import observing
 from hubshape.formats.files import user_path
 from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.job import CalibrationResult, run_calibration
 
 
-@checks_arguments
+@validates_arguments
 def calibrate(
     file: str | os.PathLike[str],
     *,

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.case.keys.file import bundled_cases, read_case_file
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class ProfileResult:
     """A bore and the properties of its sections."""
 
     summary: dict[str, Any]
-    """In mm and degrees."""
+    """The properties by name, in mm and degrees, and ``warnings``."""
     bore: Bore = field(repr=False)
 
 
@@ -32,7 +32,7 @@ def cases() -> dict[str, str]:
     return {name: read_case_file(path, {}).title for name, path in bundled_cases().items()}
 
 
-@checks_arguments
+@validates_arguments
 def init(
     case: str | os.PathLike[str],
     file: str | os.PathLike[str] | None = None,
@@ -53,7 +53,7 @@ def init(
     return write_starter(case, path, overrides or {})
 
 
-@checks_arguments
+@validates_arguments
 def profile(case: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
     """The section properties of a named profile (at a diameter of 25 mm), or of a case's bore."""
     from hubshape.case.resolved.case import load_bore

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from hubshape.api.arguments import checks_arguments
+from hubshape.api.arguments import validates_arguments
 from hubshape.formats.files import plain
 from hubshape.geometry.errors import InputError
 from hubshape.runs.checks.file import read_check
@@ -16,7 +16,7 @@ from hubshape.standards.worksheet import Step
 
 @dataclass(frozen=True, eq=False)
 class CheckResult:
-    """A closed-form check."""
+    """The result of a closed-form check."""
 
     summary: dict[str, Any]
     """Every value by its key, with ``check``, ``title`` and ``warnings``. An infinite one is None."""
@@ -24,7 +24,7 @@ class CheckResult:
     """The same values in the order of the calculation, each with its label and unit."""
 
 
-@checks_arguments
+@validates_arguments
 def check(
     kind: str, file: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None
 ) -> CheckResult:

@@ -11,12 +11,12 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from hubshape.case.observer import Observer
 
 QUIET_SECONDS = 20
-"""Without a terminal, the longest time that passes before a load step gets a line."""
+"""Without a terminal, a load step is printed if nothing else has been printed for this long."""
 
 
 @contextmanager
 def observing(show: bool) -> Iterator[Observer]:
-    """The observer for one run."""
+    """The observer for one run. It shows the progress if ``show`` is true, and else nothing."""
     if not show:
         yield Observer()
         return
@@ -42,7 +42,7 @@ class Display(Observer):
         self._step = bars.add_task("starting", total=1, facts="")
         self._planned, self._done, self._stored = 1, 0, 0
         self._rmse = self._best = math.inf
-        self._announce = self._checking = False
+        self._print_score = self._verifying = False
         self._durations: list[float] = []
         self._started = self._last_line = time.monotonic()
 
@@ -62,18 +62,18 @@ class Display(Observer):
         if step <= 1 and not self._durations:
             # Meshing and compiling come only once, so they must stay out of the estimate.
             self._started = time.monotonic()
-        left = "" if self._checking else self._time_left(step / steps)
+        left = "" if self._verifying else self._time_left(step / steps)
         self._bars.update(self._step, description=name, completed=step, total=steps, facts="load steps")
-        self._bars.update(self._run, facts=_joined(self._errors(), left))
+        self._bars.update(self._run, facts=_comma_list(self._errors(), left))
         if not self._bars.console.is_interactive and time.monotonic() - self._last_line > QUIET_SECONDS:
-            what = "check" if self._checking else self._count(self._done + 1)
-            self.note(f"{what}: {_joined(name, f'load step {step}/{steps}', left)}")
+            what = "verification" if self._verifying else self._count(self._done + 1)
+            self.note(f"{what}: {_comma_list(name, f'load step {step}/{steps}', left)}")
 
     def simulated(self, stored: bool, failure: str | None) -> None:
         now = time.monotonic()
         self._done += 1
         self._stored += stored
-        self._announce = not stored
+        self._print_score = not stored
         if not stored:
             self._durations.append(now - self._started)
             if failure and self._done > 1:
@@ -83,16 +83,16 @@ class Display(Observer):
         self._bars.update(self._run, completed=self._done, total=self._planned)
 
     def checking(self) -> None:
-        self._checking = True
+        self._verifying = True
 
     def checked(self) -> None:
-        self._checking, self._started = False, time.monotonic()
+        self._verifying, self._started = False, time.monotonic()
 
     def scored(self, rmse: float) -> None:
         self._rmse, self._best = rmse, min(self._best, rmse)
         self._bars.update(self._run, facts=self._errors())
-        if self._announce:
-            self.note(f"{self._count(self._done)}: {_joined(self._errors(), self._time_left(0))}")
+        if self._print_score:
+            self.note(f"{self._count(self._done)}: {_comma_list(self._errors(), self._time_left(0))}")
 
     def _count(self, number: int) -> str:
         return f"simulation {number}/{max(number, self._planned)}"
@@ -101,7 +101,7 @@ class Display(Observer):
         return f"RMSE {self._rmse:.1f} MPa (best {self._best:.1f})" if math.isfinite(self._rmse) else ""
 
     def _time_left(self, share: float) -> str:
-        """If all planned simulations are run; ``share`` of the present one is done."""
+        """The time left if all planned simulations are run. ``share`` of the present one is done."""
         if recent := self._durations[-5:]:
             each = sum(recent) / len(recent)
         elif share > 0.2:
@@ -114,5 +114,5 @@ class Display(Observer):
         return f"up to {seconds:.0f} s left" if seconds < 120 else f"up to {seconds / 60:.0f} min left"
 
 
-def _joined(*parts: str) -> str:
+def _comma_list(*parts: str) -> str:
     return ", ".join(filter(None, parts))

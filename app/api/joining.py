@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.api.display import observing
 from hubshape.case.resolved.case import load_case
 from hubshape.geometry.bore import Bore
@@ -15,7 +15,7 @@ from hubshape.runs.jobs.joining import run_optimization, run_simulation
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 
 
-@checks_arguments
+@validates_arguments
 def optimize(
     case: str | os.PathLike[str],
     *,
@@ -49,7 +49,7 @@ def optimize(
         return job(loaded, optional_path(out), observer)
 
 
-@checks_arguments
+@validates_arguments
 def simulate(
     case: str | os.PathLike[str],
     *,

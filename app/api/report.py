@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from hubshape.api.arguments import checks_arguments
+from hubshape.api.arguments import validates_arguments
 from hubshape.formats.files import user_path
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store.folder import REPORT
@@ -17,12 +17,12 @@ class ReportResult:
     """A report that has been written."""
 
     path: Path
-    """Of ``report.html``."""
+    """The path of ``report.html``."""
     summary: dict[str, Any]
-    """The paths ``report`` and ``figures``, and ``warnings`` about what the report lacks."""
+    """The paths ``report`` and ``figures``, and ``warnings`` about what is missing from the report."""
 
 
-@checks_arguments
+@validates_arguments
 def report(run: str | os.PathLike[str], *, figures: Literal["svg", "pdf", "png"] = "svg") -> ReportResult:
     """Write ``report.html`` and ``figures/`` in a run folder. The run may still be going.
 

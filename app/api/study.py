@@ -10,13 +10,13 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.geometry.errors import InputError
 from hubshape.runs.study.file import read_study
 from hubshape.runs.study.job import StudyObserver, StudyResult, run_study
 
 
-@checks_arguments
+@validates_arguments
 def study(
     file: str | os.PathLike[str],
     *,
@@ -83,7 +83,7 @@ class _Display(StudyObserver):
         if ended:
             self.note(f"resuming: {ended} of {cases} cases are stored")
 
-    def settled(self, status: str, text: str) -> None:
+    def case_ended(self, status: str, text: str) -> None:
         self._now += 1
         count = self._before + self._now
         seconds = (time.monotonic() - self._started) / self._now * (self._cases - count)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from hubshape.api.arguments import checks_arguments, optional_path
+from hubshape.api.arguments import optional_path, validates_arguments
 from hubshape.api.display import observing
 from hubshape.formats.files import user_path
 from hubshape.geometry.metrology.measurement import Probing
@@ -13,7 +13,7 @@ from hubshape.runs.workshop.design import load_design
 from hubshape.runs.workshop.export import ExportResult, run_export
 
 
-@checks_arguments
+@validates_arguments
 def export(
     source: str | os.PathLike[str],
     *,
@@ -39,7 +39,7 @@ def export(
         return run_export(design, format, user_path(out), grid, force, observer)
 
 
-@checks_arguments
+@validates_arguments
 def correct(
     source: str | os.PathLike[str],
     points: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],

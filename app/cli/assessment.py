@@ -54,11 +54,11 @@ def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str,
     yield "torque", f"{lower:g} to {upper:g} N·m: the joint {verdict}"
     if record.rotating_moment:
         yield "bending moment", f"{record.rotating_moment:g} N·m, rotating"
-    if limit_load := record.endurance:
-        site = f"the {limit_load.site} cracks at z = {limit_load.z:.1f} mm, φ = {limit_load.phi:.3g}°"
+    if endurance := record.endurance:
+        site = f"the {endurance.site} cracks at z = {endurance.z:.1f} mm, φ = {endurance.phi:.3g}°"
         yield (
             "endurance limit",
-            f"{limit_load}, predicted; above it {'it gives way' if limit_load.gives_way else site}",
+            f"{endurance}, predicted; above it {'it gives way' if endurance.gives_way else site}",
         )
     torques = {f"torque at {SET:g}° set": capacity.set_torque, "slip torque": capacity.slip_torque}
     for label, torque in torques.items():

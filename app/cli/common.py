@@ -28,7 +28,7 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def column_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """For each table that a result rests on, the columns and units that were taken."""
+    """A row for each input table: its name, and the columns and units that were read from it."""
     from hubshape.formats.tables.table import Taken
 
     for table, columns in groupby(summary.get("columns", []), lambda column: column["table"]):

@@ -24,9 +24,12 @@ def optimize(
     """Shape the bore until its pressure follows the target; on an existing run folder, resume."""
     result = hubshape.optimize(case, out=out, overrides=overrides(assignments), progress=True)
     search = result.search
-    cut_off = search.status == "stalled" and search.check_failure and not search.fatigue
+    unverified = search.status == "stalled" and search.check_failure and not search.fatigue
     rows = [
-        ("status", f"{search.status}: {'a check gave no result' if cut_off else _STATUS[search.status]}"),
+        (
+            "status",
+            f"{search.status}: {'a verification gave no result' if unverified else _STATUS[search.status]}",
+        ),
         ("simulations", f"{search.simulations}; the best is number {search.best_simulation}"),
     ]
     if verified := search.verified:

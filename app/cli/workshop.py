@@ -115,14 +115,14 @@ def _correction_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             "  pose",
             f"turned {part['rotation']:.3f}°, tilted {part['tilt']:.3f}°, axis at {x:.3f}, {y:.3f} mm",
         )
-        yield "  deviation", _extent(part["deviation"])
-    yield "correction", _extent(summary["correction"])
+        yield "  deviation", _range_text(part["deviation"])
+    yield "correction", _range_text(summary["correction"])
     yield "wrote", f"{summary['file']}, {summary['plot']}"
     if made := summary.get("as_made"):
         yield "as made", f"{made['file']}; its contours miss {1000 * made['missed_rms']:.1f} µm RMS"
 
 
-def _extent(figures: dict[str, float]) -> str:
+def _range_text(figures: dict[str, float]) -> str:
     low, high, mean, rms = (1000 * figures[key] for key in ("min", "max", "mean", "rms"))
     return f"{low:+.1f} to {high:+.1f} µm in radius; mean {mean:+.1f}, RMS {rms:.1f}"
 

@@ -1,4 +1,4 @@
-"""What an assessment leaves behind, as plain arrays. Light to import: it loads no solver."""
+"""The results of an assessment, as plain arrays. Light to import: it loads no solver."""
 
 from dataclasses import dataclass
 
@@ -26,12 +26,12 @@ MEASURES = {
 
 @dataclass(frozen=True)
 class MeasureSettings:
-    """The constants of the measures that are not the materials' own."""
+    """The constants that the measures need besides those of the materials."""
 
     frequency: float
-    """In Hz."""
+    """The frequency of the load cycles, in Hz."""
     dang_van_alpha: tuple[float, float]
-    """Of shaft and hub."""
+    """Dang Van's weight of the hydrostatic stress, for shaft and hub."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class SurfaceMaps:
     dang_van_plane: Floats
     first_principal_plane: Floats
     fs_local: Floats | None = None
-    """Like the next three, None only in an assessment of the first release."""
+    """This field and the next three are None only in an assessment that the first release stored."""
     fs_absolute: Floats | None = None
     fs_local_plane: Floats | None = None
     fs_absolute_plane: Floats | None = None
@@ -99,15 +99,15 @@ class TwistCurve:
 
 @dataclass(frozen=True, eq=False)
 class Capacity:
-    """A new joint, twisted once. A torque (N·m) that the curve does not reach is None."""
+    """The static capacity of a new joint that is twisted once. A torque that is not reached is None."""
 
     curve: TwistCurve
     stiffness: float
-    """The curve's first slope, in N·m per degree."""
+    """The curve's steepest slope, in N·m per degree."""
     set_torque: float | None
-    """At 0.1° of permanent twist."""
+    """The torque that leaves a permanent twist of 0.1°, in N·m."""
     slip_torque: float | None
-    """At which the whole of a round joint slides."""
+    """The torque at which the whole of a round joint slides, in N·m."""
 
 
 @dataclass(frozen=True, eq=False)

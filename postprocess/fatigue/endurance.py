@@ -12,25 +12,29 @@ from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.evaluation import local_fs, peak
 
 SEAT_FS, NECK_FS = 3.485e-3, 2.92e-3
-"""What this model gives for ``fs_absolute`` in the seat, and for ``fs_local`` outside it, when A-4 carries
-its tested limit of 558 N·m (Ulrich 2024). The seat cracked above that. No neck did, so its figure is
-only the most that is known to hold. ``python -m benchmarks.assessment published`` gives both."""
+"""The limits of ``fs_absolute`` in the seat, and of ``fs_local`` in the neck outside the hub.
+
+They are this model's values for the joint A-4 at its tested endurance limit of 558 N·m (Ulrich 2024).
+Above that torque the seat cracked. No neck cracked, so the neck's true limit may be higher.
+``python -m benchmarks.assessment published`` gives both."""
 
 
 @dataclass(frozen=True)
 class FatigueLimits:
-    """What the parts endure."""
+    """The fatigue limits of shaft and hub."""
 
     shaft_fs: float
+    """The largest ``fs_absolute`` that the shaft's seat endures."""
     hub_amplitude: float
-    """Of a reversed normal stress, in MPa."""
+    """The hub's fatigue strength under a fully reversed normal stress, in MPa."""
     hub_tensile_strength: float
     """In MPa."""
 
 
 def fatigue_strength(tensile_strength: float) -> float:
-    """Under reversed tension, in MPa, of a turned steel surface with R_z = 6.3 µm, after the FKM guideline.
+    """The fatigue strength of steel under fully reversed tension, in MPa, after the FKM guideline.
 
+    It holds for a turned surface with R_z = 6.3 µm.
     Above 1400 MPa, inclusions start the cracks, and a harder steel is no better.
     """
     rough = 1 - 0.22 * math.log10(6.3) * max(math.log10(tensile_strength / 200), 0.0)
@@ -38,7 +42,7 @@ def fatigue_strength(tensile_strength: float) -> float:
 
 
 def utilisations(history: CycleHistory, shaft: Material, limits: FatigueLimits) -> dict[str, Peak]:
-    """Of the ``shaft``'s seat, the ``hub`` and the shaft's ``neck``; 1 is the limit."""
+    """The largest ratio of stress to limit in the ``shaft``'s seat, the ``hub`` and the shaft's ``neck``."""
     stress = history.hub.stress
     plane = measures.first_principal(stress).plane
     normal = np.einsum("...i,...tij,...j->...t", plane, stress, plane)

@@ -21,7 +21,7 @@ _PLANES = {"mffdp": "first_principal", "effdp_fs": "fs", "effdp_swt": "swt"}
 
 
 def evaluate_cycle(history: CycleHistory, shaft: Material, hub: Material, settings: MeasureSettings) -> Cycle:
-    """Every measure, on both parts."""
+    """The maps of every fatigue and fretting measure, on shaft and hub."""
     parts = zip((history.shaft, history.hub), (shaft, hub), settings.dang_van_alpha, strict=True)
     maps = [_maps(history, stress, material, alpha, settings.frequency) for stress, material, alpha in parts]
     outside = OutsideMaps(
@@ -73,7 +73,7 @@ def _maps(
 
 
 def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, Peak]:
-    """By measure."""
+    """The largest value of each measure in ``maps``, by the measure's name."""
     found = {}
     for name in MEASURES:
         values, planes = getattr(maps, name), getattr(maps, f"{_PLANES.get(name, name)}_plane", None)
@@ -82,7 +82,7 @@ def peaks(cycle: Cycle, maps: SurfaceMaps) -> dict[str, Peak]:
 
 
 def peak(values: Floats, phi: Floats, z: Floats, planes: Floats | None = None) -> Peak:
-    """Of a map over ``phi`` (radians) and ``z`` (mm), which may differ from line to line."""
+    """The largest value of a map over ``phi`` (radians) and ``z`` (mm). Each line may have its own z."""
     line, place = np.unravel_index(values.argmax(), values.shape)
     return Peak(
         max=values[line, place],
@@ -93,7 +93,11 @@ def peak(values: Floats, phi: Floats, z: Floats, planes: Floats | None = None) -
 
 
 def static_capacity(history: TwistHistory) -> Capacity:
-    """Read the torque at the `SET` like R_p0.2: where a parallel to the steepest slope meets the curve."""
+    """The stiffness and the static torques of a joint that is twisted once.
+
+    The set torque is read like R_p0.2: a line with the curve's steepest slope, offset by `SET`, meets the
+    curve there.
+    """
     twist, torque = history.twist, history.torque
     stiffness = float((np.diff(torque) / np.diff(twist)).max())
     excess = stiffness * (twist - SET) - torque
@@ -106,5 +110,5 @@ def static_capacity(history: TwistHistory) -> Capacity:
 
 
 def loop_area(loop: TwistCurve) -> float:
-    """The area between the two branches, in N·m."""
+    """The area of the hysteresis loop, which is the work lost in a cycle, in N·m."""
     return float(np.trapezoid(loop.torque - loop.torque[0], np.radians(loop.twist)))

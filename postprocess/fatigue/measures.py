@@ -36,10 +36,10 @@ _SECANTS = (5e3, 2e6)
 
 
 class Critical(NamedTuple):
-    """A measure that is the largest over planes."""
+    """A measure on its critical plane, which is the plane where it is largest."""
 
     value: Floats
-    """(...) at each point."""
+    """(...) the measure at each point."""
     plane: Floats
     """(..., 3) the unit normal of that plane, or of one of several; its largest component is positive."""
 
@@ -58,10 +58,10 @@ def fs(
     γ_a is half the longest chord of the engineering shear strain on a plane. It comes from ``strain``, or
     without one from the stress and the two elastic constants. Constants in MPa.
     """
-    _check_constants(yield_strength=yield_strength, sensitivity=sensitivity)
+    _validate_constants(yield_strength=yield_strength, sensitivity=sensitivity)
     stress = _tensors(stress)
     strain = _strain(stress, strain, youngs_modulus, poisson_ratio)
-    return _search(stress, strain, [2.0, 2 * sensitivity / yield_strength])
+    return _critical_plane(stress, strain, [2.0, 2 * sensitivity / yield_strength])
 
 
 def fs_local(
@@ -78,17 +78,17 @@ def fs_local(
     If ``absolute``, the normal stress counts by its magnitude. Pressure then raises the measure, as it raises
     the shear of a fretted surface, where in the published form it brings it down to 0.
     """
-    _check_constants(sensitivity=sensitivity)
-    stress, flow = _tensors(stress), _numbers(flow_stress, "flow_stress")
-    _check_points(stress.shape[:-3], flow.shape, "flow_stress")
+    _validate_constants(sensitivity=sensitivity)
+    stress, flow = _tensors(stress), _real_array(flow_stress, "flow_stress")
+    _require_same_points(stress.shape[:-3], flow.shape, "flow_stress")
     strain, shares = (
         _strain(stress, None, youngs_modulus, poisson_ratio),
         stress / flow[..., None, None, None],
     )
-    pulled = _search(shares, strain, [2.0, 2 * sensitivity])
+    pulled = _critical_plane(shares, strain, [2.0, 2 * sensitivity])
     if not absolute:
         return pulled
-    pressed = _search(-shares, strain, [2.0, 2 * sensitivity])
+    pressed = _critical_plane(-shares, strain, [2.0, 2 * sensitivity])
     planes = np.where((pressed.value > pulled.value)[..., None], pressed.plane, pulled.plane)
     return Critical(np.maximum(pressed.value, pulled.value), planes)
 
@@ -106,7 +106,7 @@ def swt(
     two elastic constants.
     """
     stress = _tensors(stress)
-    return _search(stress, _strain(stress, strain, youngs_modulus, poisson_ratio), [0.0, 0.0])
+    return _critical_plane(stress, _strain(stress, strain, youngs_modulus, poisson_ratio), [0.0, 0.0])
 
 
 def dang_van(stress: ArrayLike, *, alpha: float) -> Critical:
@@ -114,7 +114,7 @@ def dang_van(stress: ArrayLike, *, alpha: float) -> Critical:
 
     τ is the largest shear stress of the deviator less the centre of the smallest ball around its path.
     """
-    _check_constants(alpha=alpha)
+    _validate_constants(alpha=alpha)
     stress = _tensors(stress)
     deviator = _deviator(stress)
     centre = _ball_centre(deviator.reshape(-1, stress.shape[-3], 9)).reshape(*stress.shape[:-3], 1, 3, 3)
@@ -154,10 +154,10 @@ def ffdp(work: ArrayLike, stress: ArrayLike, slip: ArrayLike) -> Critical:
     It is negative where that stress stays compressive. Where nothing slips, value and plane are 0.
     """
     stress, chord = _tensors(stress), _longest_chord(_history(slip, "slip", (3,)))
-    _check_points(stress.shape[:-3], chord.shape[:-1], "slip")
+    _require_same_points(stress.shape[:-3], chord.shape[:-1], "slip")
     along = chord / np.maximum(np.linalg.norm(chord, axis=-1, keepdims=True), 1e-300)
     peak = np.einsum("...i,...tij,...j->...t", along, stress, along).max(axis=-1)
-    return _weighted(work, Critical(peak, _upright(along)))
+    return _weighted(work, Critical(peak, _with_positive_sign(along)))
 
 
 def mffdp(work: ArrayLike, stress: ArrayLike) -> Critical:
@@ -167,23 +167,23 @@ def mffdp(work: ArrayLike, stress: ArrayLike) -> Critical:
 
 def effdp(work: ArrayLike, measure: Critical, *, frequency: float) -> Critical:
     """The friction ``work`` (N/mm) times the ``frequency`` (Hz) times the result of `fs` or `swt`."""
-    _check_constants(frequency=frequency)
+    _validate_constants(frequency=frequency)
     if not isinstance(measure, Critical):
         raise InputError("measure must be the whole result of fs or swt, with its value and its plane")
     return _weighted(work, Critical(frequency * measure.value, measure.plane))
 
 
 def _weighted(work: ArrayLike, measure: Critical) -> Critical:
-    work = _numbers(work, "work")
-    _check_points(np.shape(measure.value), work.shape, "work")
+    work = _real_array(work, "work")
+    _require_same_points(np.shape(measure.value), work.shape, "work")
     # Adding zero turns -0 into 0.
     return Critical(work * measure.value + 0.0, measure.plane)
 
 
 def _strain(stress: Floats, given: ArrayLike | None, modulus: float | None, ratio: float | None) -> Floats:
-    """The strain that is given, once it is found to go with the stress; or else that of Hooke's law."""
+    """The given strain, which must fit the stress. If none is given, that of Hooke's law."""
     elastic = {"youngs_modulus": modulus, "poisson_ratio": ratio}
-    _check_constants(**{name: value for name, value in elastic.items() if value is not None})
+    _validate_constants(**{name: value for name, value in elastic.items() if value is not None})
     if given is None:
         if modulus is None or ratio is None:
             raise InputError("give the strain, or youngs_modulus and poisson_ratio for an elastic one")
@@ -201,7 +201,7 @@ def _strain(stress: Floats, given: ArrayLike | None, modulus: float | None, rati
     return strain
 
 
-def _search(stress: Floats, strain: Floats, weights: list[float]) -> Critical:
+def _critical_plane(stress: Floats, strain: Floats, weights: list[float]) -> Critical:
     from hubshape.postprocess.fatigue.planes import SCAN_STEP, hemisphere, search_planes
 
     points, steps = stress.shape[:-3], stress.shape[-3]
@@ -217,15 +217,17 @@ def _search(stress: Floats, strain: Floats, weights: list[float]) -> Critical:
         [partial(search_planes, rows[at], *constants, values[at], normals[at]) for at in shares],
         50 * len(rows),
     )
-    return Critical(values.reshape(points), _upright(normals.reshape(*points, 3)))
+    return Critical(values.reshape(points), _with_positive_sign(normals.reshape(*points, 3)))
 
 
 def _at_peak(history: Floats, normals: Floats) -> Critical:
     step = history.argmax(axis=-1)[..., None, None]
-    return Critical(history.max(axis=-1), _upright(np.take_along_axis(normals, step, axis=-2)[..., 0, :]))
+    return Critical(
+        history.max(axis=-1), _with_positive_sign(np.take_along_axis(normals, step, axis=-2)[..., 0, :])
+    )
 
 
-def _upright(normals: Floats) -> Floats:
+def _with_positive_sign(normals: Floats) -> Floats:
     return normals * np.sign(np.take_along_axis(normals, np.abs(normals).argmax(axis=-1)[..., None], axis=-1))
 
 
@@ -245,36 +247,36 @@ def _longest_chord(path: Floats) -> Floats:
 
 
 def _ball_centre(paths: Floats) -> Floats:
-    """Of the smallest ball around each path (points, steps, dim), by Frank-Wolfe steps on its dual."""
+    """The centre of the smallest ball around each path (points, steps, dim), by Frank-Wolfe's method."""
     shares = np.zeros(paths.shape[:2])
     shares[:, 0] = 1.0
-    centres, unsettled = paths[:, 0].copy(), np.arange(len(paths))
+    centres, active = paths[:, 0].copy(), np.arange(len(paths))
     for _ in range(10_000):
-        squares = ((paths[unsettled] - centres[unsettled, None]) ** 2).sum(axis=-1)
-        held = np.where(shares[unsettled] > 0, squares, np.inf)
+        squares = ((paths[active] - centres[active, None]) ** 2).sum(axis=-1)
+        held = np.where(shares[active] > 0, squares, np.inf)
         excess = squares.max(axis=1) - held.min(axis=1)
         keep = excess > 1e-9 * squares.max(axis=1)
         if not keep.any():
             break
-        unsettled, far, near = unsettled[keep], squares[keep].argmax(axis=1), held[keep].argmin(axis=1)
-        way = paths[unsettled, far] - paths[unsettled, near]
-        moved = np.minimum(excess[keep] / (2 * (way**2).sum(axis=1)), shares[unsettled, near])
-        shares[unsettled, far] += moved
-        shares[unsettled, near] -= moved
-        centres[unsettled] += moved[:, None] * way
+        active, far, near = active[keep], squares[keep].argmax(axis=1), held[keep].argmin(axis=1)
+        direction = paths[active, far] - paths[active, near]
+        moved = np.minimum(excess[keep] / (2 * (direction**2).sum(axis=1)), shares[active, near])
+        shares[active, far] += moved
+        shares[active, near] -= moved
+        centres[active] += moved[:, None] * direction
     return centres
 
 
 def _history(values: ArrayLike, name: str, tail: tuple[int, ...]) -> Floats:
     shape = f"(..., steps, {', '.join(map(str, tail))})"
-    array = _numbers(values, name)
+    array = _real_array(values, name)
     if array.ndim <= len(tail) or array.shape[-len(tail) :] != tail or array.shape[-len(tail) - 1] < 2:
         raise InputError(f"{name} must have the shape {shape} with two steps or more, not {array.shape}")
     return array
 
 
-def _numbers(values: ArrayLike, name: str) -> Floats:
-    """Real numbers within the range of this name."""
+def _real_array(values: ArrayLike, name: str) -> Floats:
+    """The values as floats. Raises `InputError` unless they lie in the range that ``name`` has."""
     try:
         array = np.asarray(values)
     except ValueError:
@@ -294,12 +296,12 @@ def _tensors(values: ArrayLike, name: str = "stress") -> Floats:
     return tensors
 
 
-def _check_points(wanted: tuple[int, ...], given: tuple[int, ...], name: str) -> None:
+def _require_same_points(wanted: tuple[int, ...], given: tuple[int, ...], name: str) -> None:
     if wanted != given:
         raise InputError(f"{name} is given at points of the shape {given}, but the stress at {wanted}")
 
 
-def _check_constants(**constants: float) -> None:
+def _validate_constants(**constants: float) -> None:
     for name, value in constants.items():
-        if _numbers(value, name).ndim:
+        if _real_array(value, name).ndim:
             raise InputError(f"{name} must be one number for all points")

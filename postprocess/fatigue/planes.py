@@ -1,4 +1,4 @@
-"""The search for the critical plane: a scan over all normals, then a climb from each of its best hills."""
+"""The search for the critical plane: a coarse scan of all normals, then a local search from the best."""
 
 from math import sqrt
 
@@ -9,9 +9,10 @@ from hubshape.geometry.arrays import Floats
 
 SCAN_STEP = np.radians(4.0)
 _FINEST_STEP = 1e-5
-_HILLS = 8
-_CONTENDER = 0.95
-"""A scanned plane above this share of the best may lie on the highest hill."""
+_LOCAL_MAXIMA = 8
+"""At most this many maxima of the scan are refined."""
+_CANDIDATE_SHARE = 0.95
+"""A maximum of the scan is refined only if it reaches this share of the scan's best value."""
 
 
 def hemisphere(step: float) -> Floats:
@@ -73,8 +74,8 @@ def _measure(
 
 
 @inlined
-def _climb(cycle: Floats, normal: Floats, value: float, weights: Floats, shear: Floats) -> float:
-    """Move ``normal`` uphill by a compass search, and return the measure there."""
+def _refine(cycle: Floats, normal: Floats, value: float, weights: Floats, shear: Floats) -> float:
+    """Move ``normal`` to the nearest maximum by a compass search, and return the measure there."""
     x, y, z = normal[0], normal[1], normal[2]
     step = SCAN_STEP / 2
     for _ in range(400):
@@ -112,15 +113,15 @@ def search_planes(cycles: Floats, weights: Floats, scan: Floats, values: Floats,
         cycle, floor = cycles[point], 0.0
         for k in range(len(scan)):
             scanned[k] = _measure(cycle, scan[k, 0], scan[k, 1], scan[k, 2], weights, shear, floor)
-            floor = max(floor, _CONTENDER * scanned[k])
+            floor = max(floor, _CANDIDATE_SHARE * scanned[k])
         values[point] = -1.0
-        for hill in range(_HILLS):
+        for candidate in range(_LOCAL_MAXIMA):
             top = scanned.argmax()
-            if hill > 0 and scanned[top] <= floor:
+            if candidate > 0 and scanned[top] <= floor:
                 break
             for i in range(3):
                 normal[i] = scan[top, i]
-            value = max(0.0, _climb(cycle, normal, scanned[top], weights, shear))
+            value = max(0.0, _refine(cycle, normal, scanned[top], weights, shear))
             if value > values[point]:
                 values[point] = value
                 for i in range(3):

@@ -19,7 +19,7 @@ _PAGES = {
 
 
 def assessment_figures(assessment: Assessment) -> dict[str, Figure]:
-    """``torque-twist`` and, if it holds, ``fatigue``, ``fretting``, ``stress``, ``slip``, ``crack``."""
+    """The figures by name. A joint that does not hold its load has only ``torque-twist``."""
     figures, cycle = {}, assessment.cycle
     if cycle is not None:
         for page, names in _PAGES.items():
@@ -40,7 +40,7 @@ def assessment_figures(assessment: Assessment) -> dict[str, Figure]:
 
 
 def _maps(cycle: Cycle, rows: Sequence[Sequence[tuple[str, str]]]) -> Figure:
-    """A panel for each part and measure; a measure that both parts share names no part."""
+    """A panel for each (part, measure) in ``rows``. The part is "" for a measure that both share."""
     figure = Figure(figsize=(10, 0.4 + 2.7 * len(rows)), layout="constrained")
     for panels, row in zip(figure.subplots(len(rows), 2, squeeze=False), rows, strict=True):
         for axes, (part, name) in zip(panels, row, strict=True):
@@ -62,7 +62,7 @@ def _maps(cycle: Cycle, rows: Sequence[Sequence[tuple[str, str]]]) -> Figure:
 
 
 def _crack(cycle: Cycle, seat: Floats, outside: OutsideMaps) -> Figure:
-    """The measures that the shaft is judged by: the largest along z, and the map of a seat that has one."""
+    """The shaft's Fatemi-Socie parameter: its largest value at each z, and for a lobed seat its map."""
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     along, *around = figure.subplots(1, 1 + (len(cycle.phi) > 1), squeeze=False)[0]
     heights, largest = outside.z.mean(axis=0), 1e3 * outside.fs_local.max(axis=0)

@@ -1,4 +1,4 @@
-"""The plot of a correction: what each measured part deviates, and what is added to the lathe's points."""
+"""The plot of a correction: each measured part's deviation, and what is added to the lathe's points."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,9 @@ from hubshape.postprocess.plots.joining import WIDTH
 
 
 def deviation_plot(phi: Floats, z: Floats, maps: Sequence[tuple[str, Floats]]) -> Figure:
-    """Titled radial deviations (len(z), len(phi)) in mm, on one scale; ``phi`` (radians) spans one lobe.
+    """Draw radial deviations on one scale. Each of ``maps`` is a title and an array (z, phi) in mm.
 
-    With a single ``phi``, the bore is round and each is a curve.
+    ``phi`` (radians) spans one lobe. With a single ``phi``, the bore is round and each map is a curve.
     """
     if len(phi) == 1:
         figure = Figure(figsize=(WIDTH, 3.8), layout="constrained")

@@ -27,24 +27,24 @@ def draw_part(axes: Axes, right: ArrayLike, colour: str, left: ArrayLike | None 
         axes.fill(*half.T, facecolor=colour, edgecolor="black", linewidth=0.6)
 
 
-def _quarter(centre: Point, radius: float) -> Floats:
-    """From below the ``centre`` to the side of the axis."""
+def _quarter_circle(centre: Point, radius: float) -> Floats:
+    """Points (r, z) of an arc that starts below the ``centre`` and ends on its side towards the axis."""
     turn = np.linspace(0, np.pi / 2, 12)
     return centre - radius * np.column_stack([np.sin(turn), np.cos(turn)])
 
 
 def blank_outline(setup: JoiningSetup, length: float) -> Floats:
-    """(points, 2) from the axis round to the axis, for a hub of this ``length``."""
+    """The blank's outline as points (r, z) that start and end on the axis, for a hub of this ``length``."""
     blank = blank_of(setup, length)
     rim, fillet = blank.shoulder_radius, blank.fillet_radius
     foot = [(0, blank.bottom), (rim, blank.bottom), (rim, blank.shoulder)]
     z = np.linspace(blank.shoulder + fillet, blank.top, 60)
-    arc = _quarter((blank.radii(z)[0] + fillet, z[0]), fillet)
+    arc = _quarter_circle((blank.radii(z)[0] + fillet, z[0]), fillet)
     return np.vstack([foot, arc, np.column_stack([blank.radii(z), z]), [(0, blank.top)]])
 
 
 def draw_hub(axes: Axes, setup: JoiningSetup, bore: Bore) -> None:
-    """Cut through a high point on the right, and a low point on the left."""
+    """Draw the hub, cut through a high point on the right and through a low point on the left."""
     z = bore.length * (1 - np.cos(np.linspace(0, np.pi, 121))) / 2
     outline = hub_outline(setup.hub_outer_diameter, bore.length, setup.hub_outside)
     right, left = (
@@ -55,7 +55,7 @@ def draw_hub(axes: Axes, setup: JoiningSetup, bore: Bore) -> None:
 
 
 def draw_die(axes: Axes, setup: JoiningSetup, length: float) -> None:
-    """Only its inside is part of the model; so it is with the other tools."""
+    """Draw the die. As with all tools, only the faces that touch a part are in the model."""
     blank, outer = blank_of(setup, length), setup.hub_outer_diameter / 2
     rim, base = blank.shoulder_radius, blank.bottom - 0.3 * blank.radius
     if setup.hub_outside is not None:
@@ -67,9 +67,9 @@ def draw_die(axes: Axes, setup: JoiningSetup, length: float) -> None:
 
 
 def draw_sleeve(axes: Axes, setup: JoiningSetup, length: float, mouth: float) -> None:
-    """With its face at z = ``mouth``, and the segments round the hub."""
+    """Draw the sleeve with its face at z = ``mouth``, and the segments round the hub."""
     blank, outer, edge = blank_of(setup, length), setup.hub_outer_diameter / 2, setup.tool.sleeve_edge_radius
-    top, arc = blank.top + 0.2 * blank.radius, _quarter((blank.radius + edge, mouth + edge), edge)
+    top, arc = blank.top + 0.2 * blank.radius, _quarter_circle((blank.radius + edge, mouth + edge), edge)
     r, z = cut_at(hub_outline(2 * outer, length, setup.hub_outside), (0.0, length)).T
     wall = min([r[-1], *r[z > length]])
     draw_part(axes, [*arc, (blank.radius, top), (wall, top), (wall, mouth)], TOOL)
@@ -81,15 +81,15 @@ def draw_sleeve(axes: Axes, setup: JoiningSetup, length: float, mouth: float) ->
 
 
 def draw_punch(axes: Axes, setup: JoiningSetup, face: float) -> None:
-    """With its face at z = ``face``."""
+    """Draw the punch with its face at z = ``face``."""
     radius = setup.blank_diameter / 2
     draw_part(
         axes, [(0, face), (radius, face), (radius, face + 0.6 * radius), (0, face + 0.6 * radius)], TOOL
     )
 
 
-def _dimension(axes: Axes, start: Point, end: Point) -> Point:
-    """Draw it, and give its middle."""
+def _dimension_line(axes: Axes, start: Point, end: Point) -> Point:
+    """Draw a dimension line, and return its middle."""
     style = "|-|,widthA=0.25,widthB=0.25"
     axes.annotate(
         "", start, end, arrowprops={"arrowstyle": style, "shrinkA": 0, "shrinkB": 0, "color": VERMILION}
@@ -97,8 +97,8 @@ def _dimension(axes: Axes, start: Point, end: Point) -> Point:
     return (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
 
 
-def _keys(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float, Point]]:
-    """Draw the dimensions. Give each key with its value, and the place that it points to."""
+def _draw_dimensions(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float, Point]]:
+    """Draw the dimensions. Return each one's case key and value, and where its label points."""
     blank, tool, length = blank_of(setup, bore.length), setup.tool, bore.length
     r, rim, outer = blank.radius, blank.shoulder_radius, setup.hub_least_diameter / 2
     mouth, inner, foot = (
@@ -108,10 +108,10 @@ def _keys(axes: Axes, setup: JoiningSetup, bore: Bore) -> list[tuple[str, float,
     )
 
     def along(radius: float, low: float, high: float) -> Point:
-        return _dimension(axes, (radius, low), (radius, high))
+        return _dimension_line(axes, (radius, low), (radius, high))
 
     def across(radius: float, z: float) -> Point:
-        _dimension(axes, (-radius, z), (radius, z))
+        _dimension_line(axes, (-radius, z), (radius, z))
         return radius, z
 
     keys = [
@@ -164,7 +164,7 @@ def tool_drawing(setup: JoiningSetup, bore: Bore) -> Figure:
             rotation=90 * (name == "segments"),
             size="small",
         )
-    keys = sorted(_keys(axes, setup, bore), key=lambda key: key[2][1])
+    keys = sorted(_draw_dimensions(axes, setup, bore), key=lambda key: key[2][1])
     leader = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.35", "relpos": (0, 0.5), "shrinkB": 0}
     for height, (key, value, place) in zip(np.linspace(0.1, 0.9, len(keys)), keys, strict=True):
         text = f"{key} = {value:.3g}"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from hubshape.geometry.arrays import Floats
 from hubshape.materials.material import FlowCurve
-from hubshape.postprocess.plots.joining import BLUE, ORANGE, WIDTH, ruled
+from hubshape.postprocess.plots.joining import BLUE, ORANGE, WIDTH, with_grid
 
 _SHOWN = 400
 
@@ -37,4 +37,4 @@ def flow_curve_plot(
     near.set(xlim=(-0.02 * reach, reach), ylim=(0, 1.25 * np.interp(reach, strain, stress)))
     whole.set(xlim=(0, strain[-1]), ylim=(0, 1.15 * stress[-1]))
     whole.legend(loc="lower right", frameon=False, fontsize="small")
-    return ruled(figure)
+    return with_grid(figure)

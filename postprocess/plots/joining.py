@@ -1,4 +1,4 @@
-"""Plots of a joining and of a search. They use no pyplot: they need no display, and leave a user's alone."""
+"""Plots of a joining and of a search. Without pyplot, they need no display and touch no other figure."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.postprocess.tracks import Tracks, read_tracks
 
 WIDTH = 7.2
-"""Of a wide figure in inches: two columns of a journal."""
+"""The width of a figure in inches, which fills two columns of a journal."""
 _TITLES = {"round": "round bore", "high": "high point", "low": "low point", "flank": "flank"}
 NO_CONTACT = "#d9d9d9"
 PRESSURE_COLOURS = colormaps["viridis"].with_extremes(under=NO_CONTACT)
@@ -32,16 +32,16 @@ class LoadedBore:
 
 
 Bores = Mapping[str, LoadedBore]
-"""By their labels: the result comes last, and may follow the bore that it is compared with."""
+"""The bores to draw, by their labels. The last is the result; one before it is for comparison."""
 
 
 def track_title(name: str) -> str:
-    """In words."""
+    """The title of a track in a plot or a table."""
     return _TITLES.get(name, name.replace("-", " "))
 
 
 def colour_limit(values: Floats) -> float:
-    """The top of a colour scale. It leaves out a spike, which would leave all else in one colour."""
+    """The top of a colour scale: the 98th percentile, so that a spike does not use up the scale."""
     return max(float(np.percentile(values, 98)), 1.0)
 
 
@@ -51,8 +51,9 @@ def pressure_limit(bores: Bores) -> float:
 
 
 def tracks_plot(bores: Bores, wanted: Mapping[str, Floats], verified: Mapping[str, Tracks]) -> Figure:
-    """Contour above pressure, one column for each track; of many, for the ends and the middle of the flank.
+    """The contour above the pressure, with one column for each track.
 
+    Of more than three tracks, it shows the high one, the low one and that in the middle of the flank.
     ``wanted`` holds the result's targets, and ``verified`` its tracks on a finer mesh by their label, if any.
     """
     tracks = {label: read_tracks(each.bore, each.contact) for label, each in bores.items()}
@@ -88,7 +89,7 @@ def tracks_plot(bores: Bores, wanted: Mapping[str, Floats], verified: Mapping[st
     grid[1, 0].set_ylabel("contact pressure in MPa")
     if wanted:
         figure.legend(handles=grid[1, 0].lines, loc="outside lower center", ncols=4, frameon=False)
-    return ruled(figure)
+    return with_grid(figure)
 
 
 def pressure_map(bores: Bores) -> Figure:
@@ -123,23 +124,26 @@ def pressure_map(bores: Bores) -> Figure:
 
 
 def convergence_plot(
-    errors: Sequence[tuple[int, float]], best: int, checks: Sequence[tuple[int, float, str]]
+    errors: Sequence[tuple[int, float]], best: int, verifications: Sequence[tuple[int, float, str]]
 ) -> Figure:
-    """The RMSE in MPa by simulation; that of ``best`` is marked. Each of ``checks`` also names its mesh."""
+    """The RMSE over the simulations, with simulation number ``best`` marked.
+
+    Each of ``errors`` is a simulation's number and its RMSE in MPa. ``verifications`` also name their mesh.
+    """
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     axes = figure.add_subplot(xlabel="simulation", ylabel="RMSE in MPa")
     simulations, rmse = np.transpose(errors)
     axes.plot(simulations, rmse, ".-", color="0.4", linewidth=1, clip_on=False)
     axes.plot(best, dict(errors)[best], "o", color=BLUE, clip_on=False)
     axes.annotate("best", (best, dict(errors)[best]), (0, 8), textcoords="offset points", ha="center")
-    for preset, marker in zip(dict.fromkeys(check[2] for check in checks), "s^", strict=False):
-        on_mesh = np.transpose([check[:2] for check in checks if check[2] == preset])
-        axes.plot(*on_mesh, marker, color=GREEN, label=f"checked on {preset}", clip_on=False)
-    if checks:
+    for preset, marker in zip(dict.fromkeys(mesh for *_, mesh in verifications), "s^", strict=False):
+        on_mesh = np.transpose([(number, error) for number, error, mesh in verifications if mesh == preset])
+        axes.plot(*on_mesh, marker, color=GREEN, label=f"verified on {preset}", clip_on=False)
+    if verifications:
         axes.legend(frameon=False)
-    axes.set_ylim(0, 1.1 * max([rmse.max(), *(check[1] for check in checks)]) or 1)
+    axes.set_ylim(0, 1.1 * max([rmse.max(), *(error for _, error, _ in verifications)]) or 1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    return ruled(figure)
+    return with_grid(figure)
 
 
 def force_plot(travel: Floats, force: Floats) -> Figure:
@@ -148,11 +152,11 @@ def force_plot(travel: Floats, force: Floats) -> Figure:
     axes = figure.add_subplot(xlabel="punch travel in mm", ylabel="punch force in kN")
     axes.plot(travel, force / 1000, color=BLUE)
     axes.set(xlim=(0, None), ylim=(0, None))
-    return ruled(figure)
+    return with_grid(figure)
 
 
-def ruled(figure: Figure) -> Figure:
-    """With a light grid, and no frame above and to the right."""
+def with_grid(figure: Figure) -> Figure:
+    """Give the figure a light grid, and remove its frame above and to the right."""
     for axes in figure.axes:
         axes.grid(color="0.9")
         axes.spines[["top", "right"]].set_visible(False)

@@ -27,14 +27,14 @@ def draw_pressure(bore_file: Path, picture: Path) -> None:
         pressure = meshio.vtu.read(bore_file).point_data["pressure"]
     except (OSError, meshio.ReadError, SyntaxError):
         raise PictureError(f"{bore_file} cannot be read; run the case again to restore it") from None
-    order = {"bore_file": str(bore_file), "picture": str(picture), "peak": pressure.max()}
-    order |= {"top": colour_limit(pressure), "colours": PRESSURE_COLOURS(np.arange(-1, 256)).tolist()}
+    arguments = {"bore_file": str(bore_file), "picture": str(picture), "peak": pressure.max()}
+    arguments |= {"top": colour_limit(pressure), "colours": PRESSURE_COLOURS(np.arange(-1, 256)).tolist()}
     # -P: a module beside the script must not shadow a library.
     command = [sys.executable, "-P", str(Path(__file__).with_name("picture_renderer.py"))]
     try:
         child = subprocess.run(
             command,
-            input=json.dumps(order),
+            input=json.dumps(arguments),
             capture_output=True,
             text=True,
             errors="replace",

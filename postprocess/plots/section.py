@@ -26,7 +26,7 @@ class Cut:
 
 
 def cut_through(body: BodyFields, sector: float) -> Cut:
-    """The faces that lie in the two mirror planes of a sector (radians), or a round section twice."""
+    """Cut the body in both mirror planes of its ``sector`` (radians). A round body is mirrored."""
     joined = body.points + body.displacement
     right = np.column_stack([np.linalg.norm(joined[:, :-1], axis=1), joined[:, -1]])
     faces = body.cells.reshape(-1, 4)

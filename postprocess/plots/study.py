@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from hubshape.geometry.arrays import Floats
 from hubshape.postprocess.plots.joining import BLUE, ORANGE
-from hubshape.postprocess.sensitivity import undominated
+from hubshape.postprocess.sensitivity import pareto_front
 
 _MOST_LINES, _MOST_LABELS, _MOST_DRAWN_SINGLY = 8, 30, 500
 
@@ -38,7 +38,7 @@ def trade_off_plot(names: Sequence[str], shaft: Sequence[float], hub: Sequence[f
     figure = Figure(figsize=(6, 4.5), layout="constrained")
     axes = figure.add_subplot(xlabel="largest FS of the shaft", ylabel="largest FS of the hub")
     axes.plot(shaft, hub, "o", color="0.55")
-    front = undominated(np.column_stack([shaft, hub]))
+    front = pareto_front(np.column_stack([shaft, hub]))
     axes.plot(*front.T, "o--", color=BLUE, linewidth=1, label="no other case is better in both")
     if len(names) <= _MOST_LABELS:
         for name, *place in zip(names, shaft, hub, strict=True):
@@ -51,7 +51,7 @@ def trade_off_plot(names: Sequence[str], shaft: Sequence[float], hub: Sequence[f
 
 
 def bands_plot(bands: Mapping[str, Mapping[str, Any]]) -> Figure:
-    """For each track, the scatter of the pressure above the share of joints with a gap there."""
+    """Two panels for each track: the scatter of the pressure, and the share of joints with a gap."""
     figure = Figure(figsize=(3 + 4 * len(bands), 5.5), layout="constrained")
     panels = figure.subplots(2, len(bands), sharex=True, squeeze=False, height_ratios=[2.5, 1])
     for (pressure, gaps), (name, band) in zip(panels.T, bands.items(), strict=True):

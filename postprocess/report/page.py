@@ -27,13 +27,13 @@ class Plot:
 
     @cached_property
     def svg(self) -> bytes:
-        """Drawn once, for the page and for a file of its own."""
+        """The figure as SVG. It is drawn once, and serves both the page and the figure's own file."""
         return figure_file(self.figure, "svg", dpi=150)
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """Rows of texts; the first of a row names it. ``header`` may be empty."""
+    """A table of texts. The first cell of a row is its label. ``header`` may be empty."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -52,7 +52,7 @@ class View:
 
 @dataclass(frozen=True)
 class Chapter:
-    """A heading and what stands under it; a text is a paragraph. ``columns`` sets small tables abreast."""
+    """A heading and its content; a text is a paragraph. ``columns`` puts small tables side by side."""
 
     title: str
     blocks: Sequence[Plot | TextTable | View | str]
@@ -63,13 +63,13 @@ def render_page(
     title: str,
     verdict: str,
     warnings: Sequence[str],
-    sections: Sequence[Chapter],
+    chapters: Sequence[Chapter],
     *,
     subtitle: str = "",
     tone: Tone = "neutral",
     headlines: Sequence[tuple[str, str]] = (),
 ) -> str:
-    """The page. ``tone`` colours the verdict; ``headlines`` are the main results, as label and value."""
+    """The HTML text. ``tone`` colours the verdict; ``headlines`` are the main results, as label and value."""
     return _template().render(
         title=title,
         subtitle=subtitle,
@@ -77,7 +77,7 @@ def render_page(
         tone=tone,
         warnings=warnings,
         headlines=headlines,
-        sections=[section for section in sections if section.blocks],
+        chapters=[chapter for chapter in chapters if chapter.blocks],
     )
 
 

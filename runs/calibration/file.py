@@ -67,7 +67,7 @@ class MeasuredJoint:
     overrides: dict[str, Any]
     measurements: list[Measurement]
     notes: list[str]
-    """What the user must know of how its tables were read."""
+    """Warnings about how the tables of its measurements were read."""
 
     def case(self, settings: Mapping[str, float]) -> Case:
         """The joint as it is made with these values of the fitted settings."""
@@ -77,7 +77,7 @@ class MeasuredJoint:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A checked calibration file."""
+    """A calibration file that has been read and validated."""
 
     name: str
     title: str
@@ -93,7 +93,7 @@ def load_calibration(file: str | os.PathLike[str], overrides: Mapping[str, Any])
     content = _read(path)
     joints = [_joint(section, content.set, overrides, path.parent) for section in content.joint]
     for key, setting in content.fit.items():
-        _check_setting(key, setting)
+        _validate_setting(key, setting)
         if any(key in joint.overrides for joint in joints):
             raise InputError(f"{key} is both fitted and set; give it a start under [fit] instead")
     first = flatten(joints[0].case({}).settings.model_dump())
@@ -105,7 +105,7 @@ def load_calibration(file: str | os.PathLike[str], overrides: Mapping[str, Any])
     }
     for joint in joints:
         try:
-            _check_joint(joint, content.fit, start)
+            _validate_joint(joint, content.fit, start)
         except InputError as error:
             raise InputError(f"joint {joint.name}: {error}") from None
     name = path.stem.removeprefix(_PREFIX) if path.parent == _BUNDLED else path.stem
@@ -156,7 +156,7 @@ def _joint(
     return MeasuredJoint(name, source, {**values, **given}, [measurement for measurement, _ in read], notes)
 
 
-def _check_setting(key: str, setting: Setting) -> None:
+def _validate_setting(key: str, setting: Setting) -> None:
     if key not in SETTINGS:
         hint = suggestion(key, SETTINGS) or f"; these can: {', '.join(SETTINGS)}"
         raise InputError(f"{key} cannot be fitted{hint}")
@@ -167,7 +167,7 @@ def _check_setting(key: str, setting: Setting) -> None:
         raise InputError(f"the start of {key}, {setting.start:g}, lies outside its bounds")
 
 
-def _check_joint(joint: MeasuredJoint, settings: dict[str, Setting], start: dict[str, float]) -> None:
+def _validate_joint(joint: MeasuredJoint, settings: dict[str, Setting], start: dict[str, float]) -> None:
     case = joint.case(start)
     # Bounds may hold parts that do not fit together, such as a sleeve in the hub: the fit steps back there.
     for end in (0, 1):
@@ -179,4 +179,4 @@ def _check_joint(joint: MeasuredJoint, settings: dict[str, Setting], start: dict
     fitted = settings["hub.edge_radius"].bounds if "hub.edge_radius" in settings else []
     edge_radius = max([case.forming("a calibration of the tool").edge_radius, *fitted])
     for measurement in joint.measurements:
-        measurement.check(case.bore, edge_radius)
+        measurement.require_measurable(case.bore, edge_radius)

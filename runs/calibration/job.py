@@ -15,7 +15,7 @@ from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.file import Calibration
 from hubshape.runs.calibration.fit import fit
 from hubshape.runs.calibration.objective import Objective
-from hubshape.runs.calibration.readings import Store
+from hubshape.runs.calibration.readings import ReadingCache
 from hubshape.runs.calibration.records import CalibrationSummary
 from hubshape.runs.calibration.summary import summarise
 from hubshape.runs.store.earlier import EARLIER
@@ -50,7 +50,7 @@ def run_calibration(calibration: Calibration, out: Path | None, observer: Observ
         )
     with locked(folder):
         (folder / READINGS).mkdir(exist_ok=True)
-        objective = Objective(calibration, Store(folder / READINGS, observer), observer)
+        objective = Objective(calibration, ReadingCache(folder / READINGS, observer), observer)
         observer.planned(
             (calibration.max_steps + 1) * (len(calibration.settings) + 1) * len(calibration.joints)
         )

@@ -66,7 +66,7 @@ class Measurement(FileSection):
     note: str = ""
 
     def with_table(self, folder: Path) -> tuple["Measurement", tuple[str, ...]]:
-        """With the ``z`` and ``value`` of its table, if any, from ``folder``; and the reader's notes."""
+        """Read its table, if it has one, from ``folder``. Returns a copy with the data, and warnings."""
         if self.table is None or self.quantity not in CURVES:
             return self, ()
         if self.z is not None or self.value is not None:
@@ -77,13 +77,13 @@ class Measurement(FileSection):
         z, value = map(table.numbers, table.content)
         return self.model_copy(update={"z": z.tolist(), "value": value.tolist()}), table.notes
 
-    def check(self, bore: Bore, edge_radius: float) -> None:
+    def require_measurable(self, bore: Bore, edge_radius: float) -> None:
         """Raise `InputError` unless it suits this bore, with edges rounded by up to ``edge_radius`` (mm)."""
         quantity = self.quantity
         for key, quantities in _QUANTITIES_OF_KEY.items():
             if getattr(self, key) is not None and quantity not in quantities:
                 raise InputError(f"{key} goes with {' or '.join(quantities)}, not with {quantity}")
-        self._check_shape()
+        self._validate_shape()
         values, z = (np.atleast_1d(numbers or 0.0) for numbers in (self.value, self.z))
         if values.min() < 0 and quantity != "hub_growth":
             raise InputError(f"{quantity} cannot be negative, but is {values.min():g}")
@@ -106,7 +106,7 @@ class Measurement(FileSection):
         if quantity == "track_pressure" and depth.max() < edge_radius:
             raise InputError(f"track_pressure has no point between the edges' arcs of {edge_radius:g} mm")
 
-    def _check_shape(self) -> None:
+    def _validate_shape(self) -> None:
         z, value = self.z, self.value
         if self.quantity not in CURVES:
             if value is None:

@@ -7,7 +7,7 @@ from hubshape.fem.errors import SolverError
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.file import Calibration, MeasuredJoint
-from hubshape.runs.calibration.readings import Readings, Store, residuals
+from hubshape.runs.calibration.readings import ReadingCache, Readings, residuals
 
 
 class Objective:
@@ -16,8 +16,8 @@ class Objective:
     It is called with a position: each setting's distance from its start, as a share of its range.
     """
 
-    def __init__(self, calibration: Calibration, store: Store, observer: Observer) -> None:
-        self.calibration, self.store, self._observer = calibration, store, observer
+    def __init__(self, calibration: Calibration, cache: ReadingCache, observer: Observer) -> None:
+        self.calibration, self.cache, self._observer = calibration, cache, observer
         self.bounds = np.array([setting.bounds for setting in calibration.settings.values()]).T
         self.start, self.span = np.array(list(calibration.start.values())), self.bounds[1] - self.bounds[0]
         self.measured = [
@@ -25,7 +25,7 @@ class Objective:
         ]
         self.refused: set[str] = set()
         """Why parts did not fit together at some position."""
-        self._cache: dict[bytes, Floats] = {}
+        self._evaluated: dict[bytes, Floats] = {}
 
     def settings(self, position: Floats) -> dict[str, float]:
         """The values of the settings at a position, by dotted key."""
@@ -40,10 +40,10 @@ class Objective:
         except InputError as error:
             self.refused.add(str(error))
             raise SolverError(str(error)) from None
-        return {joint: self.store.readings(case, joint.measurements) for joint, case in cases.items()}
+        return {joint: self.cache.readings(case, joint.measurements) for joint, case in cases.items()}
 
     def __call__(self, position: Floats) -> Floats:
-        if (cached := self._cache.get(position.tobytes())) is not None:
+        if (cached := self._evaluated.get(position.tobytes())) is not None:
             return cached
         settings = self.settings(position)
         readings = self.readings(settings)
@@ -56,5 +56,5 @@ class Objective:
         )
         listed = ", ".join(f"{key} {value:.4g}" for key, value in settings.items())
         self._observer.note(f"chi-square {vector @ vector:.2f} at {listed}")
-        self._cache[position.tobytes()] = vector
+        self._evaluated[position.tobytes()] = vector
         return vector

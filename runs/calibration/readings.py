@@ -29,7 +29,7 @@ MODEL = 2
 """Raise it whenever the same case gives other readings, so that stored ones are not used again."""
 
 
-class Store:
+class ReadingCache:
     """The readings of all simulations so far, one file each.
 
     A file's name is a digest of the whole case, the model and the versions.

@@ -30,7 +30,7 @@ def summarise(objective: Objective, best: BestFit, folder: Path) -> CalibrationS
     summary = CalibrationSummary(
         title=objective.calibration.title,
         status=best.status,
-        simulations=len(objective.store.used),
+        simulations=len(objective.cache.used),
         chi_square=float(np.sum(best.residuals[:rows] ** 2)),
         prior_chi_square=float(np.sum(best.residuals[rows:] ** 2)),
         settings=dict(_fitted_settings(objective, best)),
@@ -43,7 +43,7 @@ def summarise(objective: Objective, best: BestFit, folder: Path) -> CalibrationS
         format=FORMAT,
         folder=str(folder),
     )
-    failures = sum("failure" in used for used in objective.store.used.values())
+    failures = sum("failure" in used for used in objective.cache.used.values())
     return replace(
         summary, warnings=[*_fit_warnings(summary, failures), *_joint_warnings(objective, readings)]
     )

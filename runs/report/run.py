@@ -10,7 +10,7 @@ from hubshape.postprocess.report.bore_view import view_data
 from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, render_page
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
-from hubshape.runs.report.sources import flow_captions, tables_section
+from hubshape.runs.report.sources import flow_captions, tables_chapter
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.earlier import earlier_warnings
@@ -24,31 +24,31 @@ _NO_FIELDS = "the force-stroke curve and the section are missing"
 
 
 def write_report(folder: Path, figure_format: str = "svg") -> list[str]:
-    """Write the report, the figures and the pictures, and return warnings about what they lack.
+    """Write the report, the figures and the pictures, and return warnings about what is missing from them.
 
     It takes no lock, and changes nothing that a run reads. The figures are always written as SVG, and also
     in ``figure_format``.
     """
     run = take_snapshot(folder)
-    lacks = _write(folder, run, figure_format)
+    omissions = _write(folder, run, figure_format)
     if run.joint is None and (folder / SUMMARY).exists() and (run := take_snapshot(folder)).joint:
-        # The run ended meanwhile, and its own report must not be replaced by an earlier one.
+        # The run ended meanwhile, and its own report must not be replaced by an outdated one.
         return _write(folder, run, figure_format)
-    return lacks
+    return omissions
 
 
 def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
     verdict, tone = report_text.verdict(run)
     warnings = _run_warnings(run)
-    lacks: list[str] = []
-    sections = [Chapter("Inputs", list(report_text.input_tables(run)), columns=True)]
+    omissions: list[str] = []
+    chapters = [Chapter("Inputs", list(report_text.input_tables(run)), columns=True)]
     if run.best is not None:
-        assessed, plots, lacks = _draw(folder, run, run.best, figure_format)
+        assessed, plots, omissions = _draw(folder, run, run.best, figure_format)
         model = Chapter("Mesh and versions", list(report_text.model_tables(run, run.best)), columns=True)
-        sections = [
-            *_result_sections(run, run.best, assessed, plots),
-            *sections,
-            tables_section(run, plots),
+        chapters = [
+            *_result_chapters(run, run.best, assessed, plots),
+            *chapters,
+            tables_chapter(run, plots),
             model,
         ]
         if assessed is not None:
@@ -56,27 +56,30 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
             verdict += f" {report_service.assessment_verdict(assessed, endurance)}"
             tone = tone if assessed.status == "holds" else "caution"
             warnings += assessed.warnings
-    # What an earlier report lacked has just been found out anew.
+    # Drop what the previous report said was missing: `omissions` tells what is missing now.
     warnings = [warning for warning in warnings if not warning.startswith((PICTURE, _NO_MAPS, _NO_FIELDS))]
     name, command = run.manifest.name, run.manifest.command
     page = render_page(
         run.case.settings.title or name,
         verdict,
-        list(dict.fromkeys([*warnings, *lacks])),
-        sections,
+        list(dict.fromkeys([*warnings, *omissions])),
+        chapters,
         subtitle=f"{command} {name} · {run.case.setup.preset} mesh",
         tone=tone,
         headlines=list(report_text.headlines(run, run.best)) if run.best else [],
     )
     write_text(folder / REPORT, page)
-    return lacks
+    return omissions
 
 
 def _draw(
     folder: Path, run: Snapshot, best: Best, figure_format: str
 ) -> tuple[AssessmentSummary | None, dict[str, Plot], list[str]]:
-    """Write figures and pictures. Give the assessment's summary or None, the plots, and what lacks."""
-    assessed, lacks, captions = None, [], report_text.captions(run, best) | flow_captions(run)
+    """Write the figures and pictures.
+
+    Returns the assessment's summary if there is one, the plots by name, and a warning for each omission.
+    """
+    assessed, omissions, captions = None, [], report_text.captions(run, best) | flow_captions(run)
     # The picture is drawn by another process, so it need not wait for the plots.
     with ThreadPoolExecutor(1) as pool:
         picture = pool.submit(write_picture, folder) if run.joint else None
@@ -85,22 +88,22 @@ def _draw(
             if found := read_assessment(folder, run):
                 assessed, plots = found[0], plots | report_service.assessment_plots(found[1])
             elif (folder / ASSESSMENT / SUMMARY).exists():
-                lacks.append(f"{_NO_MAPS}: they are of another bore or load; assess again")
+                omissions.append(f"{_NO_MAPS}: they are of another bore or load; assess again")
         except InputError as error:
-            lacks.append(f"{_NO_MAPS}: {error}")
+            omissions.append(f"{_NO_MAPS}: {error}")
         _write_figures(folder, plots, figure_format)
         if run.joint and "tracks" in plots:
             write_bytes(folder / PLOT, figure_file(plots["tracks"].figure, "png", dpi=150))
-        lacks += picture.result() if picture else []
+        omissions += picture.result() if picture else []
     if best.state is None:
-        lacks.append(
+        omissions.append(
             f"{_NO_FIELDS}: the fields of simulation "
             f"{best.iterate.simulations} are not stored; run the case again to restore them"
         )
-    return assessed, plots, lacks
+    return assessed, plots, omissions
 
 
-def _result_sections(
+def _result_chapters(
     run: Snapshot, best: Best, assessed: AssessmentSummary | None, plots: dict[str, Plot]
 ) -> Iterator[Chapter]:
     def plot(name: str) -> list[Plot]:
@@ -117,13 +120,13 @@ def _result_sections(
     yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])
     if assessed is not None:
         lobed, verified = bool(run.case.bore.lobes), _verified_endurance(run, assessed)
-        yield from report_service.endurance_section(assessed, plots, lobed, verified)
-        yield report_service.assessment_section(assessed, plots, lobed)
-    yield report_service.comparison_section(run.case, assessed)
+        yield from report_service.endurance_chapter(assessed, plots, lobed, verified)
+        yield report_service.assessment_chapter(assessed, plots, lobed)
+    yield report_service.comparison_chapter(run.case, assessed)
 
 
 def _verified_endurance(run: Snapshot, assessed: AssessmentSummary) -> Endurance | None:
-    """What a fatigue search found on a finer mesh, if that was under the assessed load."""
+    """The endurance limit that a fatigue search verified on a finer mesh, if it used the assessed load."""
     choice = run.search.fatigue if run.search else None
     return choice.endurance if choice and choice.load == assessed.load else None
 
@@ -139,7 +142,7 @@ def _run_warnings(run: Snapshot) -> list[str]:
 def _write_figures(folder: Path, plots: dict[str, Plot], figure_format: str) -> None:
     for path in figure_files(folder):
         svg = path.with_suffix(".svg")
-        # A file of an earlier state of the run must not stay, in whatever format.
+        # Delete every figure that is out of date, also in formats that are not written this time.
         if path.stem not in plots or not svg.exists() or svg.read_bytes() != plots[path.stem].svg:
             path.unlink(missing_ok=True)
     for name, plot in plots.items():

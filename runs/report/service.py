@@ -1,4 +1,4 @@
-"""The parts of a run's report on the joint in service: its assessment, and what other joints would carry."""
+"""The chapters of a report on the joint in service: its assessment, and what other joints would carry."""
 
 from collections.abc import Iterator, Mapping
 
@@ -13,16 +13,16 @@ from hubshape.standards.comparison import CAVEAT, Constants, conventional_joints
 
 _OUTCOMES = {"holds": "holds", "slips": "slips under", "yields": "yields under"}
 _CRACK = ASSESSED + "crack"
-_JUDGED = {
+_CRITERIA = {
     "shaft": "shaft's seat, by FS with the pressure counted",
     "hub": "hub, by amplitude and mean of its first principal stress",
     "neck": "shaft outside the hub, against the most that a specimen is known to have endured",
 }
-_CHECKED = (
+_LIMITS_OF_PREDICTION = (
     "This is a prediction, not a test. Unless the case gives its own, the shaft's limit is fitted to one "
     "series: the joint A-4 of Ulrich 2024, of 25 mm in 16MnCr5, under pulsating torque. It has been compared "
     "with one other, U-2, whose result was known when the measure was chosen. Other steels, sizes, round "
-    "bores and bending are checked against no test, and nor is the hub's limit."
+    "bores and bending have been compared with no test, and nor has the hub's limit."
 )
 _CAPTIONS = {
     "crack": "The shaft's surface under the load as given. The ring marks the seat's weakest place.",
@@ -35,7 +35,7 @@ _CAPTIONS = {
 
 
 def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
-    """By the names of their files."""
+    """The plots of an assessment, by the names of their files."""
     return {
         ASSESSED + name.replace("-", "_"): Plot(figure, _CAPTIONS[name])
         for name, figure in assessment_figures(assessment).items()
@@ -43,7 +43,7 @@ def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
 
 
 def assessment_verdict(summary: AssessmentSummary, endurance: Endurance | None = None) -> str:
-    """A sentence; and one on the ``endurance`` limit, if that is given."""
+    """A sentence on whether the joint holds its load, and one on the ``endurance`` limit if given."""
     lower, upper = summary.torque
     outcome = f"The joint {_OUTCOMES[summary.status]} a torque from {lower:g} to {upper:g} N·m"
     if summary.rotating_moment:
@@ -55,10 +55,10 @@ def assessment_verdict(summary: AssessmentSummary, endurance: Endurance | None =
     return f"{outcome}."
 
 
-def endurance_section(
+def endurance_chapter(
     summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool, verified: Endurance | None
 ) -> Iterator[Chapter]:
-    """Where the crack is expected, and how far that can be trusted; if there is a prediction."""
+    """The chapter on the endurance limit, if one was predicted: where it cracks, and how sure that is."""
     if (limit := summary.endurance) is None:
         return
     where = f"z = {limit.z:.1f} mm" + f", φ = {limit.phi:.0f}°" * lobed
@@ -66,9 +66,9 @@ def endurance_section(
         "the joint gives way" if limit.gives_way else f"a crack is expected in the {limit.site}, at {where}"
     )
     meshes = (
-        f"On the {verified.preset} mesh it is {verified}." if verified else "No finer mesh has checked it."
+        f"On the {verified.preset} mesh it is {verified}." if verified else "No finer mesh has verified it."
     )
-    rows = [(_JUDGED[name], f"{share:.2f}") for name, share in limit.utilisation.items()]
+    rows = [(_CRITERIA[name], f"{share:.2f}") for name, share in limit.utilisation.items()]
     yield Chapter(
         "Endurance",
         [
@@ -76,17 +76,17 @@ def endurance_section(
             f"{meshes} Above it, {above}.",
             TextTable(["near that load", "share of its limit"], rows),
             *(plot for name, plot in plots.items() if name == _CRACK),
-            _CHECKED,
+            _LIMITS_OF_PREDICTION,
         ],
     )
 
 
-def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool) -> Chapter:
-    """The largest value of each measure, and the maps."""
+def assessment_chapter(summary: AssessmentSummary, plots: Mapping[str, Plot], lobed: bool) -> Chapter:
+    """The chapter on fretting: the largest value of each measure, and the maps."""
     blocks: list[Plot | TextTable | str] = [assessment_verdict(summary)]
     if summary.cycle is not None:
         rows = [
-            [f"{label} in {unit}" if unit else label, *_peaks(summary.cycle, name, lobed)]
+            [f"{label} in {unit}" if unit else label, *_peak_cells(summary.cycle, name, lobed)]
             for name, (label, unit) in MEASURES.items()
             if name in summary.cycle.shaft
         ]
@@ -104,8 +104,8 @@ def assessment_section(summary: AssessmentSummary, plots: Mapping[str, Plot], lo
     )
 
 
-def comparison_section(case: Case, assessed: AssessmentSummary | None) -> Chapter:
-    """The static torque of conventional joints of this size; and of this joint, if it has been assessed."""
+def comparison_chapter(case: Case, assessed: AssessmentSummary | None) -> Chapter:
+    """The static torque of conventional joints of this size, beside this joint's if it is assessed."""
     diameter, setup = case.settings.bore.diameter, case.setup
     assert diameter is not None
     shaft, hub = (
@@ -113,19 +113,19 @@ def comparison_section(case: Case, assessed: AssessmentSummary | None) -> Chapte
         for part in (setup.shaft_material, setup.hub_material)
     )
     others = conventional_joints(diameter, case.bore.length, setup.hub_outer_diameter, shaft, hub)
-    joints = [*_own_capacity(assessed), *((joint.name, joint.torque, joint.assumptions) for joint in others)]
+    joints = [*_capacity_rows(assessed), *((joint.name, joint.torque, joint.assumptions) for joint in others)]
     rows = [(name, "–" if torque is None else f"{torque:.0f}", basis) for name, torque, basis in joints]
     table = TextTable(["joint of this size", "torque in N·m", "assumptions"], rows, remarks=True)
     return Chapter("Other joints", [table, f"The conventional joints: {CAVEAT[0].lower()}{CAVEAT[1:]}"])
 
 
-def _peaks(cycle: CycleFigures, measure: str, lobed: bool) -> Iterator[str]:
+def _peak_cells(cycle: CycleFigures, measure: str, lobed: bool) -> Iterator[str]:
     for peak in (cycle.shaft[measure], cycle.hub[measure]):
         yield f"{peak.max:.4g}"
         yield f"z = {peak.z:.1f} mm" + (f", φ = {peak.phi:.1f}°" if lobed else "")
 
 
-def _own_capacity(assessed: AssessmentSummary | None) -> Iterator[tuple[str, float | None, str]]:
+def _capacity_rows(assessed: AssessmentSummary | None) -> Iterator[tuple[str, float | None, str]]:
     if assessed is None:
         yield "this joint", None, "Not assessed; hubshape assess finds its torque."
         return

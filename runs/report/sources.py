@@ -6,7 +6,7 @@ from hubshape.runs.store.snapshot import Snapshot
 
 
 def flow_captions(run: Snapshot) -> dict[str, str]:
-    """Of the figures of the flow curves that had to be prepared, by the figure's name."""
+    """A caption for each flow curve that was converted or extended, by the name of its figure."""
     return {
         key.replace(".", "_"): f"The {key.partition('.')[0]}'s flow curve, its start and the whole: "
         f"{'; '.join(reading.steps)}."
@@ -15,8 +15,8 @@ def flow_captions(run: Snapshot) -> dict[str, str]:
     }
 
 
-def tables_section(run: Snapshot, plots: dict[str, Plot]) -> Chapter:
-    """The columns that were taken, and those flow curves."""
+def tables_chapter(run: Snapshot, plots: dict[str, Plot]) -> Chapter:
+    """The chapter that lists the columns read from each table, and shows the converted flow curves."""
     columns = run.manifest.columns or taken_columns(run.case)
     rows = [(column.table, column.quantity, column.heading, column.unit) for column in columns]
     taken = [TextTable(("table", "quantity", "column taken", "read in"), rows)] if rows else []

@@ -18,8 +18,8 @@ _ENDINGS = {
     "budget": "The search used up its budget or schedule",
     "unreachable": "This joint cannot give the target; the search stopped",
 }
-_CUT_OFF = "A check gave no result, so the search stopped"
-# By the ending of a key; the first that fits counts.
+_NOT_VERIFIED = "A verification gave no result, so the search stopped"
+# The unit of a case key, by the ending of its name. The first match counts.
 _UNITS = {
     ("diameter", "length", "radius", "stroke", "travel", "_below", "_above"): "mm",
     ("interference", "projection", "distance"): "mm",
@@ -35,7 +35,7 @@ _UNITS = {
 
 
 def verdict(run: Snapshot) -> tuple[str, Tone]:
-    """What came out, in a few sentences."""
+    """The result in a few sentences, and the tone in which to show them."""
     unfinished = "This run has not finished: it is still going, or it was interrupted."
     if run.best is None:
         if run.records and isinstance(last := run.records[-1], Unsolved):
@@ -50,17 +50,17 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
         )
     best, verified = run.best.iterate, run.verified
     met = bool(verified and verified.met)
-    checked = (
+    error = (
         f"an RMSE of {verified.rmse:.1f} MPa, verified on the {verified.preset} mesh"
         if verified
         else f"an RMSE of {best.rmse:.1f} MPa, which no finer mesh has verified"
     )
     count = len(run.records) + (run.search.draft_simulations if run.search else 0)
-    spent = f"{count} simulation{'s' * (count > 1)}"
+    effort = f"{count} simulation{'s' * (count > 1)}"
     if run.case.settings.optimizer.objective == "fatigue":
         if run.search is None or run.search.fatigue is None:
             return (
-                f"{unfinished} It has done {spent}, and not yet chosen a target. Shown is number "
+                f"{unfinished} It has done {effort}, and not yet chosen a target. Shown is number "
                 f"{best.simulations}, which is nearest to the target as given.",
                 "caution",
             )
@@ -68,34 +68,34 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
             run.case.settings.optimizer.rank_by
         ]
         return (
-            f"{_ENDINGS[run.search.status]} after {spent}. By the {rule}, it chose the "
+            f"{_ENDINGS[run.search.status]} after {effort}. By the {rule}, it chose the "
             f"target of bore number {best.simulations} among {len(run.search.fatigue.trials)}. This bore "
-            f"{'meets' if met else 'is not shown to meet'} its target, with {checked}.",
+            f"{'meets' if met else 'is not shown to meet'} its target, with {error}.",
             "caution" if run.search.fatigue.ruled_out else "neutral",
         )
     if run.case.settings.optimizer.solver:
-        checked = f"an RMSE of {best.rmse:.1f} MPa in your solver, which no finer mesh has verified"
+        error = f"an RMSE of {best.rmse:.1f} MPa in your solver, which no finer mesh has verified"
     if run.search is None:
-        lead, ending = unfinished, f"It has done {spent}. So far, the"
+        opening, ending = unfinished, f"It has done {effort}. So far, the"
     else:
         missed = verified and not run.search.check_failure
-        lead = f"The target is {'met' if met else 'not met' if missed else 'not shown to be met'}."
+        opening = f"The target is {'met' if met else 'not met' if missed else 'not shown to be met'}."
         if run.case.settings.optimizer.solver:
-            lead = (
+            opening = (
                 "In your solver, the target is "
                 f"{'met' if run.case.target.is_met(best.tracks) else 'not met'}."
             )
-        cut_off = run.search.status == "stalled" and run.search.check_failure
-        ending = f"{_CUT_OFF if cut_off else _ENDINGS[run.search.status]} after {spent}. The"
+        unverified = run.search.status == "stalled" and run.search.check_failure
+        ending = f"{_NOT_VERIFIED if unverified else _ENDINGS[run.search.status]} after {effort}. The"
     return (
-        f"{lead} {ending} best bore is number {best.simulations}, with {checked}. "
+        f"{opening} {ending} best bore is number {best.simulations}, with {error}. "
         f"The bore as given has {run.history[0].rmse:.1f} MPa.",
         "good" if met and run.search else "caution",
     )
 
 
 def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
-    """The main results."""
+    """The main results, each as a label and a value."""
     figures = run.verified.figures if run.verified else best.record.figures
     if run.verified:
         yield f"RMSE on {run.verified.preset}", f"{run.verified.rmse:.1f} MPa"
@@ -109,10 +109,10 @@ def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
 
 
 def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
-    """The numbers of the result's tracks, and what they are judged by."""
+    """A table of the result's tracks, and a paragraph on when the target counts as met."""
     tracks = run.judged_tracks(best)
     wanted = run.case.target.pressures(tracks) if run.optimizes else {}
-    whole = isinstance(run.case.target, SurfaceTarget)
+    is_surface = isinstance(run.case.target, SurfaceTarget)
     header = ["track", "radius in mm", "in contact", "peak in MPa", "mean in MPa"]
     rows = []
     for name, track in tracks.items():
@@ -120,7 +120,7 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
         row += [f"{100 * track.contact_fraction:.0f} %", f"{track.pressure.max():.0f}", f"{track.mean:.1f}"]
         if wanted:
             mean, error = track.average(wanted[name]), track.error(wanted[name])
-            row.append(f"{mean:.1f}" if name in ("round", "high") or whole else "shape only")
+            row.append(f"{mean:.1f}" if name in ("round", "high") or is_surface else "shape only")
             row.append(f"{error:.1f} ({100 * error / mean:.1f} %)")
         rows.append(row)
     mesh = run.verified.preset if run.verified else run.case.setup.preset
@@ -129,7 +129,7 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
         rows,
         "In your solver" if run.case.settings.optimizer.solver else f"On the {mesh} mesh",
     )
-    if wanted and whole:
+    if wanted and is_surface:
         yield (
             "The target is met if, on the finest mesh, the RMS error over the bore is at most "
             f"{SurfaceTarget.tolerance:.0%} of its mean pressure, and a mean that was asked for is within "
@@ -192,7 +192,7 @@ def trials_table(run: Snapshot) -> Iterator[TextTable]:
 
 
 def captions(run: Snapshot, best: Best) -> dict[str, str]:
-    """Of the 3D view and of each of `Snapshot.figures`."""
+    """The captions of the 3D view and of each of `Snapshot.figures`, by name."""
     figures, lobed = best.record.figures, bool(run.case.bore.lobes)
     peak = list(best.bores.values())[-1].contact.pressure.max()
     of_best = " of the best bore" * run.optimizes
@@ -221,7 +221,7 @@ def input_tables(run: Snapshot) -> Iterator[TextTable]:
 
 
 def model_tables(run: Snapshot, best: Best) -> Iterator[TextTable]:
-    """The mesh, how well it was solved, and by which versions."""
+    """Tables of the mesh, of the solver's effort and errors, and of the software's versions."""
     figures, lobes = best.record.figures, run.case.bore.lobes
     if run.case.settings.optimizer.solver:
         yield TextTable((), [("solver", "your own"), *best.record.versions.items()], "Versions")

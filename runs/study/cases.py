@@ -1,4 +1,4 @@
-"""The cases of a study, each resolved and checked before any is run."""
+"""The cases of a study, each resolved and validated before any is run."""
 
 import json
 import os
@@ -38,15 +38,15 @@ class _Base:
     """The file that a study's case is made from."""
 
     file: Path
-    earlier: Case | None = None
-    """What it is a copy of, if that lies in a folder of format 1."""
+    format_1_case: Case | None = None
+    """If the file was copied from a run folder of format 1: the case as that folder has it."""
 
     def load(self, changes: Mapping[str, Any], to_solve: bool) -> Case:
         case = load_case(self.file, changes, to_solve)
-        if self.earlier is None:
+        if self.format_1_case is None:
             return case
         warnings = (*case.warnings, _EARLIER_BASE) if is_formed(case.content({})) else case.warnings
-        return replace(case, stated=self.earlier.stated | changes.keys(), warnings=warnings)
+        return replace(case, stated=self.format_1_case.stated | changes.keys(), warnings=warnings)
 
 
 def resolve_variants(
@@ -130,7 +130,7 @@ def value_text(value: Any) -> str:
 
 
 def _with_absolute_paths(values: Mapping[str, Any], home: Path) -> dict[str, Any]:
-    """With the paths of tables taken from the study file's folder."""
+    """The values, with each table's path resolved against ``home``, the study file's folder."""
     return {
         key: _path(value, home).absolute() if key in TABLE_KEYS and isinstance(value, str) else value
         for key, value in values.items()

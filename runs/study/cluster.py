@@ -18,9 +18,9 @@ from hubshape.runs.study.worker import stop_idle_processes
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
 MOST_WORKERS = 4 * CPU_COUNT
-"""More would gain no speed, and a slip of the finger would fill the memory with processes."""
+"""The limit on local workers. More would be no faster, and a typing error would fill the memory."""
 
-# With room to spare, for a joining; the whole lobe of an assessment takes twice as much.
+# The memory for one joining, with a margin. An assessment models a whole lobe, and takes twice as much.
 _ROUND_GIGABYTES = 0.6
 _LOBED_GIGABYTES = {"draft": 1.0, "standard": 1.0, "fine": 2.0, "finer": 4.0}
 _LOCAL_SETTINGS = {
@@ -35,7 +35,7 @@ _LOCAL_SETTINGS = {
 
 
 def fitting_workers(cases: Iterable[Case], commands: Sequence[str]) -> int:
-    """As many as there are cores, or as the free memory holds of the largest case."""
+    """How many workers to start: one for each core, or fewer if the largest case would not fit in memory."""
     need = max(_gigabytes(case, commands) for case in cases)
     free = free_memory() / 2**30
     return max(1, min(CPU_COUNT, int(free / need)))
@@ -79,7 +79,7 @@ def local_cluster(workers: int) -> Iterator[Client]:
 
 @contextmanager
 def existing_cluster(address: str) -> Iterator[Client]:
-    """The cluster is left running, and with none of our processes."""
+    """Connect to a running cluster. At the end our solver processes are stopped, but the cluster is not."""
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

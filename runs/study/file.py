@@ -20,13 +20,14 @@ MAX_CASES = 100_000
 
 
 class Tolerance(NamedTuple):
-    """Something that may scatter."""
+    """A quantity of a joint that a tolerance study can vary."""
 
     label: str
-    """Of its axis."""
+    """The label of its axis in a plot."""
     largest: float
-    """A larger offset is taken for one in a wrong unit."""
+    """The largest offset that is accepted. A larger one is probably in a wrong unit."""
     unit: str
+    """How to give it, as the end of a sentence in an error message."""
 
 
 TOLERANCES = {
@@ -69,13 +70,13 @@ class StudyFile(FileSection):
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A study file that has been read and checked."""
+    """A study file that has been read and validated."""
 
     path: Path
     settings: StudyFile
     commands: tuple[str, ...]
     points: list[Parameters]
-    """Of each case, by dotted key. In a tolerance study the first is the nominal joint."""
+    """The parameters of each case, by dotted key. In a tolerance study the first is the nominal joint."""
 
     @property
     def title(self) -> str:
@@ -93,17 +94,17 @@ def read_study(file: str | os.PathLike[str]) -> Study:
     try:
         settings = StudyFile.model_validate(_with_dotted_keys(read_toml(path)))
     except ValidationError as error:
-        raise InputError(f"{path}: {_describe(error.errors())}") from None
+        raise InputError(f"{path}: {_error_message(error.errors())}") from None
     commands = tuple(settings.command) if isinstance(settings.command, list) else (settings.command,)
     if commands not in _COMMANDS:
         raise InputError(
             f'command must be "simulate", "optimize", "assess" or ["optimize", "assess"], '
             f"not {settings.command!r}"
         )
-    _check_size(settings)
-    _check_keys(settings)
+    _validate_size(settings)
+    _validate_keys(settings)
     if settings.tolerances:
-        _check_tolerances(settings, commands)
+        _validate_tolerances(settings, commands)
     return Study(path, settings, commands, list(_points(settings)))
 
 
@@ -146,7 +147,7 @@ def _dotted(table: Any) -> Any:
     return flat
 
 
-def _describe(faults: list[Any]) -> str:
+def _error_message(faults: list[Any]) -> str:
     fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     key = ".".join(part for part in fault["loc"] if isinstance(part, str))
     if fault["type"] == "extra_forbidden":
@@ -166,14 +167,14 @@ def _describe(faults: list[Any]) -> str:
     return f"{key} {fault['msg'].replace('Input should', 'must')}, not {fault['input']!r}"
 
 
-def _check_size(settings: StudyFile) -> None:
+def _validate_size(settings: StudyFile) -> None:
     size = math.prod(map(len, settings.grid.values())) * max(len(settings.cases), 1)
     size = size * (settings.sample.size if settings.sample else 1) + bool(settings.tolerances)
     if size > MAX_CASES:
         raise InputError(f"the study has {size} cases; the most is {MAX_CASES}")
 
 
-def _check_keys(settings: StudyFile) -> None:
+def _validate_keys(settings: StudyFile) -> None:
     sample = settings.sample
     ranges, choices = (sample.ranges, sample.choices) if sample else ({}, {})
     if sample and not (ranges or choices or settings.tolerances):
@@ -200,7 +201,7 @@ def _check_keys(settings: StudyFile) -> None:
         raise InputError("joining.volume_ratio has no effect where joining.stroke is given; keep one of them")
 
 
-def _check_tolerances(settings: StudyFile, commands: tuple[str, ...]) -> None:
+def _validate_tolerances(settings: StudyFile, commands: tuple[str, ...]) -> None:
     for name in settings.tolerances.keys() - TOLERANCES.keys():
         hint = suggestion(name, TOLERANCES) or f"; known are {', '.join(TOLERANCES)}"
         raise InputError(f"unknown tolerance {name}{hint}")
@@ -243,11 +244,11 @@ def _draw(sample: Sample, ranges: Mapping[str, list[float]]) -> Iterator[Paramet
         # Sobol's sequence is most even at powers of two, but of use at any size.
         warnings.filterwarnings("ignore", "The balance properties")
         cube = engine(len(ranges) + len(choices), seed=sample.seed).random(sample.size)
-    counted = set(filter(_takes_integers, ranges))
+    integer_keys = set(filter(_takes_integers, ranges))
     for row in cube.tolist():
         shares, point = dict(zip([*ranges, *choices], row, strict=True)), {}
         for key, (lower, upper) in ranges.items():
-            if key in counted:
+            if key in integer_keys:
                 first = math.ceil(lower)
                 point[key] = first + int(shares[key] * (math.floor(upper) + 1 - first))
             else:

@@ -49,7 +49,7 @@ class StudyObserver:
     def planned(self, cases: int, ended: int) -> None:
         """The study has this many different cases, of which some have ``ended`` in a previous run."""
 
-    def settled(self, status: str, text: str) -> None:
+    def case_ended(self, status: str, text: str) -> None:
         """A case has ended; ``text`` names it, with the cause if it is not "done"."""
 
 
@@ -62,7 +62,7 @@ def run_study(
     observer: StudyObserver,
 ) -> StudyResult:
     """Run the cases that the folder lacks. ``cluster`` is a number of local workers, or an address."""
-    observer.note(f"checking {len(study.points)} cases")
+    observer.note(f"validating {len(study.points)} cases")
     path = out or Path("results", study.path.stem)
     variants = resolve_variants(study, base, overrides, to_solve=not (path / RECORDS).exists())
     with open_study(path, study, variants) as folder:
@@ -100,7 +100,7 @@ def _run_pending(
         with closing(dispatch(client, study, folder, pending, observer.waiting)) as ended:
             for case_run in ended:
                 name = describe(case_run.variant.parameters)
-                observer.settled(case_run.status, f"{name}: {case_run.message or case_run.status}")
+                observer.case_ended(case_run.status, f"{name}: {case_run.message or case_run.status}")
                 if time.monotonic() > due:
                     due = _update_table(folder)
     except (KeyboardInterrupt, InputError):

@@ -1,4 +1,4 @@
-"""The process in which a worker runs its cases. It reads orders from standard input, one JSON line each.
+"""The process in which a worker runs its cases. It reads requests from standard input, one JSON line each.
 
 A thread cannot be stopped while it is in compiled code, and a crash there takes its process along. So
 the solver never runs in the Dask worker itself.
@@ -26,53 +26,53 @@ from hubshape.runs.assessment.job import assess_run, run_assessment
 from hubshape.runs.jobs.joining import run_optimization, run_simulation
 from hubshape.runs.store.folder import JOINT, SUMMARY
 
-Tell = Callable[[dict[str, Any]], None]
+Send = Callable[[dict[str, Any]], None]
 
 _POLL = 0.5
 
 
 class _Paused(Exception):
-    """The optimisation stops between two simulations or checks, to be resumed from its folder."""
+    """The optimisation stops between two simulations or verifications, to be resumed from its folder."""
 
 
-class _Watcher(Observer):
-    """Tells when the solver is at work, and pauses once ``seconds`` have passed and something is gained."""
+class _PausingObserver(Observer):
+    """Reports when the solver starts. After ``seconds``, it pauses the run once a new result is stored."""
 
-    def __init__(self, tell: Tell, seconds: float = float("inf")) -> None:
-        self._tell, self._deadline = tell, time.monotonic() + seconds
-        self._solving = self._due = False
+    def __init__(self, send: Send, seconds: float = float("inf")) -> None:
+        self._send, self._deadline = send, time.monotonic() + seconds
+        self._solving = self._pause_now = False
 
     def load_step(self, name: str, step: int, steps: int) -> None:
-        if self._due:
+        if self._pause_now:
             raise _Paused
         if step and not self._solving:
             self._solving = True
-            self._tell({"status": "solving"})
+            self._send({"status": "solving"})
 
     def simulated(self, stored: bool, failure: str | None) -> None:
-        self._due = not stored and time.monotonic() > self._deadline
+        self._pause_now = not stored and time.monotonic() > self._deadline
 
     def checked(self) -> None:
-        self._due = time.monotonic() > self._deadline
+        self._pause_now = time.monotonic() > self._deadline
 
 
 def serve() -> None:
-    """Carry out orders until standard input closes."""
+    """Carry out requests until standard input closes."""
     # Libraries write to the descriptor of standard output too, so the answers get one of their own.
     answers = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
     os.dup2(2, 1)
 
-    def tell(message: dict[str, Any]) -> None:
+    def send(message: dict[str, Any]) -> None:
         answers.write(json.dumps(message) + "\n")
 
     # Only between two cases: on Windows, a library that loads while a thread reads standard input hangs.
-    for number, order in enumerate(map(json.loads, sys.stdin)):
+    for number, request in enumerate(map(json.loads, sys.stdin)):
         if number == 0:
-            threading.Thread(target=_end_with, args=(order["worker"],), daemon=True).start()
-        tell(_attempt(order, tell))
+            threading.Thread(target=_exit_with_worker, args=(request["worker"],), daemon=True).start()
+        send(_answer(request, send))
 
 
-def _end_with(pid: int) -> None:
+def _exit_with_worker(pid: int) -> None:
     with suppress(psutil.NoSuchProcess):
         worker = psutil.Process(pid)
         while worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE:
@@ -81,9 +81,9 @@ def _end_with(pid: int) -> None:
     os._exit(0)
 
 
-def _attempt(order: dict[str, Any], tell: Tell) -> dict[str, Any]:
+def _answer(request: dict[str, Any], send: Send) -> dict[str, Any]:
     try:
-        return {"status": "done", "summary": _run(order, tell)}
+        return {"status": "done", "summary": _run(request, send)}
     except _Paused:
         return {"status": "paused"}
     except (InputError, SolverError) as error:
@@ -93,35 +93,35 @@ def _attempt(order: dict[str, Any], tell: Tell) -> dict[str, Any]:
         return {"status": "broken", "message": f"{type(error).__name__}: {error}"}
 
 
-def _run(order: dict[str, Any], tell: Tell) -> dict[str, Any]:
-    case, out = load_case(order["case"]), Path(order["out"])
-    first, watcher = order["commands"][0], _Watcher(tell)
+def _run(request: dict[str, Any], send: Send) -> dict[str, Any]:
+    case, out = load_case(request["case"]), Path(request["out"])
+    first, observer = request["commands"][0], _PausingObserver(send)
     if first == "optimize":
-        _optimize(case, out, _Watcher(tell, order["pause_after"]))
+        _optimize(case, out, _PausingObserver(send, request["pause_after"]))
     elif first == "simulate":
-        run_simulation(case, out, watcher, report=False)
+        run_simulation(case, out, observer, report=False)
     assessed = None
     if first == "assess":
-        assessed = run_assessment(case, out, watcher, report=False).summary
-    elif "assess" in order["commands"]:
-        assessed = assess_run(out, {}, watcher, report=False).summary
+        assessed = run_assessment(case, out, observer, report=False).summary
+    elif "assess" in request["commands"]:
+        assessed = assess_run(out, {}, observer, report=False).summary
     summary = read_json(out / SUMMARY, ["warnings"])
     # Thirty times the size of all else, and made from the stored state whenever it is wanted.
     (out / JOINT).unlink(missing_ok=True)
     return _merged(summary, assessed) if assessed else summary
 
 
-def _optimize(case: Case, out: Path, watcher: Observer) -> None:
+def _optimize(case: Case, out: Path, observer: Observer) -> None:
     job = run_fatigue_search if case.settings.optimizer.objective == "fatigue" else run_optimization
-    job(case, out, watcher, report=False)
+    job(case, out, observer, report=False)
 
 
 def _merged(joining: dict[str, Any], assessed: dict[str, Any]) -> dict[str, Any]:
     """Both summaries as one. Some of their keys clash, so most of the assessment's go one level down."""
-    lifted = {key: assessed[key] for key in ("shaft", "hub", "fs")}
-    lifted["warnings"] = list(dict.fromkeys([*joining["warnings"], *assessed["warnings"]]))
-    rest = {key: value for key, value in assessed.items() if key not in (*lifted, "folder")}
-    return joining | lifted | {"assessment": rest}
+    top_level = {key: assessed[key] for key in ("shaft", "hub", "fs")}
+    top_level["warnings"] = list(dict.fromkeys([*joining["warnings"], *assessed["warnings"]]))
+    rest = {key: value for key, value in assessed.items() if key not in (*top_level, "folder")}
+    return joining | top_level | {"assessment": rest}
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ def write_study_report(folder: Path, summary: StudySummary) -> None:
     responses = dict(_response_plots(cases, rows))
     trade_off = dict(_trade_off(rows))
     scatter = dict(_tolerance_plots(tolerances)) if tolerances else {}
-    sections = [
+    chapters = [
         Chapter("Scatter", [*scatter.values(), _spread_table(tolerances)] if tolerances else []),
         Chapter("Shaft against hub", list(trade_off.values())),
         Chapter("Responses", list(responses.values())),
@@ -57,7 +57,7 @@ def write_study_report(folder: Path, summary: StudySummary) -> None:
         summary.title,
         f"{summary.counts['done']} of {len(cases)} cases are done.",
         summary.warnings,
-        sections,
+        chapters,
         subtitle="hubshape study",
         tone="caution" if summary.warnings else "good",
         headlines=headlines(summary),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hubshape.postprocess.sensitivity import influence, share_interval, spread
+from hubshape.postprocess.sensitivity import influence, percentiles, share_interval
 from hubshape.runs.study.records import CaseResult, PressureBand, ResponseScatter, ToleranceSummary
 
 FULL_CONTACT = 0.99
@@ -58,7 +58,7 @@ def _response(key: str, nominal: CaseResult | None, joints: Sequence[CaseResult]
     fit = influence(np.array([list(joint.parameters.values()) for joint in joints]), values)
     return ResponseScatter(
         nominal=nominal.figures[key] if nominal else None,
-        **{name: float(value) for name, value in spread(values).items()},
+        **{name: float(value) for name, value in percentiles(values).items()},
         explained=fit.explained if fit else None,
         shares=dict(zip(names, fit.shares.tolist(), strict=True)) if fit else None,
         slopes=dict(zip(names, fit.slopes.tolist(), strict=True)) if fit else None,
@@ -70,6 +70,6 @@ def _band(track: str, nominal: CaseResult | None, joints: Sequence[CaseResult]) 
     return PressureBand(
         z=np.array(joints[0].figures["tracks"][track]["z"]),
         nominal=np.array(nominal.figures["tracks"][track]["pressure"]) if nominal else None,
-        **spread(pressures),
+        **percentiles(pressures),
         gap_share=np.mean(pressures <= 0, axis=0),
     )

@@ -36,9 +36,9 @@ class Task:
 
     commands: tuple[str, ...]
     case: dict[str, str]
-    """A `packed_case`."""
+    """The case's files by name, as `packed_case` gives them."""
     files: dict[str, bytes]
-    """Its run folder so far."""
+    """The files of its run folder so far, by relative path."""
     folder: str
     """Where that folder lies for the user."""
     seconds: float
@@ -46,7 +46,7 @@ class Task:
     pause_after: float
     """In seconds: an optimisation then stops and returns its files."""
     version: str | None
-    """Of the hubshape that sent it."""
+    """The version of hubshape that sent it. The worker must have the same."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,10 @@ class Reply:
     """How a task ended."""
 
     status: str
-    """ "done"; "paused"; "failed" by its own fault; "broken" by the machine's; "crashed"; "timeout"."""
+    """One of "done", "paused", "timeout", "crashed" (its process died), "failed" and "broken".
+
+    The cause of "failed" lies in the case, and that of "broken" in the machine, such as a full disk.
+    """
     message: str = ""
     summary: dict[str, Any] = field(default_factory=dict)
     seconds: float = 0.0
@@ -85,11 +88,11 @@ class _Process:
     def alive(self) -> bool:
         return self._child.poll() is None
 
-    def ask(self, order: dict[str, Any], seconds: float, wanted: Callable[[], bool]) -> dict[str, Any]:
-        """The answer to an order, with the ``seconds`` that it took; or why there is none."""
+    def ask(self, request: dict[str, Any], seconds: float, wanted: Callable[[], bool]) -> dict[str, Any]:
+        """Send a request, and wait up to ``seconds`` for the answer. Without one, the status says why."""
         assert self._child.stdin
         with suppress(OSError):
-            self._child.stdin.write(json.dumps(order) + "\n")
+            self._child.stdin.write(json.dumps(request) + "\n")
             self._child.stdin.flush()
         started = time.monotonic()
         while wanted() and (left := started + seconds + START_UP * (not self._loaded) - time.monotonic()) > 0:
@@ -98,7 +101,7 @@ class _Process:
             except queue.Empty:
                 continue
             if not line.endswith("\n"):
-                return {"status": "crashed", "message": self._cause_of_death()}
+                return {"status": "crashed", "message": self._exit_message()}
             answer = json.loads(line)
             if answer["status"] != "solving":
                 return {**answer, "seconds": time.monotonic() - started}
@@ -123,7 +126,7 @@ class _Process:
                 self._answers.put(line)
         self._answers.put("")
 
-    def _cause_of_death(self) -> str:
+    def _exit_message(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(5)
         if (code := self._child.returncode or 0) < 0:
@@ -156,10 +159,10 @@ def run_task(task: Task) -> Reply:
         for name, content in task.files.items():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             (copy / name).write_bytes(content)
-        order = {"case": str(Path(scratch, CASE)), "out": str(copy), "worker": os.getpid()}
-        order |= {"commands": task.commands, "pause_after": task.pause_after}
+        request = {"case": str(Path(scratch, CASE)), "out": str(copy), "worker": os.getpid()}
+        request |= {"commands": task.commands, "pause_after": task.pause_after}
         process = _take_process(worker.local_directory)
-        answer = process.ask(order, task.seconds, wanted)
+        answer = process.ask(request, task.seconds, wanted)
         if answer["status"] in ("done", "paused", "failed") and wanted():
             _idle.append(process)
         else:

@@ -8,7 +8,7 @@ import pytest
 import hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.runs.store.folder import identity, packed_case
-from hubshape.runs.study.cases import resolve_members, unpack
+from hubshape.runs.study.cases import resolve_variants, unpack
 from hubshape.runs.study.file import read_study
 
 SCHEDULE = [{"iterations": 2, "gain": 1.0, "degree": 2}]
@@ -73,12 +73,12 @@ def test_every_command_on_a_finished_run_gets_the_new_name(stand_in):
 def test_a_study_of_a_run_over_both_steels_has_both(stand_in):
     hubshape.optimize("round-250", out="o", overrides={"optimizer.max_simulations": 2})
     Path("study.toml").write_text('case = "o"\n[grid]\n"shaft.material" = ["16MnCr5", "42CrMo4"]\n')
-    members = resolve_members(read_study("study.toml"), None, {})
-    for member, name in zip(members, ("16MnCr5", "42CrMo4"), strict=True):
-        steel, named = member.case.setup.shaft_material, load_case("round-250", {"shaft.material": name})
+    variants = resolve_variants(read_study("study.toml"), None, {})
+    for variant, name in zip(variants, ("16MnCr5", "42CrMo4"), strict=True):
+        steel, named = variant.case.setup.shaft_material, load_case("round-250", {"shaft.material": name})
         assert steel.yield_strength == named.setup.shaft_material.yield_strength
         assert list(steel.flow_curve.stress) == list(named.setup.shaft_material.flow_curve.stress)
-        assert member.case.warnings == ()
+        assert variant.case.warnings == ()
 
 
 def test_a_misspelt_steel_is_refused_on_a_resolved_case():

@@ -9,7 +9,7 @@ from hubshape.cli import main
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.joining import Joining
 from hubshape.postprocess.fatigue.assessment import MEASURES
-from hubshape.runs.report.service import assessment_section, endurance_section
+from hubshape.runs.report.service import assessment_chapter, endurance_chapter
 from hubshape.runs.store.assessment import read_assessment
 from tests.fem.joints import TOOL
 
@@ -74,7 +74,7 @@ def test_the_pull_off_force_follows_the_axial_friction_and_is_reported():
     high = hubshape.assess("run", overrides={"load.axial_friction": 0.1})
     force = high.summary["capacity"]["pull_off_force"]
     assert force == pytest.approx(2 * low.summary["capacity"]["pull_off_force"], rel=0.03)
-    assert f"pull-off force of {force / 1000:.1f} kN" in assessment_section(high.record, {}, False).blocks[2]
+    assert f"pull-off force of {force / 1000:.1f} kN" in assessment_chapter(high.record, {}, False).blocks[2]
 
 
 def test_a_run_with_no_finished_simulation_says_what_to_run(stand_in):
@@ -122,7 +122,7 @@ def test_the_endurance_limit_is_the_load_at_which_the_measure_reaches_its_limit(
     there = hubshape.assess("plain", overrides={"load.torque": [0, limit["torque"]]}).summary
     assert there["shaft"]["fs_absolute"]["max"] == pytest.approx(0.002, rel=0.01)
     assert there["shaft_outside"]["fs_local"]["z"] < 0
-    (chapter,) = endurance_section(first.record, {}, False, None)
+    (chapter,) = endurance_chapter(first.record, {}, False, None)
     assert f"{limit['torque']:.0f} N·m" in chapter.blocks[0] and "not a test" in chapter.blocks[-1]
 
     brittle = hubshape.assess("A-cylinder", out="brittle", overrides=keys | {"load.hub_fatigue_strength": 10})

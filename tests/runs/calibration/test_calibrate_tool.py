@@ -20,7 +20,7 @@ from hubshape.fem.service.pull_off import pull_off_force
 from hubshape.runs.calibration.file import load_calibration
 from hubshape.runs.calibration.fit import fit, indistinguishable
 from hubshape.runs.calibration.measurement import Measurement
-from hubshape.runs.calibration.readings import Store, predict, read_state, residuals
+from hubshape.runs.calibration.readings import ReadingCache, predict, read_state, residuals
 
 FILE = """
 [fit."tool.free_length_below"]
@@ -217,7 +217,7 @@ def test_pull_off_outline_and_shortening_of_a_real_joining(name, tracks, tmp_pat
     case = load_case(name, {"mesh.preset": "draft", "load.axial_friction": 0.2})
     setup, bore = case.setup, case.bore
     pulls = [Measurement(quantity="pull_off_force", value=1, uncertainty=1, friction=f) for f in (None, 0.1)]
-    readings = Store(tmp_path, Observer()).readings(case, pulls[: 1 if bore.lobes else 2])
+    readings = ReadingCache(tmp_path, Observer()).readings(case, pulls[: 1 if bore.lobes else 2])
     if not bore.lobes:
         pair = Joining(setup, bore).join(bore).pair
         assert predict(pulls[0], readings) == pytest.approx(

@@ -239,9 +239,9 @@ def test_a_check_that_fails_keeps_the_bore_and_is_never_met(springs, capsys, pre
     assert np.array_equal(load_case("run/best.toml").bore.radii, result.state.bore.radii)
     (warning,) = summary["warnings"]
     assert "not verified" in warning and cause in warning and exported() == [warning]
-    assert "The target is not shown to be met. A check gave no result" in page()
+    assert "The target is not shown to be met. A verification gave no result" in page()
     solved, out = len(springs.solved), printed(capsys, EXACT)
-    assert "a check gave no result" in out and "target is met" not in out
+    assert "a verification gave no result" in out and "target is met" not in out
     assert len(springs.solved) == solved, "a failure of the solver is stored"
 
 

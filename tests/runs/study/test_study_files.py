@@ -9,7 +9,7 @@ import pytest
 
 import hubshape
 from hubshape.case.resolved.case import load_case
-from hubshape.postprocess.sensitivity import influence, undominated
+from hubshape.postprocess.sensitivity import influence, pareto_front
 from hubshape.runs.study.cases import resolve_variants, scattered
 from hubshape.runs.study.file import bundled_studies, read_study
 from hubshape.runs.study.folder import open_study
@@ -149,8 +149,8 @@ def test_variance_is_split_as_in_the_closed_form():
     assert influence(inputs, np.ones(len(inputs))) is None
 
 
-def test_the_front_keeps_only_undominated_points():
-    assert undominated(np.array([[3, 1], [1, 3], [2, 3], [2, 2], [3, 4]])).tolist() == [
+def test_the_front_keeps_only_points_that_none_beats():
+    assert pareto_front(np.array([[3, 1], [1, 3], [2, 3], [2, 2], [3, 4]])).tolist() == [
         [1, 3],
         [2, 2],
         [3, 1],

@@ -21,7 +21,7 @@ import hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.runs.study.cluster import local_cluster
-from hubshape.runs.study.process import _attempt
+from hubshape.runs.study.process import _answer
 from hubshape.runs.study.report import write_study_report
 
 STAND_IN = [sys.executable, str(Path(__file__).with_name("study_stand_in.py"))]
@@ -153,7 +153,7 @@ def test_an_optimisation_pauses_after_a_check_and_repeats_none(stand_in):
     )
     order = {"case": "c.toml", "out": "run", "commands": ["optimize"], "pause_after": -1}
     solved = []
-    while _attempt(order, lambda message: None)["status"] == "paused":
+    while _answer(order, lambda message: None)["status"] == "paused":
         solved.append(stand_in.runs + stand_in.checker.runs)
     assert stand_in.checker.runs > 2
     assert solved == list(range(1, stand_in.runs + stand_in.checker.runs))
