@@ -4,7 +4,9 @@ Each name is loaded at its first use, so ``import hubshape`` itself loads nothin
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+# Not taken from `typing`: until the command line has been imported, Ctrl-C ends in a traceback.
+TYPE_CHECKING = False
 
 _HOMES = {
     "optimize": "api.joining",

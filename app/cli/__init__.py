@@ -28,10 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted; finished simulations are kept, and the same command goes on", INTERRUPTED)
     except Exception as error:
-        if not _is_out_of_memory(error):
+        if (cause := _failed_allocation(error)) is None:
             raise
         return _fail(
-            f"the memory ran out ({str(error) or type(error).__name__:.200}); finished simulations are kept. "
+            f"the memory ran out ({str(cause) or type(cause).__name__:.200}); finished simulations are kept. "
             "Free some memory or raise the job's limit, and run the same command again; or choose a coarser "
             "mesh.preset",
             SOLVER_FAILED,
@@ -62,7 +62,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except (InputError, CycloptsError) as error:
         return _fail(f"error: {error}", BAD_INPUT)
     except OSError as error:
-        if _is_out_of_memory(error):
+        if _failed_allocation(error):
             raise
         cause = f"{error.filename}: {error.strerror}" if error.filename else error
         return _fail(f"error: {cause}", BAD_INPUT)
@@ -71,13 +71,11 @@ def _run(arguments: Sequence[str] | None) -> int:
     return DONE
 
 
-def _is_out_of_memory(error: BaseException | None) -> bool:
-    """Whether the error, or one that led to it, is a failed allocation."""
-    while error is not None:
-        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
-            return True
+def _failed_allocation(error: BaseException | None) -> BaseException | None:
+    """The error, or one that led to it, that tells of a lack of memory; None if there is none."""
+    while error is not None and not (isinstance(error, MemoryError) or _NO_MEMORY.search(str(error))):
         error = error.__cause__ or error.__context__
-    return False
+    return error
 
 
 def _fail(message: str, status: int) -> int:
