@@ -1,22 +1,20 @@
 """The hub as a CAD solid, built with gmsh's OpenCASCADE kernel."""
 
-import os
+import errno
+import re
 import shutil
-import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
+from scipy.interpolate import BSpline, make_interp_spline, make_lsq_spline
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.gmsh_session import gmsh_session
+from hubshape.geometry.gmsh_session import gmsh_session, is_gmsh_error, without_standard_output
 from hubshape.geometry.polyline import hub_outline
 
 TOLERANCE = 1e-6
@@ -25,6 +23,10 @@ SURFACE_TOLERANCE = 1e-4
 """The same for a bore with more than three contours, whose file would else take 100 MB."""
 
 _MAX_POLES = 200_000
+_FEW_ROWS = 128
+"""Contours with more rows are fitted by a spline with fewer knots."""
+_FITS = ((1e-6, _FEW_ROWS), (1e-5, _FEW_ROWS), (1e-4, 400), (1e-3, np.inf))
+"""Tolerances in mm, and the most rows for each. The first that is kept counts, since rows may be rounded."""
 
 
 class _Face(NamedTuple):
@@ -52,13 +54,53 @@ def write_step(
     """
     bore.check()
     bore.check_hub(outer_diameter, edge_radius)
-    with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder:
-        _add_hub(gmsh, bore, hub_outline(outer_diameter, bore.length, outside), edge_radius)
+    outline = hub_outline(outer_diameter, bore.length, outside)
+    with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder, without_standard_output():
+        _add_hub(gmsh, with_fewer_rows(bore), outline, edge_radius)
         # gmsh picks the format by the suffix, and does not report a path that it cannot write to.
-        scratch = Path(folder) / "hub.step"
-        with _without_standard_output():
-            gmsh.write(str(scratch))
+        _write_model(gmsh, scratch := Path(folder) / "hub.step")
         shutil.copyfile(scratch, path)
+
+
+def with_fewer_rows(bore: Bore) -> Bore:
+    """The bore itself; or, if its contours have many rows, the least-squares fit that STEP files get."""
+    if len(bore.z) <= _FEW_ROWS:
+        return bore
+    stations = bore.stations()
+    radii = bore.contours(stations).T
+    for tolerance, most in _FITS:
+        rows = np.linspace(0, len(bore.z) - 1, 9).astype(int)
+        while len(rows) <= most:
+            z = bore.z[rows]
+            # These are the knots of the spline that a bore lays through its points.
+            knots = np.concatenate([z[[0] * 4], z[2:-2], z[[-1] * 4]])
+            fit = make_lsq_spline(stations, radii, knots)
+            misses = np.abs(fit(stations) - radii).max(axis=1)
+            misses = np.maximum.reduceat(misses, np.searchsorted(stations, z[:-1]))
+            if misses.max() <= tolerance:
+                return Bore(z, fit(z).T, bore.profile)
+            # A piece that has no row left to be split at is helped by its neighbours.
+            coarse = np.convolve(misses > tolerance, [1, 1, 1], "same") > 0
+            finer = np.union1d(rows, ((rows[:-1] + rows[1:]) // 2)[coarse])
+            if len(finer) == len(rows):
+                break
+            rows = finer
+    return bore
+
+
+def _write_model(gmsh: Any, path: Path) -> None:
+    """Write gmsh's model to a temporary file. Raises `OSError` if that fails, as on a full disk."""
+    try:
+        gmsh.write(str(path))
+        # A failed write is not always reported. The last line of a BREP file names its shape.
+        if re.search(rb"(END-ISO-10303-21;|\n\+1 \d+)\s*$", path.read_bytes()[-100:]):
+            return
+    except Exception as error:
+        if not is_gmsh_error(error):
+            raise
+    raise OSError(
+        errno.EIO, f"its temporary file in {path.parents[1]} could not be written; is the disk full?"
+    )
 
 
 def _add_hub(gmsh: Any, bore: Bore, outline: Floats, edge_radius: float) -> None:
@@ -99,7 +141,7 @@ def _write_face(gmsh: Any, face: _Face, path: Path) -> None:
             multiplicitiesV=counts_v,
         )
         occ.synchronize()
-        gmsh.write(str(path))
+        _write_model(gmsh, path)
     finally:
         gmsh.model.remove()
         gmsh.model.setCurrent(current)
@@ -145,12 +187,16 @@ def _fit_faces(bore: Bore, edge_radius: float) -> list[_Face]:
         if np.max(misses) < 0.75 * tolerance:
             return [middle, *arcs]
         # The first row is the middle face's, which is as good as it is.
-        steps, v = (
-            (2 * steps, v)
-            if np.max(np.array(misses)[..., 2::2]) > tolerance / 4
-            else (steps, _with_midpoints(v))
-        )
-    raise InputError("the bore is too sharply curved, or has too many points, for a spline surface")
+        along = np.max(misses, axis=(0, 1))
+        if along[2::2].max() > tolerance / 4:
+            steps *= 2
+        else:
+            # Only the pieces that miss are halved, so that a corner under an arc takes few rows.
+            coarse = np.convolve(along[1::2] >= min(tolerance / 4, along[1::2].max()), [1, 1, 1], "same") > 0
+            v = np.union1d(v, _with_midpoints(v)[1::2][coarse])
+    raise InputError(
+        "the bore is too sharply curved or too rough for a spline surface; smooth its contour, or export STL"
+    )
 
 
 def _trimmed(face: _Face, start: float, end: float) -> _Face:
@@ -211,17 +257,3 @@ def _rings(bore: Bore, z: Floats, steps: int, relief: Floats | float = 0.0) -> B
 
 def _with_midpoints(z: Floats) -> Floats:
     return np.insert(z, range(1, len(z)), (z[:-1] + z[1:]) / 2)
-
-
-@contextmanager
-def _without_standard_output() -> Iterator[None]:
-    """OpenCASCADE's STEP writer prints statistics past gmsh's logger, which would spoil JSON output."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    try:
-        with Path(os.devnull).open("wb") as null:
-            os.dup2(null.fileno(), 1)
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)

@@ -2,9 +2,11 @@
 
 import os
 import re
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from hubshape.geometry.errors import InputError
@@ -39,9 +41,30 @@ def gmsh_session() -> Iterator[Any]:
             gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             gmsh.option.setNumber("General.Terminal", 0)
+            # OpenCASCADE keeps the unit that an earlier session of the process has set.
+            gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
             yield gmsh
         finally:
             gmsh.finalize()
+
+
+def is_gmsh_error(error: BaseException) -> bool:
+    """gmsh has no class of errors, but raises `Exception` itself."""
+    return type(error) is Exception
+
+
+@contextmanager
+def without_standard_output() -> Iterator[None]:
+    """OpenCASCADE's STEP reader and writer print past gmsh's logger, which would spoil JSON output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as null:
+            os.dup2(null.fileno(), 1)
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Files for other programs: CAD, the lathe, ParaView and CalculiX."""
 
+import errno
 import re
 import tempfile
 from dataclasses import dataclass
@@ -60,7 +61,13 @@ def run_export(
         _write_series(design, out, force, observer)
     else:
         with replacing(out) as partial:
-            _write(design, file_format, partial, grid, observer)
+            try:
+                _write(design, file_format, partial, grid, observer)
+            except OSError as error:
+                if error.errno:
+                    raise
+                # NumPy tells only how many bytes it could write.
+                raise OSError(errno.EIO, f"could not be written ({error}); is the disk full?") from error
     summary: dict[str, Any] = {"file": str(out), "format": file_format, "bore": design.origin}
     return ExportResult(out, summary | {"edge_radius": design.edge_radius, "warnings": design.warnings})
 

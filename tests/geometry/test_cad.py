@@ -3,8 +3,9 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
+import hubshape
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.cad import write_step
+from hubshape.geometry.cad import with_fewer_rows, write_step
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.gmsh_session import gmsh_session
 from hubshape.geometry.hypotrochoid import Hypotrochoid
@@ -12,7 +13,7 @@ from hubshape.geometry.profiles import NAMED_PROFILES
 
 
 def published(name, profile):
-    table = np.loadtxt(files("hubshape.runs") / "data" / f"contour_{name}.csv", delimiter=",", skiprows=1).T
+    table = np.loadtxt(files("hubshape.case") / "data" / f"contour_{name}.csv", delimiter=",", skiprows=1).T
     return Bore(table[0], table[1:], profile)
 
 
@@ -67,3 +68,42 @@ def test_a_bore_wider_than_the_hub_is_refused(tmp_path):
 def test_an_unwritable_path_is_reported(tmp_path):
     with pytest.raises(FileNotFoundError):
         write_step(Bore.prismatic(None, 25, 10, 2), 50, tmp_path / "missing" / "hub.step")
+
+
+def test_the_unit_of_an_earlier_gmsh_session_does_not_scale_the_file(tmp_path):
+    bore = Bore.prismatic(None, 25, 17.6, 2)
+    write_step(bore, 50, tmp_path / "first.step")
+    with gmsh_session() as gmsh:
+        gmsh.option.setString("Geometry.OCCTargetUnit", "M")
+        gmsh.model.occ.importShapes(str(tmp_path / "first.step"))
+    write_step(bore, 50, tmp_path / "second.step")
+    for text in ((tmp_path / name).read_text() for name in ("first.step", "second.step")):
+        assert ".MILLI.,.METRE." in text and "(25.,0.,17.6)" in text
+
+
+@pytest.mark.parametrize(("rows", "digits"), [(400, 12), (8900, 12), (8900, 3)])
+def test_the_file_does_not_grow_with_the_rows(rows, digits, tmp_path):
+    given = BORES["A-250"]()
+    z = np.linspace(0, given.length, rows)
+    bore = Bore(z, given.contours(z).round(digits), given.profile)
+    write_step(given, 50, tmp_path / "few.step", 0.4)
+    write_step(bore, 50, tmp_path / "many.step", 0.4)
+    assert (tmp_path / "many.step").stat().st_size < 2 * (tmp_path / "few.step").stat().st_size
+    assert with_fewer_rows(bore).contours(z) == pytest.approx(bore.radii, abs=max(10.0**-digits, 1e-4))
+
+
+@pytest.mark.parametrize(("name", "limit"), [("hub.step", 2000), ("hub.step", 150_000), ("hub.stl", 2000)])
+def test_a_failed_write_names_the_file_and_leaves_none(name, limit, tmp_path):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    hubshape.export("A-250", out=tmp_path / name)
+    whole = (tmp_path / name).read_bytes()
+    # Files cannot grow beyond the limit, as on a full disk.
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, before[1]))
+    try:
+        with pytest.raises(OSError) as caught:
+            hubshape.export("A-250", out=tmp_path / name, force=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert caught.value.filename == str(tmp_path / name)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [whole]
