@@ -48,6 +48,7 @@ nav:
       - Commands and Python: docs/commands.md
       - docs/cases.md
       - docs/tables.md
+      - docs/shapes.md
       - docs/run-folder.md
       - docs/report.md
       - docs/data.md

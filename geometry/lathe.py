@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubshape.geometry.arrays import Floats, Ints
+from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 
 MAX_POINTS = 3_000_000
@@ -40,6 +41,12 @@ class LatheGrid:
         # Two rings that nearly coincide would be one in the single precision of an STL file.
         apart = [ring for ring in arcs if np.abs(z - ring).min() > 1e-6 * length]
         return cls(np.radians(angle_step * np.arange(around)), np.union1d(z, apart))
+
+    def with_corners(self, bore: Bore, corners: Floats) -> "LatheGrid":
+        """With a ring at each of these z (mm) at which the chord between two rings would cut off a corner."""
+        chords = [np.interp(corners, self.z, contour) for contour in bore.contours(self.z)]
+        cut_off = np.abs(bore.contours(corners) - chords).max(axis=0, initial=0) > SAG / 10
+        return LatheGrid(self.phi, np.union1d(self.z, corners[cut_off].round(6)))
 
     def points(self, radius: Floats) -> Floats:
         """(n, 3) points in mm at these radii, ring after ring."""

@@ -59,13 +59,13 @@ def centre_of(points: np.ndarray) -> complex:
 
 def count_lobes(points: np.ndarray) -> int:
     """The wave number that is strongest in the radius of the points x + iy; 0 for a circle."""
-    waves = np.abs(np.fft.rfft(_radius(points)(np.linspace(0, 2 * np.pi, 4096, endpoint=False))))
+    waves = np.abs(np.fft.rfft(polar_spline(points)(np.linspace(0, 2 * np.pi, 4096, endpoint=False))))
     return int(waves[2:].argmax()) + 2 if waves[2:].max() > 5e-5 * waves[0] else 0
 
 
 def fit_outline(points: np.ndarray, lobes: int) -> FittedOutline:
     """The mean over all lobes and their mirror images, of points x + iy round the origin."""
-    radius = _radius(points)
+    radius = polar_spline(points)
     waves = np.fft.rfft(radius(np.linspace(0, 2 * np.pi, lobes * _SAMPLES, endpoint=False)))[::lobes]
     turn, orders = -float(np.angle(waves[1])), np.arange(len(waves))
     terms = (waves * np.exp(1j * orders * turn)).real * np.where(orders, 2, 1) / (lobes * _SAMPLES)
@@ -83,7 +83,8 @@ def fit_outline(points: np.ndarray, lobes: int) -> FittedOutline:
     )
 
 
-def _radius(points: np.ndarray) -> CubicSpline:
+def polar_spline(points: np.ndarray) -> CubicSpline:
+    """The radius over the polar angle, through points x + iy round the origin."""
     ordered = points[np.argsort(np.angle(points))]
     angles = np.append(np.angle(ordered), np.angle(ordered[0]) + 2 * np.pi)
     return CubicSpline(angles, np.abs(np.append(ordered, ordered[0])), bc_type="periodic")

@@ -57,8 +57,10 @@ def init(
 def profile(case: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
     """The section properties of a named profile (at a diameter of 25 mm), or of a case's bore."""
     from hubshape.case.resolved.case import load_bore
+    from hubshape.case.resolved.sources import reading_warnings
     from hubshape.geometry.properties import section_properties
     from hubshape.runs.store.summary import bore_warnings
 
-    bore = load_bore(case, overrides or {})
-    return ProfileResult({**section_properties(bore), "warnings": list(bore_warnings(bore))}, bore)
+    bore, tables = load_bore(case, overrides or {})
+    warnings = [*bore_warnings(bore), *reading_warnings(tables, bore)]
+    return ProfileResult({**section_properties(bore), "warnings": warnings}, bore)

@@ -1,15 +1,18 @@
 """What the user's tables hold, and whether it is plausible: contours, a flow curve, a target."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hubshape.case.keys.limits import DIAMETER, LENGTH, PRESSURE, STRENGTH, Limits
+from hubshape.formats.drawings.reading import Shape, read_table_or_drawing
 from hubshape.formats.flow.reading import FlowReading, pick_curve, prepare
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import MOST_CONTOURS, Bore
+from hubshape.geometry.corners import is_evenly_spaced, join_contours, spline_sags
 from hubshape.geometry.errors import InputError
 from hubshape.materials.material import FlowCurve, Material
 from hubshape.optimizer.surface_target import SurfaceTable
@@ -22,8 +25,41 @@ _CONTOURS[1] = ("r",)
 _USUAL_STARTS, _POSSIBLE_STARTS = (2 / 3, 1.5), (0.5, 3.5)
 
 
+_SHAPES: dict[str, Shape] = {
+    "bore.section": "section",
+    "hub.outer_contour": "hub",
+    "shaft.blank_contour": "blank",
+}
+_FEW_ROWS = 8
+"""Fewer rows, or uneven ones, may be meant as corners although nothing in them shows it."""
+_NOTABLE_SAG = 4e-4
+"""As a share of the radius: 5 µm at a diameter of 25 mm."""
+
+
+def read_input(key: str, path: Path) -> Table:
+    """The file that a dotted key names: a table, or a drawing where the key stands for a shape."""
+    return read_table_or_drawing(path, _SHAPES.get(key))
+
+
 def pick_contours(table: Table) -> Table:
-    """The columns of a bore's contours."""
+    """The columns of a bore's contours, with a note where it matters how their rows are joined."""
+    picked, (z, radii) = _contour_table(table), contour_rows(table)
+    if (corners := contour_corners(table)).size:
+        places = ", ".join(f"{corner:g}" for corner in corners[:6]) + ", …" * (len(corners) > 6)
+        note = f"the rows at z = {places} mm were taken as corners or as ends of straight pieces"
+    elif (len(z) < _FEW_ROWS or not is_evenly_spaced(z)) and (
+        sag := spline_sags(z, radii).max()
+    ) > _NOTABLE_SAG * radii.mean():
+        note = (
+            f"the rows were joined by a smooth curve, up to {sag:.2g} mm from the straight lines between "
+            "them; if they are corners, add a row in the middle of each straight piece"
+        )
+    else:
+        return picked
+    return replace(picked, notes=(*picked.notes, note))
+
+
+def _contour_table(table: Table) -> Table:
     return table.pick(*(("z", *names) for names in _CONTOURS.values()))
 
 
@@ -40,8 +76,18 @@ def pick_target(table: Table, bore: Bore) -> Table:
 
 
 def read_contours(table: Table) -> tuple[Floats, Floats]:
-    """z (n,) and radii (k, n), in mm."""
-    table = pick_contours(table)
+    """z (n,) and radii (k, n) for a `Bore`, in mm. Rows are added so that straight pieces stay straight."""
+    return join_contours(*contour_rows(table))[:2]
+
+
+def contour_corners(table: Table) -> Floats:
+    """The z at which the contours have corners, in mm."""
+    return join_contours(*contour_rows(table)).corners
+
+
+def contour_rows(table: Table) -> tuple[Floats, Floats]:
+    """z (n,) and radii (k, n) as the table gives them, in mm."""
+    table = _contour_table(table)
     z, radii = rising_curves(table, from_zero=True)
     radius = float(radii.mean())
     sizes = Limits(DIAMETER.least / 2, DIAMETER.greatest / 2, "mm")

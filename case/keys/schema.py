@@ -54,10 +54,10 @@ class BoreSection(FileSection):
     )
     contour: str | None = _key(
         "Table with the columns z, r (round) or z, r1, r2 (high and low points; r3 to r17 add the flank), "
-        "in mm."
+        "in mm. It is straight between corners, and a spline elsewhere."
     )
     section: str | None = _key(
-        "Instead of a profile: a table x, y of a closed, mirror-symmetric section, in mm."
+        "Instead of a profile: a closed, mirror-symmetric section, as a table x, y in mm or a DXF file."
     )
 
 
@@ -79,7 +79,7 @@ class HubSection(PartSection):
     outer_diameter: Positive | None = _key("In mm.")
     outer_contour: str | None = _key(
         "Instead: a table z, r in mm that runs round the outside of a formed joint's hub, from its face at "
-        "z = 0 to that at L. It may run past both."
+        "z = 0 to that at L. It may run past both. Or a DXF or STEP file of the hub."
     )
     edge_radius: NonNegative | None = _key(
         "Of the arcs that round both edges of the bore, within the hub's length, in mm; 0 is a sharp edge. "
@@ -97,7 +97,8 @@ class ShaftSection(PartSection):
 
     blank_diameter: Positive | None = _key("In mm. Left out: at most 96 % of the bore's least diameter.")
     blank_contour: str | None = _key(
-        "Instead: a table z, r in mm of the blank as it stands in the hub. Its ends run on as cylinders."
+        "Instead: a table z, r in mm or a DXF file of the blank as it stands in the hub. Its ends run on as "
+        "cylinders."
     )
     shoulder_diameter: Positive | None = _key(
         "Of the shoulder beyond z = 0, in mm. For a shrink fit it may be below bore.diameter; left out, "

@@ -11,6 +11,7 @@ from hubshape.case.keys.limits import DIAMETER
 from hubshape.case.keys.schema import BoreSection, fill
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
+from hubshape.geometry.corners import flats, join_section
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.outline import FittedOutline, centre_of, count_lobes, fit_outline
 from hubshape.geometry.polygon import CONVEX, P3G
@@ -39,18 +40,23 @@ def read_section(table: Table, lobes: int | None) -> OwnSection:
     require_size(table, "the section's diameter", 2 * size, DIAMETER, ("m or inches", "µm"))
     rows = np.flatnonzero(np.abs(points - np.roll(points, -1)) > 1e-7 * size)
     if len(rows) < 2 * _FEWEST_POINTS:
-        raise InputError(f"{table.path}: has {len(rows)} different points, too few for a section")
-    points = points[rows]
-    _require_one_turn(table, points - points.mean(), rows)
+        raise InputError(
+            f"{table.path}: has {len(rows)} different points, too few for a section; give points on its "
+            "rounded corners, or a DXF file"
+        )
+    given, middle = points[rows], points[rows].mean()
+    _require_one_turn(table, given - middle, rows)
+    joined = join_section(given - middle)
+    points = given if len(joined) == len(given) else joined + middle
     centre = centre_of(points)
     # The polygon's centroid is a little off wherever the points are spaced unevenly.
     shifted = abs(centre) > _REFUSED * size
     points = points - shifted * centre
     if not (counted := count_lobes(points)):
         raise InputError(f'{table.path}: is a circle; say bore.profile = "round" in place of bore.section')
-    if len(points) < _FEWEST_POINTS * (lobes := lobes or counted):
+    if len(given) < _FEWEST_POINTS * (lobes := lobes or counted):
         raise InputError(
-            f"{table.path}: has {len(points)} points, but {lobes} lobes need {_FEWEST_POINTS * lobes} or more"
+            f"{table.path}: has {len(given)} points, but {lobes} lobes need {_FEWEST_POINTS * lobes} or more"
         )
     if counted % lobes:
         raise InputError(f"{table.path}: has {counted} lobes, but bore.lobes is {lobes}")
@@ -61,10 +67,12 @@ def read_section(table: Table, lobes: int | None) -> OwnSection:
         "mirror-symmetric lobes"
     )
     if (share := abs(fitted.misses[worst]) / fitted.diameter) > _REFUSED:
-        raise InputError(f"{table.place(rows[worst])}: this point lies {miss}; no other can be simulated")
+        row = rows[np.abs(given - shifted * centre - points[worst]).argmin()]
+        raise InputError(f"{table.place(row)}: this point lies {miss}; no other can be simulated")
+    shown = np.round(centre, 6) + 0
     notes = {
         f"a point lies {miss}, which is simulated and exported in its place": share > _NOTED,
-        f"its centre, at ({centre.real:.4g}, {centre.imag:.4g}) mm, was put on the axis": shifted,
+        f"its centre, at ({shown.real:.4g}, {shown.imag:.4g}) mm, was put on the axis": shifted,
         f"it was turned by {-np.degrees(fitted.turn):.3g}°, so that a high point lies on x": abs(fitted.turn)
         > 1e-4,
     }
@@ -78,14 +86,13 @@ def _require_one_turn(table: Table, points: np.ndarray, rows: np.ndarray) -> Non
         back = int(np.argmax((steps <= 0) | (np.cumsum(steps) > 2 * np.pi + 1e-6)))
         raise InputError(
             f"{table.place(rows[(back + 1) % len(rows)])}: the curve turns back or overlaps itself here; "
-            "it must "
-            "go once round the axis, in order, with no undercut"
+            "it must go once round the axis, in order, with no undercut"
         )
-    if steps.max() > max(8 * np.median(steps), np.pi / 6):
+    gaps = np.where(flats(points), 0, steps)
+    if gaps.max() > max(8 * np.median(steps), np.pi / 6):
         raise InputError(
-            f"{table.place(rows[steps.argmax()])}: the curve has a gap of {np.degrees(steps.max()):.0f}° "
-            "after "
-            "this point; give the whole section"
+            f"{table.place(rows[gaps.argmax()])}: the curve has a gap of {np.degrees(gaps.max()):.0f}° "
+            "after this point; give the whole section"
         )
 
 

@@ -20,7 +20,7 @@ from hubshape.case.resolved.overrides import read_overridden
 from hubshape.case.resolved.stroke import contour_run, stroke_warnings
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.service.setup import ServiceSetup
-from hubshape.formats.tables.table import Table, read_table
+from hubshape.formats.tables.table import Table
 from hubshape.geometry.bore import MOST_CONTOURS, Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
@@ -210,8 +210,8 @@ def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collectio
         )
 
 
-def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bore:
-    """The bore of a case or a named profile, whether or not the rest of the joint fits it."""
+def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> tuple[Bore, dict[str, Table]]:
+    """The bore of a case or a named profile, and its tables, whether or not the rest of the joint fits it."""
     profiles = ["round", *NAMED_PROFILES]
     if (str(name) in profiles or h_profile(str(name))) and not Path(name).is_file():
         named = {} if "bore.section" in overrides else {"bore.profile": str(name)}
@@ -220,7 +220,8 @@ def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> Bor
         settings = read_keys(find_case(name, profiles), overrides)[0]
     _check_names(settings)
     files = {"bore.contour": settings.bore.contour, "bore.section": settings.bore.section}
-    return _bore(settings, {key: read_table(Path(file)) for key, file in files.items() if file})
+    tables = {key: inputs.read_input(key, Path(file)) for key, file in files.items() if file}
+    return _bore(settings, tables), tables
 
 
 def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
@@ -240,7 +241,9 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     defaults.resolve_materials(settings, foreign_keys(process))
     flat = flatten(settings.model_dump())
     tables = {
-        key: read.get(key) or read_table(Path(flat[key])) for key in TABLE_KEYS if flat[key] is not None
+        key: read.get(key) or inputs.read_input(key, Path(flat[key]))
+        for key in TABLE_KEYS
+        if flat[key] is not None
     }
     bore = _bore(settings, tables)
     check_limits(settings)

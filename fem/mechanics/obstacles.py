@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 from hubshape.fem.kernels.friction import probe_wall
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.geometry.corners import even_stations
 
 
 class Probe(NamedTuple):
@@ -50,7 +51,7 @@ class Wall:
     @classmethod
     def of(cls, bore: Bore, edge_radius: float) -> "Wall":
         """Follow ``bore`` to about 10⁻⁷ of its radius."""
-        z = np.linspace(0, bore.length, 177)
+        z = even_stations(bore, 176)
         terms = bore.radius(np.zeros((1, 1)), z[:, None])
         if bore.lobes:
             intervals = 96

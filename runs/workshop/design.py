@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from hubshape.case.keys.file import find_case
+from hubshape.case.keys.inputs import contour_corners, contour_rows
 from hubshape.case.resolved.case import Case, load_case
+from hubshape.case.resolved.sources import table_warnings
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.store import earlier
@@ -19,6 +22,12 @@ from hubshape.runs.store.best_case import result_warnings, run_warnings
 from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
+
+_BENT = (
+    "this run was solved with a spline that bends the straight pieces of its contour or section, and that "
+    "bore is the one used here; run the case again to get them straight"
+)
+_SHAPE_KEYS = ("bore.", "hub.outer_contour", "shaft.blank_contour")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +51,10 @@ class Design:
         return self.case.setup.hub_edge_radius
 
     def grid(self, angle_step: float, z_step: float) -> LatheGrid:
-        """Steps in degrees and mm."""
-        return LatheGrid.with_steps(self.case.bore.length, angle_step, z_step, self.edge_radius)
+        """Steps in degrees and mm. Each corner of the contour has a ring of its own."""
+        bore, table = self.case.bore, self.case.tables.get("bore.contour")
+        grid = LatheGrid.with_steps(bore.length, angle_step, z_step, self.edge_radius)
+        return grid.with_corners(bore, contour_corners(table)) if table else grid
 
     def radius(self, grid: LatheGrid) -> Floats:
         """What is to be cut, in mm."""
@@ -59,7 +70,7 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     """From a case file, a bundled case, or a run that has ended."""
     if (folder := as_run_folder(source)) is None:
         case = _load(source, overrides)
-        warnings = [*run_warnings(case), *case.warnings, *bore_warnings(case.bore)]
+        warnings = [*run_warnings(case), *case.warnings, *_shape_warnings(case), *bore_warnings(case.bore)]
         return Design(case, f"as given in {source}", None, list(dict.fromkeys(warnings)))
     run = take_snapshot(folder)
     file = folder / (BEST_CASE if run.optimizes else CASE)
@@ -70,18 +81,33 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     if run.optimizes:
         # Steel is cut by these files, so they must still say what was simulated.
         require_same(file, case, run.manifest, "bore.contour", "target.", "optimizer.")
-        if not (np.array_equal(case.bore.radii, best.radii) and np.allclose(case.bore.z, best.z)):
+        z, radii = contour_rows(case.tables["bore.contour"])
+        if not (np.array_equal(radii, best.radii) and np.allclose(z, best.z)):
             raise InputError(
                 f"{folder / CONTOUR} is not the best bore of this run any more; "
                 "run hubshape optimize again as before, to restore it"
             )
-    case = replace(_load(file, overrides), name=run.manifest.name)
+    as_read, case = case.bore, replace(_load(file, overrides), name=run.manifest.name)
+    if _same_surface(case.bore, as_read) and not _same_surface(best, as_read):
+        case = replace(case, bore=best, warnings=(_BENT, *case.warnings))
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
     warnings = list(dict.fromkeys([*result_warnings(run), *case.warnings, *bore_warnings(case.bore)]))
     if overrides:
+        warnings = list(dict.fromkeys([*warnings, *_shape_warnings(case)]))
         return Design(case, f"{origin}, with changed keys", None, warnings)
     state = run.best.state
     return Design(case, origin, state if state and state.has_parts else None, warnings)
+
+
+def _shape_warnings(case: Case) -> list[str]:
+    """What was assumed in reading the tables and drawings of the parts' shapes."""
+    return [warning for warning in table_warnings(case) if warning.startswith(_SHAPE_KEYS)]
+
+
+def _same_surface(one: Bore, other: Bore) -> bool:
+    """To a nanometre."""
+    phi, z = np.linspace(0, np.pi / max(one.lobes, 1), 13), np.linspace(0, one.length, 200)[:, None]
+    return np.allclose(one.radius(phi, z), other.radius(phi, z), rtol=0, atol=1e-6)
 
 
 def _load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Case:

@@ -7,13 +7,15 @@ import numpy as np
 from hubshape.case.keys.inputs import require_size, rising_curves
 from hubshape.case.keys.limits import Limits
 from hubshape.formats.tables.table import Table
-from hubshape.geometry.arrays import Floats
+from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.polyline import first_crossing, simplified
 
 _SUSPECTS = ("m or inches", "µm")
 _WALL = 0.3
-"""Of an overhang whose inside is not given, as a share of the process from its outside to the bore."""
+"""Of an overhang whose inside is not given, as a share of the way from its outside to the bore."""
+_BORE_DEPTH = 0.12
+"""A bore's lobes and chamfers lie within this share of its diameter from its least radius."""
 
 
 class HubOutside(NamedTuple):
@@ -24,14 +26,23 @@ class HubOutside(NamedTuple):
 
 
 def read_hub_outside(table: Table, length: float, diameter: float) -> HubOutside:
-    """For a bore of this ``length`` and nominal ``diameter``, in mm."""
+    """For a bore of this ``length`` and nominal ``diameter``, in mm.
+
+    A table that ends at its first point is the hub's whole section, whose bore is left out.
+    """
     z, r = table.select(("z", "r"))
+    source, notes = np.arange(len(z)), list[str]()
+    if len(z) > 3 and (z[0], r[0]) == (z[-1], r[-1]):
+        source, z, notes = _without_bore(table, z[:-1], r[:-1], length, diameter)
+        r = r[source]
+    elif abs(np.ptp(z) - length) <= 1e-3 * length < abs(z.min()):
+        z, notes = _from_face(z, z.min(), z.max())
     if r.min() <= 0:
-        raise InputError(f"{table.place(int(r.argmin()))}: r is {r.min():g}, but must be positive")
+        raise InputError(f"{table.place(source[r.argmin()])}: r is {r.min():g}, but must be positive")
     require_size(table, "the mean radius", float(r.mean()), Limits(0.05, 10, "mm", 1).at(diameter), _SUSPECTS)
     if r.min() <= diameter / 2:
         raise InputError(
-            f"{table.place(int(r.argmin()))}: r = {r.min():g} mm lies inside the bore; give the hub's "
+            f"{table.place(source[r.argmin()])}: r = {r.min():g} mm lies inside the bore; give the hub's "
             "outside alone"
         )
     for face in (0.0, length):
@@ -41,10 +52,10 @@ def read_hub_outside(table: Table, length: float, diameter: float) -> HubOutside
     for row, short, face in ((rows[0], z[rows[0]] > 0, 0), (rows[-1], z[rows[-1]] < length, length)):
         if short:
             raise InputError(
-                f"{table.place(row)}: the contour ends at z = {z[row]:g} mm, short of the hub's face at "
-                f"{face:g}"
+                f"{table.place(source[row])}: the contour ends at z = {z[row]:g} mm, short of the hub's "
+                f"face at {face:g}"
             )
-    points, notes = np.column_stack([r, z])[rows], []
+    points, rows = np.column_stack([r, z])[rows], source[rows]
     for face in (0.0, length):
         if (end := points[0])[1] != face:
             beyond = (points[:, 1] - face) * (end[1] - face) >= 0
@@ -72,6 +83,51 @@ def read_hub_outside(table: Table, length: float, diameter: float) -> HubOutside
             "hub here"
         )
     return HubOutside(simplified(faces[1:-1], 1e-9 * diameter), notes)
+
+
+def _without_bore(
+    table: Table, z: Floats, r: Floats, length: float, diameter: float
+) -> tuple[Ints, Floats, list[str]]:
+    """Of a closed section: the rows of its outside, their z from the bore's first face (mm), and notes."""
+    count, innermost = len(z), int(r.argmin())
+    ends = []
+    for way in (-1, 1):
+        # The bore ends at a face, or where the outline leaves the bore's radius.
+        ring = (innermost + way * np.arange(count + 1)) % count
+        stops = (np.abs(np.diff(z[ring])) < 1e-5) | (r[ring[1:]] > r.min() + _BORE_DEPTH * diameter)
+        ends.append(int(ring[stops.argmax()]))
+    low, high = sorted(z[ends])
+    if abs(high - low - length) > 1e-3 * length:
+        raise InputError(
+            f"{table.path}: its bore, of {2 * r.min():.5g} mm, is {high - low:.5g} mm long, but "
+            f"hub.length is {length:g} mm; set hub.length, and remove any groove or step from the bore"
+        )
+    rows = (ends[1] + np.arange((ends[0] - ends[1]) % count + 1)) % count
+    # The ends of the bore are no part of the outside, unless a face slopes away from them.
+    rows = rows[int(abs(z[rows[1]] - z[rows[0]]) < 1e-5) :]
+    rows = rows[: len(rows) - int(abs(z[rows[-2]] - z[rows[-1]]) < 1e-5)]
+    if r[rows].min() <= diameter / 2:
+        raise InputError(
+            f"{table.place(rows[r[rows].argmin()])}: the hub's face or outside reaches into the bore of "
+            f"{diameter:g} mm; it needs a flat face round each end of the bore"
+        )
+    z, notes = _from_face(z[rows], low, high)
+    own = 2 * r[(ends[0] + np.arange((ends[1] - ends[0]) % count + 1)) % count]
+    if np.abs(own - diameter).max() > 1e-3 * diameter:
+        sizes = " to ".join(dict.fromkeys(f"{size:.5g}" for size in (own.min(), own.max())))
+        notes.append(f"its own bore, of {sizes} mm, is not used; the case's bore takes its place")
+    return rows, z, notes
+
+
+def _from_face(z: Floats, low: float, high: float) -> tuple[Floats, list[str]]:
+    """z from the face that lies at the origin, or else from the ``low`` one; and a note if that moves it."""
+    near = 1e-3 * (high - low)
+    moved, face = (high - z, high) if abs(high) < near else (z - low, low)
+    note = (
+        f"the face at {face + 0:.5g} mm along the axis was taken as z = 0, at the shaft's shoulder; if the "
+        "other face lies there, put that one at the origin"
+    )
+    return moved.round(9), [note] * bool(abs(low) >= near)
 
 
 def read_blank(table: Table, length: float, diameter: float) -> Floats:

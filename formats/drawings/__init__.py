@@ -1,0 +1,1 @@
+"""Shapes from CAD files: DXF drawings and STEP solids."""
