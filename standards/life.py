@@ -161,7 +161,8 @@ def _fit(sheet: Worksheet, tests: Tests) -> Line:
     if not len(loads) == len(lives) == len(failed):
         raise RangeError("tests.load, tests.cycles and tests.outcome must be equally long")
     _check_runouts(sheet, [life for life, own in zip(lives, failed, strict=True) if own], bool(tests.outcome))
-    x, y = np.log10(loads)[failed], np.log10(lives)[failed]
+    fitted = _finite_life(sheet, np.array(loads), np.array(failed, dtype=bool))
+    x, y = np.log10(loads)[fitted], np.log10(lives)[fitted]
     if len(x) < 3 or not np.ptp(x):
         raise RangeError("an S-N line needs at least three failures on two levels")
     slope = -float(np.polyfit(x, y, 1)[0])
@@ -173,14 +174,34 @@ def _fit(sheet: Worksheet, tests: Tests) -> Line:
         raise RangeError(f"the tests give a slope of {slope:.3g}: their levels lie too close for a line")
     if (shortest := 10 ** y.min()) < _LOW_CYCLE:
         sheet.warn(f"a test of {shortest:.3g} cycles is low-cycle fatigue, where the line does not hold")
-    if len(x) < len(loads):
-        sheet.warn("run-outs are left out of the fit; failures on their levels make the line too steep")
     sheet.put("failures", "failures", len(x))
     sheet.put("slope", "slope k", slope)
     scatter = np.std(y + slope * x, ddof=2)
     sheet.put("scatter", "standard deviation of log10 N", float(scatter))
     load = sheet.put("load", "passes through the load", float(10 ** x.mean()))
     return Line(load, slope, sheet.put("cycles", "at", float(10 ** y.mean()), "cycles"))
+
+
+def _finite_life(sheet: Worksheet, loads: Floats, failed: np.ndarray) -> np.ndarray:
+    """Which tests to fit. On a level with run-outs only the short lives end, which would tilt the line."""
+    if failed.all():
+        return failed
+    highest = loads[~failed].max()
+    above = failed & (loads > highest)
+    if not (mixed := int(failed.sum() - above.sum())):
+        sheet.warn("run-outs are left out of the fit")
+    elif above.sum() >= 3 and np.ptp(loads[above]):
+        sheet.warn(
+            f"run-outs are left out of the fit, and so are {mixed} failures at loads up to the highest "
+            f"run-out's, {highest:g}: only the levels on which all tests failed are fitted"
+        )
+        return above
+    else:
+        sheet.warn(
+            f"run-outs are left out of the fit; too few tests failed above their load of {highest:g}, so "
+            f"{mixed} failures on their levels are fitted too, which makes the line too steep"
+        )
+    return failed
 
 
 def is_round(cycles: float) -> bool:

@@ -16,7 +16,7 @@ ORDER = {
     "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "service", "calculix"],
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
-    "formats": ["", "tables", "flow", "drawings"],
+    "formats": ["", "decks", "tables", "flow", "points", "drawings"],
     "case": ["", "keys", "processes", "resolved"],
     "runs": ["", "store", "report", "jobs", "assessment", "workshop", "study", "calibration", "checks"],
     "app": ["api", "cli", ""],

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, sections
+from hubshape.formats.choices import file_of
 from hubshape.formats.decoding import decode, read_bytes
 from hubshape.formats.files import is_unicode, plain, user_path
 from hubshape.geometry.errors import InputError
@@ -34,7 +35,9 @@ _DISPLACED = {
 # Besides its own error, which is a ValueError, the reader fails on endless numbers and endless brackets.
 _NO_TOML = (ValueError, RecursionError)
 
-_FILE_NAME = re.compile(r"""(["'])[^"'\n]*\.(csv|tsv|txt|dat|asc|xyz|prn|xlsx|toml)\1""", re.IGNORECASE)
+_FILE_NAME = re.compile(
+    r"""(["'])[^"'\n]*\.(csv|tsv|txt|dat|asc|xyz|prn|xlsx|toml|inp|k|key|mac)(#[^"'\n]*)?\1""", re.IGNORECASE
+)
 # One backslash or an escaped one, unless it begins the escape of a letter such as ä.
 _BACKSLASH = re.compile(r"\\\\|\\(?!u00[0-9a-fA-F]{2})")
 
@@ -116,7 +119,9 @@ def read_case_file(path: Path | None, overrides: Mapping[str, Any]) -> CaseFile:
                 raise InputError(f"{key} is empty; name a file, or leave the key out")
             table = user_path(text.replace("\\", "/"))
             # A path typed on the command line is meant from there; one in the file, from the file.
-            table = table if not path or (key in overrides and table.exists()) else path.parent / table
+            table = (
+                table if not path or (key in overrides and file_of(table).exists()) else path.parent / table
+            )
             setattr(getattr(settings, section), name, str(table.absolute()))
     return settings
 

@@ -6,8 +6,11 @@ from itertools import permutations
 
 import numpy as np
 
+from hubshape.formats.choices import how_to_name
+from hubshape.formats.tables.conditions import celsius, stated_conditions, unusual_conditions
 from hubshape.formats.tables.headings import KNOWN_NAMES
 from hubshape.formats.tables.quantities import JOINING_TEMPERATURE, is_engineering, is_true
+from hubshape.formats.tables.specimen import divisor
 from hubshape.formats.tables.table import Table
 from hubshape.formats.tables.words import meaning
 from hubshape.geometry.arrays import Floats, Ints
@@ -19,8 +22,11 @@ from hubshape.materials.flow.smoothing import from_zero, rising
 from hubshape.materials.material import FlowCurve, Material
 
 MAX_STRAIN = 5.0
-_WARMEST = 150
-"""In °C; a curve for a higher temperature is not that of a cold joining."""
+_SHORTEST_SPECIMEN = 3
+"""In mm. A travel that gives the strain with a shorter length shows a strain in per cent."""
+_SAME_CONSTANT = {"youngs_modulus": 0.01, "poisson_ratio": 0.05}
+"""A deck's constant that is within this share of the case's is the same one, rounded."""
+_CONSTANT_NAMES = {"youngs_modulus": "Young's modulus", "poisson_ratio": "Poisson's ratio"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +62,8 @@ def pick_curve(table: Table) -> Table:
     if (table.candidates("force") and not has_stress) or (table.candidates("travel") and not has_strain):
         raise InputError(
             f"{table.path}: has force or travel in place of stress and strain; export those, or give units "
-            "and state the specimen above the header, as in 'd0 = 10 mm' and 'L0 = 50 mm'"
+            "and state the specimen above the header, as in 'd0 = 10 mm' and 'L0 = 50 mm'; a flat one has "
+            "a width and a thickness. Each size may be given only once"
         )
     picked = table.pick(("plastic_strain", "stress"))
     for name, other in permutations(picked.content):
@@ -81,13 +88,17 @@ def prepare(table: Table, picked: Table, steel: Material, warmth: float = JOININ
     # The engineering columns beside the true ones tell the test's direction too.
     tags = [column.tags for name in picked.content for column in table.candidates(name)]
     said = {way for way in ("tension", "compression") if any(way in own for own in tags)}
+    lengths = (divisor(travel, picked.content["plastic_strain"]) for travel in table.candidates("travel"))
+    if any(length and length >= _SHORTEST_SPECIMEN for length in lengths):
+        said.add("travel")
+    picked = replace(picked, notes=(*picked.notes, *_other_constants(table, steel)))
     blocks = list(_blocks(table, strain))
     readings = [
         _one_curve(FlowPoints(picked, strain[rows], stress[rows], rows), said, steel) for _, rows in blocks
     ]
     if len(readings) == 1:
         (reading,) = readings
-        doubts = (*reading.doubts, *_other_temperature(table, picked))
+        doubts = (*reading.doubts, *_other_conditions(table, picked))
         return replace(reading, doubts=doubts, reinterpreted=bool(reading.steps) or _outranks(table, picked))
     temperatures = np.array([temperature for temperature, _ in blocks])
     weights = _weights(warmth, temperatures)
@@ -168,7 +179,8 @@ def _blocks(table: Table, strain: Floats) -> Iterator[tuple[float, Ints]]:
     if "rate" in series:
         rates = ", ".join(f"{value:g}" for value in series["rate"][1])
         raise InputError(
-            f"{table.path}: has curves for the strain rates {rates}; keep the one nearest to 1/s"
+            f"{table.path}: has curves for the strain rates {rates}; keep the one nearest to 1/s, or "
+            + how_to_name(table.path, f"rate={min(series['rate'][1], key=lambda rate: abs(rate - 1)):g}")
         )
     if "temperature" not in series:
         yield JOINING_TEMPERATURE, rows
@@ -178,7 +190,8 @@ def _blocks(table: Table, strain: Floats) -> Iterator[tuple[float, Ints]]:
     if unit.strip("°") not in ("", "c", "degc", "temp", "temperatur") or values[0] > 200:
         raise InputError(
             f"{table.path}: has curves for the temperatures {', '.join(f'{value:g}' for value in values)}; "
-            f"give them in °C, or keep the one nearest to {JOINING_TEMPERATURE} °C"
+            f"give them in °C, or keep the one nearest to {JOINING_TEMPERATURE} °C, or "
+            + how_to_name(table.path, f"temperature={values[0]:g}")
         )
     for value in values:
         yield value, rows[column.written == value]
@@ -189,8 +202,10 @@ def _one_curve(points: FlowPoints, said: set[str], steel: Material) -> FlowReadi
     of_strain, of_stress = (picked.content[name].tags for name in ("plastic_strain", "stress"))
     if np.median(stress) < 0:
         points = replace(points, strain=strain * np.sign(np.median(strain)), stress=-stress)
-        points, said = points.noting("its negative values were taken as compression"), {"compression"}
-    elif np.median(strain) < 0 and said == {"compression"}:
+        points = points.noting("its negative values were taken as compression")
+        said = said - {"tension"} | {"compression"}
+    compressed = "compression" in said and "tension" not in said
+    if np.median(points.strain) < 0 and compressed:
         points = replace(points, strain=-strain)
     if np.median(np.diff(points.strain)) < 0:
         points = points.only(slice(None, None, -1))
@@ -209,7 +224,7 @@ def _one_curve(points: FlowPoints, said: set[str], steel: Material) -> FlowReadi
                 f"{picked.path}: of {headings}, one is an engineering value; give both of one kind"
             )
         kinds = {"engineering"}
-    if not kinds and said == {"compression"} and steepens(points):
+    if not kinds and compressed and steepens(points):
         kinds = {"engineering"}
     kinds |= of_strain & {"plastic", "total"}
     measured = False
@@ -253,12 +268,22 @@ def _assumed(points: FlowPoints, tags: frozenset[str]) -> Iterator[str]:
         yield f"it has the headings of a test's engineering values, {cure}"
 
 
-def _other_temperature(table: Table, picked: Table) -> Iterator[str]:
-    """Of a table with a single curve."""
-    columns = [c for c in table.candidates("temperature") if c.written is not None and c.label.unit != "k"]
-    stated = [c.times(1).min() for c in columns]
-    for temperature in (*stated[:1], meaning(picked.content["stress"].label.name).temperature or 0):
-        if temperature > _WARMEST:
+def _other_conditions(table: Table, picked: Table) -> Iterator[str]:
+    """Of a single curve that is for another temperature or strain rate, by a column, heading or title."""
+    stated = list(map(stated_conditions, table.titles))
+    stated.append({"temperature": meaning(picked.content["stress"].label.name).temperature or 0})
+    for name in ("temperature", "rate"):
+        for column in [column for column in table.candidates(name) if column.written is not None][:1]:
+            value = column.times(1).min() if name == "temperature" else np.median(column.times(1))
+            stated.append({name: celsius(value, column.label.unit)})
+    return iter(dict.fromkeys(note for conditions in stated for note in unusual_conditions(conditions)))
+
+
+def _other_constants(table: Table, steel: Material) -> Iterator[str]:
+    """Of a deck whose elastic constants are not those of the case."""
+    for key, value in table.constants.items():
+        if value and abs(value / (used := getattr(steel, key) or 1e-9) - 1) > _SAME_CONSTANT[key]:
             yield (
-                f"it is for a temperature of {temperature:g}, but the joining is at {JOINING_TEMPERATURE} °C"
+                f"its material's {_CONSTANT_NAMES[key]} of {value:.6g} is not used, but the case's of "
+                f"{used:.6g}; set {key} to take it"
             )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubshape.formats.tables.headings import UNITS, Heading, parse_unit
-from hubshape.formats.tables.labels import ALL_UNITS, Label, read_label
+from hubshape.formats.tables.labels import ALL_UNITS, Label
 from hubshape.formats.tables.layout import Grid
 from hubshape.formats.tables.numbers import decimal_marks, first_fault, first_mark, to_floats, unit_suffix
 from hubshape.formats.tables.quantities import is_known, rank
@@ -56,7 +56,7 @@ class Notation:
 def grid_columns(grid: Grid, delimiter: str) -> tuple[dict[str, Column], Notation]:
     """The columns that have a heading or a cell, by names that differ."""
     filled = [index for index, text in enumerate(grid.headings) if text or grid.cells[:, index].any()]
-    labels = {index: read_label(grid.headings[index]) for index in filled}
+    labels = {index: grid.labels[index] for index in filled}
     marks = {index: decimal_marks(_bare(grid.cells[:, index])[0]) for index in filled}
     # 1.234 alone may be either; a file keeps to one mark, which its other columns may show.
     proofs = {index: min(own) for index, own in marks.items() if len(own) == 1}

@@ -17,6 +17,9 @@ _MORE_UNITS: dict[str, dict[str, float]] = {
     | {"mm/m": 1e-3, "pct": 0.01},
     "force": {"lbf": 4.4482216152605, "kip": 4448.2216152605, "kgf": 9.80665},
     "torque": {"n-m": 1, "n.m": 1, "ft-lbf": 1.3558179483314, "lbf-ft": 1.3558179483314},
+    "angle": dict.fromkeys(("degree", "degrees"), 1.0)
+    | dict.fromkeys(("radian", "radians"), UNITS["rad"][1])
+    | {"gon": 0.9},
     "count": dict.fromkeys(("cycles", "zyklen", "lw", "lastwechsel", "schwingspiele", "ssp"), 1),
     "temperature": {"°c": 1, "degc": 1},
 }
@@ -50,6 +53,10 @@ class Label(NamedTuple):
     clash: str = ""
     """A second unit, which is not the first."""
 
+    def is_nameless(self) -> bool:
+        """Whether the column has no heading, or only a unit."""
+        return bool(re.fullmatch(r"(column_\d+)?", self.name))
+
     def dimension(self) -> str:
         """ "" if the unit is not stated or not known."""
         return ALL_UNITS.get(self.unit, ("", 1))[0]
@@ -76,7 +83,11 @@ def read_label(heading: str) -> Label:
         else:
             units.append(parse_unit(content))
     bare = " ".join(_BRACKETS.sub(" ", text).split())
-    name, unit = _split_unit(bare) if not any(unit in ALL_UNITS for unit in units) else (plain_name(bare), "")
+    name, unit = _split_unit(bare)
+    # Beside a unit in brackets, the end of the name is a unit only if it is of the same kind.
+    kinds = {ALL_UNITS[other][0] for other in units if other in ALL_UNITS}
+    if kinds and ALL_UNITS.get(unit, ("",))[0] not in kinds:
+        name, unit = plain_name(bare), ""
     units = sorted(dict.fromkeys(filter(None, [unit, *units])), key=lambda unit: unit not in ALL_UNITS)
     # Beside a unit, another text in brackets is a remark or a symbol.
     words += [other for other in units[1:] if other not in ALL_UNITS]
@@ -95,6 +106,8 @@ def _without_factor(heading: str) -> tuple[str, float]:
     """The heading in lower case, less its factor; and that."""
     text = _SUPERSCRIPTS.sub(r"^\g<0>", heading)
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    # The sign for an increment looks like the letter Δ, but is none.
+    text = re.sub(r"/ ?2(?![\w.,])|½|1⁄2|\b0[.,]5 ?[x×*·]? ?(?=δ)", " half ", re.sub("[∆△]", "δ", text))
     factors = []
     for match in _FACTOR.finditer(text):
         _, power, exponent, whole, fraction = match.groups()

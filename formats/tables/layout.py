@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubshape.formats.tables.headings import KNOWN_NAMES, Heading, parse_heading, parse_unit
-from hubshape.formats.tables.labels import is_unit, read_label
+from hubshape.formats.tables.labels import Label, is_unit, read_label
 from hubshape.formats.tables.numbers import is_number
-from hubshape.formats.tables.quantities import QUANTITIES, is_known, rank
+from hubshape.formats.tables.quantities import LOAD_DIMENSIONS, QUANTITIES, is_known, rank
 from hubshape.formats.tables.rows import BLANKS, SAMPLE, Row, Sheet
 from hubshape.formats.tables.words import meaning
 from hubshape.geometry.arrays import Ints
@@ -28,6 +28,7 @@ class Grid(NamedTuple):
 
     headings: list[str]
     """With the row of units in brackets; "" for a column that has none."""
+    labels: list[Label]
     keys: list[Heading]
     cells: np.ndarray
     """(rows, columns) texts."""
@@ -37,10 +38,17 @@ class Grid(NamedTuple):
     remarks: dict[int, str]
     """What stands beside the table, by line."""
     notes: tuple[str, ...] = ()
+    constants: Mapping[str, float] = {}
+    """The material's ``youngs_modulus`` in MPa and ``poisson_ratio``, as a deck states them; else 0."""
+    settled: frozenset[str] = frozenset()
+    """The quantities whose column the user has named."""
 
 
-def find_grid(sheet: Sheet, path: Path) -> Grid | None:
-    """None if the sheet has no two rows with numbers."""
+def find_grid(sheet: Sheet, path: Path, every_row: bool = False) -> Grid | None:
+    """None if the sheet has no two rows with numbers.
+
+    Unless ``every_row``, those are left out that are empty in the `wanted_columns`.
+    """
     head = list(islice(sheet.rows, SAMPLE))
     numeric = [index for index, row in enumerate(head) if not row.comment and _has_number(row)]
     if len(numeric) < 2:
@@ -73,7 +81,10 @@ def find_grid(sheet: Sheet, path: Path) -> Grid | None:
     rest = chain(head[start + len(counts) :], sheet.rows)
     remarks: dict[int, str] = {}
     rows = (row for row in rest if not row.comment and row.cells not in repeated)
-    body = _with_values(_fitted(rows, len(names), sheet.delimiter, remarks, path), headings)
+    labels = list(map(_label, headings))
+    lead, *others = range(len(labels)) if every_row else wanted_columns(labels)
+    fitted = _fitted(rows, len(names), sheet.delimiter, remarks, path)
+    body = (row for row in fitted if row.cells[lead] or any(row.cells[index] for index in others))
     blocks, lines = [], []
     while block := list(islice(body, _BLOCK)):
         blocks.append(np.array([row.cells for row in block], dtype=np.dtypes.StringDType()))
@@ -84,7 +95,17 @@ def find_grid(sheet: Sheet, path: Path) -> Grid | None:
         if int(count) != size:
             raise InputError(f"{path}, line {line}: announces {count} rows, but {size} follow")
     titles = [" ".join(row.cells) for row in head[: start if header is None else header]]
-    return Grid(headings, keys, np.concatenate(blocks), np.concatenate(lines), titles, remarks)
+    return Grid(headings, labels, keys, np.concatenate(blocks), np.concatenate(lines), titles, remarks)
+
+
+def _label(heading: str) -> Label:
+    """A heading such as ``kN`` is the unit of a column with no name. ``N`` and ``PA`` are symbols."""
+    alone = Label("", parse_unit(heading))
+    return (
+        alone
+        if alone.dimension() in LOAD_DIMENSIONS and alone.unit not in ("n", "pa")
+        else read_label(heading)
+    )
 
 
 def _has_number(row: Row) -> bool:
@@ -195,13 +216,12 @@ def _fitted(
         yield row if count == width else Row(row.line, (row.cells + [""] * width)[:width])
 
 
-def _with_values(rows: Iterator[Row], headings: list[str]) -> Iterator[Row]:
-    """Without the rows that are empty in every column that could be taken, as another may be longer."""
-    labels, best = list(map(read_label, headings)), {}
+def wanted_columns(labels: list[Label]) -> list[int]:
+    """Those that could be taken. Another may be longer than they are."""
+    best = {}
     for name in QUANTITIES.keys() - {"temperature", "rate"}:
         if ranks := {index: own for index, label in enumerate(labels) if (own := rank(name, label))}:
             best[name] = max(ranks, key=ranks.__getitem__)
     curve = {"plastic_strain", "stress"}
     wanted = {best[name] for name in (curve if curve <= best.keys() and "cycles" not in best else best)}
-    first, *others = wanted if len(wanted) > 1 else range(len(headings))
-    return (row for row in rows if row.cells[first] or any(row.cells[index] for index in others))
+    return list(wanted if len(wanted) > 1 else range(len(labels)))

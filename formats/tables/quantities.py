@@ -1,5 +1,6 @@
 """Which headings can stand for a quantity, and which of two is the more specific."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -13,11 +14,15 @@ Rank = tuple[int, ...] | None
 JOINING_TEMPERATURE = 60
 """In °C."""
 
+LOAD_DIMENSIONS = ("stress", "force", "torque")
+
 _OF_A_CURVE = {"true", "log", "engineering", "nominal", "actual", "plastic", "total", "flow", "tension"}
 _OF_A_CURVE |= {"compression", "travel"}
 _LOADS = {"load", "stress", "force", "shear", "amplitude", "level"}
-_OF_A_LOAD = {"range", "upper", "nominal", "actual", "planned", "tension", "compression"}
-_OF_CYCLES = {"cycles", "life", "count", "number", "failure", "actual", "total", "level"}
+_OF_A_LOAD = {"range", "half", "double", "upper", "nominal", "actual", "planned", "tension", "compression"}
+_OF_CYCLES = {"cycles", "life", "count", "number", "failure", "actual", "total", "level", "half", "reversals"}
+_ON_THE_SPECIMEN = re.compile(r"extensometer|video|gauge|clip|fein|aufnehmer|standardweg")
+_OF_THE_MACHINE = re.compile(r"crosshead|travers|stroke|position|actuator|piston|kolben|ma[s]?chine")
 
 
 class Quantity(NamedTuple):
@@ -77,9 +82,58 @@ def _tempered(said: Meaning) -> int:
     return {None: 2, JOINING_TEMPERATURE: 1}.get(said.temperature, 0)
 
 
+def gauge_place(label: Label) -> int:
+    """1 if a travel or strain was measured on the specimen, -1 if on the machine, 0 if that is not said."""
+    return bool(_ON_THE_SPECIMEN.search(label.name)) - bool(_OF_THE_MACHINE.search(label.name))
+
+
+def _travel(label: Label, said: Meaning) -> Rank:
+    if said.unknown or said.tags - {"travel", "strain", "tension", "compression"}:
+        return None
+    is_length = label.dimension() == "length" and (gauge_place(label) or "strain" in said.tags)
+    return (gauge_place(label),) if is_length or said.tags & {"travel", "strain"} == {"travel"} else None
+
+
+def _polar(tag: str, *symbols: str) -> Callable[[Label, Meaning], Rank]:
+    def ranked(label: Label, said: Meaning) -> Rank:
+        words = label.name.split("_")
+        rest = meaning("_".join(word for word in words if word not in symbols))
+        if rest.tags - {tag, "actual", "nominal", "planned"} or rest.symbols:
+            return None
+        # The radius of the probe's tip is not that of a point.
+        if re.search("probe|tip|ball|stylus|tast|kugel", label.name):
+            return None
+        if tag not in rest.tags and not set(words) & set(symbols):
+            return None
+        return (("actual" in said.tags) - bool(said.tags & {"nominal", "planned"}),)
+
+    return ranked
+
+
+def _turning_point(tag: str, *words: str) -> Callable[[Label, Meaning], Rank]:
+    """One end of a cycle: by a word such as "from", or as the lower or upper load."""
+
+    def ranked(label: Label, said: Meaning) -> Rank:
+        own = label.name.split("_")
+        if said.unknown or said.tags - {"load", "stress", "force", "shear", "level", tag} or "mises" in own:
+            return None
+        suits = not label.unit or label.dimension() in LOAD_DIMENSIONS
+        return (0,) if suits and (tag in said.tags or set(own) & set(words)) else None
+
+    return ranked
+
+
 def _load(label: Label, said: Meaning) -> Rank:
     tags = {"s": {"stress"}, "f": {"force"}}.get(label.name, set(said.tags))
-    if not tags & _LOADS or tags - _LOADS - _OF_A_LOAD:
+    if tags - _LOADS - _OF_A_LOAD:
+        return None
+    # A unit such as N·m shows a load too, unless the symbol is that of something else. So does a range.
+    if not tags & _LOADS:
+        symbolic = label.is_nameless() or set(said.symbols) <= set("sfmtplq")
+        by_unit = label.dimension() in LOAD_DIMENSIONS and (label.name, label.unit) != ("n", "n")
+        if not (symbolic and (by_unit or ("range" in tags and not label.unit))):
+            return None
+    elif label.unit and tags == {"force"} and label.name == "f" and label.dimension() != "force":
         return None
     # A level with no unit may be a mere number.
     counted = "level" in tags and not label.unit and "amplitude" not in tags
@@ -89,8 +143,10 @@ def _load(label: Label, said: Meaning) -> Rank:
 
 
 def _cycles(label: Label, said: Meaning) -> Rank:
-    if said.tags & {"cycles", "count"} and said.tags <= _OF_CYCLES:
-        return 1 + ("cycles" in said.tags), "actual" in said.tags
+    if said.tags & {"cycles", "count", "reversals"} and said.tags <= _OF_CYCLES:
+        return 1 + ("cycles" in said.tags), "actual" in said.tags, not said.tags & {"half", "reversals"}
+    if label.is_nameless() and label.dimension() == "count":
+        return 0, 0
     return (0, 0) if label.name == "n" or (label.name.startswith("n_") and said.tags == {"failure"}) else None
 
 
@@ -116,7 +172,11 @@ QUANTITIES = {
     "force": Quantity(
         "force", "N", lambda label, said: _only({"force"})(label, said) or _only({"load"})(label, said)
     ),
-    "travel": Quantity("length", "mm", _only({"travel"}, "tension", "compression")),
+    "travel": Quantity("length", "mm", _travel),
+    "angle": Quantity("angle", "degrees", _polar("angle", "phi", "φ", "a", "c")),
+    "radius": Quantity("length", "mm", _polar("radius", "r")),
+    "from": Quantity(None, "", _turning_point("lower", "from", "von")),
+    "to": Quantity(None, "", _turning_point("upper", "to", "nach", "bis")),
     "load": Quantity(None, "", _load),
     "cycles": Quantity("count", "-", _cycles),
     "outcome": Quantity(None, "", _outcome),

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hubshape.formats.choices import how_to_name, split_choices
 from hubshape.formats.tables.columns import Column, Notation, grid_columns, key_scale
+from hubshape.formats.tables.doubts import agree, column_doubts, unit_doubts, word_doubts
 from hubshape.formats.tables.formats import read_grid
 from hubshape.formats.tables.labels import Label, read_label
 from hubshape.formats.tables.quantities import quantity, rank
@@ -16,8 +18,6 @@ from hubshape.formats.tables.specimen import with_specimen
 from hubshape.formats.tables.words import meaning
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
-
-_UNNAMED = re.compile(r"column_\d+")
 
 # The quantities of the tables that a run folder keeps copies of.
 _OF_SHAPES = ("x", "y", "z", "phi", "r", *(f"r{index}" for index in range(1, 18)), "p", "p1", "p2")
@@ -57,6 +57,10 @@ class Table:
     """The lines above the header."""
     notes: tuple[str, ...] = ()
     """What the user must know of how the file was read."""
+    constants: Mapping[str, float] = field(default_factory=dict)
+    """The material's ``youngs_modulus`` in MPa and ``poisson_ratio``, as a deck states them; else 0."""
+    settled: frozenset[str] = frozenset()
+    """The quantities whose column the user has named."""
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -79,7 +83,7 @@ class Table:
     @property
     def unnamed(self) -> bool:
         """Whether the table has no header."""
-        return all(map(_UNNAMED.fullmatch, self.content))
+        return all(column.label.is_nameless() for column in self.content.values())
 
     def candidates(self, name: str) -> list[Column]:
         """The columns that may hold a quantity, the most specific first."""
@@ -89,17 +93,31 @@ class Table:
     def pick(self, *layouts: Sequence[str]) -> "Table":
         """The first layout that the table has in full, under the layout's names.
 
-        A column is found by its heading; with no header, by its place in a layout of equal width.
+        A column is found by its heading; with no header, by its place in a layout of equal width. The
+        notes tell of each other column that could be meant.
         """
+        offered = [name for layout in layouts for name in layout]
         for layout in layouts:
-            if self.unnamed and len(layout) == len(self.content):
-                return replace(self, content=dict(zip(layout, self.content.values(), strict=True)))
-            if all(map(self.candidates, layout)):
+            if all(map(self.candidates, layout)) and not (self.unnamed and len(layout) < len(self.content)):
                 picked = {name: self._best(name) for name in layout}
-                return replace(self, content=picked, notes=(*self.notes, *self._doubts(picked)))
-        wanted = " or ".join(f"({', '.join(layout)})" for layout in layouts)
+            elif self.unnamed and len(layout) == len(self.content):
+                picked = dict(zip(layout, self.content.values(), strict=True))
+            else:
+                continue
+            return replace(self, content=picked, notes=(*self.notes, *self._doubts(picked, offered)))
+        # Of many layouts, the shortest say what is needed.
+        shown = layouts if len(layouts) < 4 else sorted(layouts, key=len)[:2]
+        wanted = " or ".join(f"({', '.join(layout)})" for layout in shown)
         has = f"{len(self.content)} without names" if self.unnamed else f"({', '.join(self.content)})"
-        raise InputError(f"{self.path}: needs the columns {wanted}, but has {has}")
+        missing = next((name for name in shown[0] if not self.candidates(name)), shown[0][0])
+        raise InputError(
+            f"{self.path}: needs the columns {wanted}, but has {has}; if one holds the {missing}, "
+            f"{how_to_name(self.path, f'{missing}=HEADING')}"
+        )
+
+    def without(self, *columns: Column) -> "Table":
+        """With its other columns only."""
+        return replace(self, content={key: own for key, own in self.content.items() if own not in columns})
 
     def select(self, *layouts: Sequence[str]) -> list[Floats]:
         """The numbers of the first layout that the table has in full."""
@@ -154,37 +172,48 @@ class Table:
     def _best(self, name: str) -> Column:
         best, *others = self.candidates(name)
         for other in others:
-            if rank(name, other.label) == rank(name, best.label) and not _agree(best, other):
+            if rank(name, other.label) == rank(name, best.label) and not agree(best, other):
+                cure = how_to_name(self.path, f"{name}={list(self.content.values()).index(best) + 1}")
                 if other.label.name == best.label.name:
                     raise InputError(
-                        f"{self.path}: two columns have the same name, {best.label.name}; keep one"
+                        f"{self.path}: two columns have the same name, {best.label.name}; keep one, or {cure}"
                     )
                 raise InputError(
                     f"{self.path}: both {best.label.name} and {other.label.name} could be {name}; "
-                    "rename or remove one"
+                    f"remove one, or {cure}"
                 )
         return best
 
-    def _doubts(self, picked: dict[str, Column]) -> Iterator[str]:
+    def _doubts(self, picked: dict[str, Column], offered: Sequence[str]) -> Iterator[str]:
+        others = list(self.without(*picked.values()).content.values())
         for name, column in picked.items():
-            # A lone letter is a symbol, but after a count it may stand for thousands or millions.
-            letters = {"cycles": {"k", "m"}, "load": {"k"}}.get(name, set()) & set(
-                column.label.name.split("_")
-            )
-            if unknown := (*meaning(column.label.name).unknown, *letters):
-                doubt = f"{unknown[0]!r} in the heading {column.heading!r} is not understood"
-                # Any size is plausible for a load or a count, so nothing later would show a mistake.
-                if name in ("load", "cycles"):
-                    raise InputError(f"{self.path}: {doubt}; if the column holds the {name}, call it so")
-                yield f"{doubt}; the column was taken for {name}"
+            yield from word_doubts(name, column, self.path)
+        if unsettled := {name: column for name, column in picked.items() if name not in self.settled}:
+            yield from column_doubts(unsettled, others, offered, self.path)
+        yield from unit_doubts(picked, others, self.titles, self.path)
 
 
 def read_table(path: Path) -> Table:
-    """Read a text file, an Excel workbook, or the flow curve in a solver's input."""
-    grid, delimiter = read_grid(path)
+    """Read a text file, an Excel workbook, or the flow curve in a solver's input.
+
+    The path may end in what the user names, as in ``tests.csv#load=M``.
+    """
+    path, choices = split_choices(path)
+    grid, delimiter = read_grid(path, choices)
     content, notation = grid_columns(grid, delimiter)
-    content, notes = with_specimen(content, grid.titles)
-    return Table(path, content, grid.lines, notation, grid.remarks, grid.titles, (*grid.notes, *notes))
+    content, notes = with_specimen(content, grid.titles, path)
+    notes = [*grid.notes, *notes]
+    return Table(
+        path,
+        content,
+        grid.lines,
+        notation,
+        grid.remarks,
+        grid.titles,
+        tuple(notes),
+        grid.constants,
+        grid.settled,
+    )
 
 
 def format_table(columns: Mapping[str, Floats], decimals: int | None = None) -> str:
@@ -204,11 +233,3 @@ def _own_name(name: str, label: Label) -> str:
         return label.name
     # A force in MPa.
     return "_".join(["engineering_stress", *sorted(meaning(label.name).tags & {"tension", "compression"})])
-
-
-def _agree(one: Column, other: Column) -> bool:
-    """Whether two columns are the same values, rounded or in two units."""
-    if one.written is None or other.written is None:
-        return False
-    first, second = (column.times(column.label.scale()) for column in (one, other))
-    return bool(np.allclose(first, second, rtol=0, atol=1e-6 * np.abs(first).max()))

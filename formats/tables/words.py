@@ -29,9 +29,12 @@ _STEMS = {
     "load": "load loads last belastung beanspruchung torque moment drehmoment",
     "shear": "shear schub tau τ torsion torsional",
     "amplitude": "amplitude amplituden amp ampl ausschlag alternating",
-    "range": "range schwingbreite delta",
+    "range": "range ranges schwingbreite schwingweite spanne delta δ",
+    "half": "half halb halbe semi",
+    "double": "double doppel doppelte",
+    "reversals": "reversals reversal umkehrungen",
     "upper": "max maximum maximal maximale upper peak ober",
-    "lower": "min minimum minimal minimale lower unter",
+    "lower": "min minimum minimal minimale lower unter valley trough",
     "mean": "mean mittel mittlere ratio verhältnis",
     "level": "level stufe stufen niveau horizont step class klasse",
     "cycles": "cycles cycle cyc zyklen zyklus schwingspiel schwingspiele lastspiel lastspiele lastwechsel "
@@ -51,14 +54,17 @@ _STEMS = {
     "deviation": "deviation dev abweichung abw diff difference error",
     "other": "elastic elastisch elastische transverse lateral quer width thermal modulus modul time zeit "
     "normal normale vector vektor tol tolerance toleranz limit grenz allowable zulässig ertragbar std "
-    "reversals offset dir direction location ort",
+    "offset dir direction location ort",
     "x": "x",
     "y": "y",
-    "z": "z",
+    "z": "z height höhe",
+    "radius": "radius radial rho ρ pr",
+    "angle": "angle winkel theta θ azimuth pa",
     "": "of to at in the is bis zum zur der des axial longitudinal längs equivalent equiv eq eqv effective "
     "eff vergleich von mises extensometer video gauge standard value wert werte coordinate coord "
     "koordinate position pos point points punkt axis achse test versuch prüf applied bending biege "
-    "fatigue specimen probe proben average avg reached erreicht erreichte flag mark",
+    "fatigue specimen probe proben average avg reached erreicht erreichte flag mark from nach polar clip "
+    "fein aufnehmer actuator piston kolben machine maschinen",
 }
 _ASCII = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _TAGS = {
@@ -69,10 +75,20 @@ _TAGS = {
 # Symbols and phrases, which mean something only as a whole.
 _PHRASES = {
     r"k_f": "kf",
+    r"δ([^_]+)": r"delta_\1",
+    r"peak_(to_)?(peak|valley)|pk_?pk|p_p|p2p|spitze_spitze": "range",
+    r"2_?x?_?((?:[sfmtστ]|sigma|tau|m_?[tb])_?a|\w*amplitude)": r"double_\1",
+    r"2_?x?_?n_?f?": "reversals",
     r"run_outs?|no_failure|not_broken|(kein|ohne|nicht)_?bruch": "runout",
     r"(s|sigma|σ)_?a": "stress_amplitude",
     r"(s|sigma|σ)_?(max|o)": "stress_max",
+    r"(s|sigma|σ)_?min|(sigma|σ)_?u": "stress_min",
     r"(s|sigma|σ)_?m": "stress_mean",
+    r"(s|σ)_?r": "stress_range",
+    r"([fmtτ])(max|min)": r"\1_\2",
+    r"(f_?|m_)o": "load_max",
+    r"(f_?|m_)u": "load_min",
+    r"m_m|([ftτ]|tau|m_?[tb])_?m": "load_mean",
     r"(tau|τ)_?t?a": "shear_amplitude",
     r"f_?a": "force_amplitude",
     r"(m_?[tb]?|t)_?a": "torque_amplitude",
@@ -84,7 +100,7 @@ _PHRASES = {
     r"(eps|epsilon|ε)_?w": "true_strain",
     r"n_?[fb]": "life",
     r"n_?i": "cycles",
-    r"(?:δ|delta_?)(?:s|σ)": "stress_range",
+    r"delta_?(?:s|σ)": "stress_range",
 }
 _TEMPERATURE = re.compile(r"t?(\d+)c")
 
@@ -97,6 +113,8 @@ class Meaning(NamedTuple):
     """The words that are not understood."""
     temperature: int | None
     """In °C."""
+    symbols: tuple[str, ...]
+    """The letters and digits that stand alone."""
 
 
 @lru_cache(maxsize=1024)
@@ -105,16 +123,18 @@ def meaning(name: str) -> Meaning:
     for phrase, words in _PHRASES.items():
         name = re.sub(rf"(?<![^_])(?:{phrase})(?![^_])", words, name)
     tags: frozenset[str] = frozenset()
-    unknown, temperature = [], None
+    unknown, symbols, temperature = [], [], None
     for word in filter(None, name.translate(_ASCII).split("_")):
         if match := _TEMPERATURE.fullmatch(word):
             temperature = int(match[1])
         elif (found := _word_tags(word)) is not None:
             tags |= found
         # A letter is the quantity's symbol, and a single digit the number of a gauge or a contour.
-        elif len(word) > 1 and not re.fullmatch(r"[rp][123]", word):
+        elif len(word) == 1:
+            symbols.append(word)
+        elif not re.fullmatch(r"[rp][123]", word):
             unknown.append(word)
-    return Meaning(tags, tuple(unknown), temperature)
+    return Meaning(tags, tuple(unknown), temperature, tuple(symbols))
 
 
 def _word_tags(word: str) -> frozenset[str] | None:

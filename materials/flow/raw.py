@@ -16,6 +16,8 @@ from hubshape.materials.material import Material
 
 _YIELDED = 2e-4
 """A plastic strain that a gauge can tell from none."""
+_SOFTEST = {False: 1 / 30, True: 1 / 300}
+"""The least elastic slope over Young's modulus, by whether the strain is known to be a machine's travel."""
 _DENSE = 25
 """More points than anyone types."""
 
@@ -40,6 +42,7 @@ def plastic_points(points: FlowPoints, kinds: set[str], steel: Material) -> tupl
     """The points past yield and before necking, and whether they are a test's own.
 
     ``kinds`` is what the headings say: true or engineering, plastic or total, tension or compression.
+    With "travel" among them, the strain is a known travel over a length, so its unit is sure.
     """
     elastic = has_elastic_part(points)
     points = _loading(points)
@@ -51,7 +54,7 @@ def plastic_points(points: FlowPoints, kinds: set[str], steel: Material) -> tupl
         points = _before_collapse(points)
     strain, stress, modulus = points.strain, points.stress, steel.youngs_modulus
     if elastic and "plastic" not in kinds:
-        slope, origin = _elastic_line(points, steel)
+        slope, origin = _elastic_line(points, steel, "travel" in kinds)
         # What is softer than the steel is the machine's own travel.
         strain = strain - origin - stress * (1 / slope - 1 / modulus)
         points = points.noting(
@@ -155,7 +158,7 @@ def _before_collapse(points: FlowPoints) -> FlowPoints:
     return points.only(slice(peak + 1)) if points.strain[peak] > 0.95 * points.strain[-1] else points
 
 
-def _elastic_line(points: FlowPoints, steel: Material) -> tuple[float, float]:
+def _elastic_line(points: FlowPoints, steel: Material, from_travel: bool) -> tuple[float, float]:
     """Its slope in MPa, and its strain at no load, which slack in the grips moves."""
     strain, stress = points.strain, points.stress
     level = min(steel.yield_strength, stress.max())
@@ -166,12 +169,12 @@ def _elastic_line(points: FlowPoints, steel: Material) -> tuple[float, float]:
         if len(inside) > 1
         else np.array([end - 1, end] if stress[end - 1] < 0.25 * level else [0, end - 1])
     )
-    least = 1 / 30 if len(inside) > 2 else 0.7
+    least = _SOFTEST[from_travel] if len(inside) > 2 else 0.7
     compliance, origin = _line(stress[fitted], strain[fitted])
     share = 1 / (compliance * steel.youngs_modulus) if compliance > 0 else np.inf
     if not least < share < 2:
         cause = "check the units, and give points of the elastic line or none below the yield strength"
-        if 0.005 < share < 0.015:
+        if 0.005 < share < 0.015 and not from_travel:
             cause = "if the strain is in per cent, put [%] in the heading"
         raise InputError(
             f"{points.place(fitted[-1])}: the curve begins with a slope of "

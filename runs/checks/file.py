@@ -9,6 +9,7 @@ from typing import Any
 
 from hubshape.case.keys.file import bundled_cases, checked, read_toml, suggestion
 from hubshape.case.keys.schema import CaseFile, flatten
+from hubshape.formats.choices import file_of
 from hubshape.formats.files import plain, user_path
 from hubshape.formats.tables.table import Taken
 from hubshape.geometry.errors import InputError
@@ -65,7 +66,7 @@ def validated(kind: Kind, content: dict[str, Any], overrides: Mapping[str, Any])
 
 def _find(name: str, file: str | os.PathLike[str]) -> Path:
     path, kind = user_path(file), KINDS[name]
-    if path.is_file():
+    if file_of(path).is_file():
         return path
     if str(file) in EXAMPLES:
         if EXAMPLES[str(file)] != name:

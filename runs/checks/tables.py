@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hubshape.formats.choices import how_to_name
 from hubshape.formats.tables.columns import Column, with_cells
 from hubshape.formats.tables.table import Table, Taken, read_table
 from hubshape.geometry.errors import InputError
+from hubshape.runs.checks.loads import amplitudes, with_load_column
 from hubshape.runs.checks.outcomes import RUNOUT, Marks, read_outcomes
 
 _LAYOUTS: dict[str, list[tuple[str, ...]]] = {
@@ -23,6 +25,13 @@ _BEYOND = re.compile(rf"^(?:>=?|≥)|(?:\+|→|->)$|\(?(?:{RUNOUT.pattern})\w*\)
 _POWER = re.compile(r"(?:([\d.,]+)\s*[x×*·⋅]\s*)?10\s*(?:\^|\*\*)\s*(\d+)")
 _SCALED = re.compile(
     r"\bin (?:thousand|million|tausend|tsd|mio|1000)|[a-z(\[] ?[x×*] ?(?:1000|10[\^³⁶])", re.IGNORECASE
+)
+_REPEATED = re.compile(r"(?:repe[at]t|wiederhol|passes|blocks|blöcke)\D{0,20}\d|\d\W*(?:times|mal)\b", re.I)
+_HALF = re.compile(r"hal[fb]\w*(?: cycles?)?", re.IGNORECASE)
+# Tests that differ in one of these belong to different curves.
+_SERIES = re.compile(
+    r"material|werkstoff|steel|stahl|serie|reihe|batch|charge|group|gruppe|variant|temp|surface|oberfläche"
+    r"|notch|kerb|(?<![^_])kt(?![^_])|treatment|behandlung|condition|geometr|type|(?<![^_])typ(?![^_])"
 )
 _MILLIONS = re.compile(r"([\d.,]+)\s*(?:mio\.?|million(?:s|en)?)", re.IGNORECASE)
 
@@ -39,11 +48,14 @@ class TableSection(NamedTuple):
 
 def read_section(section: str, path: Path) -> TableSection:
     """``section`` is "staircase", "tests" or "spectrum"."""
-    table = read_table(path)
+    table = with_load_column(read_table(path))
     wanted = ("load",) if section == "staircase" else ("load", "cycles")
-    picked = table.pick(*(_LAYOUTS[section] if table.unnamed else [wanted]))
-    values: dict[str, Any] = {"load": picked.numbers("load", convert=False)}
-    notes = [*picked.notes, *_doubts(table, picked, section)]
+    # A staircase's lives, and the marks of run-outs, are judged below.
+    apart = [*table.candidates("outcome"), *(table.candidates("cycles") if section == "staircase" else ())]
+    picked = table.pick(*_LAYOUTS[section]) if table.unnamed else table.without(*apart).pick(wanted)
+    loads, notes = amplitudes(picked)
+    values: dict[str, Any] = {"load": loads}
+    notes += [*picked.notes, *_doubts(table, picked, section)]
     marks: list[Marks] = []
     for column in (
         [picked.content["cycles"]] if "cycles" in picked.content else table.candidates("cycles")[:1]
@@ -55,6 +67,9 @@ def read_section(section: str, path: Path) -> TableSection:
             )
     if "cycles" in wanted:
         values["cycles"] = picked.numbers("cycles")
+        if (counted := picked.content["cycles"]).tags & {"half", "reversals"}:
+            values["cycles"] = values["cycles"] / 2
+            notes.append(f"{counted.heading!r} counts half cycles, and was halved")
     columns = [taken for taken in picked.taken(section) if taken.quantity in wanted]
     if section != "spectrum":
         if outcomes := read_outcomes(table, picked, values["load"], values.get("cycles"), marks):
@@ -91,7 +106,6 @@ def _lives(table: Table, column: Column) -> tuple[Column, list[Marks]]:
 
 def _doubts(table: Table, picked: Table, section: str) -> Iterator[str]:
     """What other columns may change of the meaning: refused if it is the numbers, else told."""
-    load = picked.content["load"]
     others = [column for column in table.content.values() if column not in picked.content.values()]
     for column in others:
         repeats = "repeats" in column.tags or ("count" in column.tags and "cycles" not in column.tags)
@@ -100,8 +114,21 @@ def _doubts(table: Table, picked: Table, section: str) -> Iterator[str]:
                 f"{table.path}: {column.heading!r} may multiply the rows; work it into them, "
                 "or remove the column"
             )
-        if (column.tags & {"mean", "lower"} or column.label.name == "r") and len(set(column.texts())) > 1:
+        cells = set(column.texts()) - {""}
+        if section == "spectrum" and any(map(_HALF.fullmatch, cells)):
+            raise InputError(f"{table.path}: {column.heading!r} marks half cycles; count each as 0.5 instead")
+        is_mean = column.tags & {"mean", "lower"} or column.label.name == "r"
+        if is_mean and len(cells) > 1:
             yield f"{column.heading!r} differs from row to row, but the method knows no mean load"
+        elif is_mean and section == "spectrum" and not cells <= {"0", "-1"}:
+            yield f"{column.heading!r} is not used: the method knows no mean load"
+        elif (
+            _SERIES.search(column.label.name) and len(cells) > 1 and not column.tags & {"failure", "outcome"}
+        ):
+            one = how_to_name(table.path, f"{column.heading}={min(cells)}")
+            yield f"{column.heading!r} differs from row to row, but all rows were taken; for one kind, {one}"
+    for title in filter(_REPEATED.search, table.titles if section == "spectrum" else ()):
+        yield f"{title!r} is not used: the damage is that of one pass, unless spectrum.total_cycles is set"
     if section == "spectrum" and picked.content["cycles"].tags & {"life", "failure"}:
         heading = picked.content["cycles"].heading
         raise InputError(
@@ -110,10 +137,3 @@ def _doubts(table: Table, picked: Table, section: str) -> Iterator[str]:
     for title in filter(_SCALED.search, table.titles):
         if all(column.label.factor == 1 for column in picked.content.values()):
             raise InputError(f"{table.path}: {title!r} may state a factor; put it in its heading, as [10^3]")
-    if rivals := [column.heading for column in table.candidates("load") if column is not load]:
-        yield f"the load is {load.heading!r}, not {rivals[0]!r}; limits and results are in its unit"
-    if load.tags & {"range", "upper"}:
-        yield (
-            f"{load.heading!r} is no amplitude and was not converted to one; "
-            "limits and results are of its kind"
-        )

@@ -16,8 +16,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hubshape.case.keys.inputs import contour_columns
+from hubshape.formats.choices import file_of, split_choices
 from hubshape.formats.files import plain, replacing, write_json, write_text
-from hubshape.formats.tables.points import read_points
+from hubshape.formats.points.reading import read_points
 from hubshape.formats.tables.table import Taken, format_table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
@@ -73,12 +74,13 @@ def run_correction(
     _check_names(files)
     plot, record = out.parent / f"{out.stem}.correction.png", out.parent / f"{out.stem}{RECORD}"
     made = [] if files.as_made is None else [files.as_made, *as_made_files(case, files.as_made).values()]
-    require_free([out, plot, record, *made], files.force, [*files.measured, *design.inputs])
+    read = list(map(file_of, files.measured))
+    require_free([out, plot, record, *made], files.force, [*read, *design.inputs])
     digests, parts, columns = _measure_all(design, files.measured, probing)
     # Earlier rounds are found by this digest, so its text must stay as the first release wrote it.
     section = str(bore.profile).replace("Hypotrochoid(", "Profile(")
     bore_digest = _digest(f"{section}{format_table(contour_columns(bore))}".encode())
-    earlier = _earlier_records({out.parent, *(path.parent for path in files.measured)}, bore_digest)
+    earlier = _earlier_records({out.parent, *(path.parent for path in read)}, bore_digest)
     share = 1 / len(parts) if files.same_round else 1.0
 
     def maps(phi: Floats, z: Floats) -> list[Floats]:
@@ -152,10 +154,12 @@ def _measure_all(
     parts, columns = [], []
     for path in paths:
         cloud = read_points(path)
-        if (digest := _digest(path.read_bytes())) in digests:
+        file, choices = split_choices(path)
+        # One file may hold several parts, which the choices tell apart.
+        if (digest := _digest(file.read_bytes() + "".join(choices.values()).encode())) in digests:
             twin = paths[digests.index(digest)]
             raise InputError(f"{path} is the same measurement as {twin}; it would be corrected twice")
-        if any(digest == record["digests"]["points"] for record in _earlier_records({path.parent}).values()):
+        if any(digest == record["digests"]["points"] for record in _earlier_records({file.parent}).values()):
             raise InputError(
                 f"{path} holds corrected lathe points; give the measurement of every round instead"
             )

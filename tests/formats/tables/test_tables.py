@@ -143,6 +143,8 @@ def test_a_written_table_is_read_back_to_the_last_bit(rows):
         'z,r,note\n0,12.5,"two\nlines"\n17.6,12.25,\n',
         "z   r\n--- -----\n0   12.500\n17.600 12.250\n",
         "z;r\n0 cm;12,5 mm\nz;r\n1,76 cm;12,25 mm\n",
+        "z_mm,r_mm\nmm,mm\n0,12.5\n17.6,12.25\n",
+        "z in cm;r mm\n[cm];[mm]\n0;12,5\n1,76;12,25\n",
         "Nabe;A\n" + "Wert;1\n" * 9 + "z;r\n0;12,5\n17,6;12,25\n",
     ],
 )
@@ -165,6 +167,7 @@ def test_the_same_contour_in_other_clothes(text):
         ("z,p,P\n0,80,90\n18,80,90\n", "two columns have the same name"),
         ("z [MPa],p\n0,80\n18,80\n", "z is in 'mpa', no known unit of length"),
         ("z [mm],p\nm,MPa\n0,80\n18,80\n", "gives z in m, but its heading says mm"),
+        ("z_mm,p\ncm,MPa\n0,80\n18,80\n", "gives z in cm, but its heading says mm"),
         ("1 0 80\n2 18 80\n", "but has 3 without names"),
     ],
 )
@@ -184,6 +187,9 @@ def test_workbooks_in_per_cent_with_two_tables_and_damaged():
     book.save("t.xlsx")
     with pytest.raises(InputError, match="has tables on the sheets Sheet, Sheet Copy"):
         read_table(Path("t.xlsx"))
+    book["Sheet Copy"]["B3"] = 800
+    book.save("t.xlsx")
+    assert read_flow_curve(read_table(Path("t.xlsx#sheet=Sheet Copy"))).stress.tolist() == [300, 800]
     Path("t.xlsx").write_bytes(Path("t.xlsx").read_bytes()[:300])
     with pytest.raises(InputError, match="no readable .xlsx"):
         read_table(Path("t.xlsx"))
@@ -196,6 +202,20 @@ def test_a_table_past_the_limits_is_refused():
 
 def read_target(table):
     return inputs.read_target(table, Bore.prismatic(None, 25, 17.6))
+
+
+@settings(seeded, max_examples=40)
+@given(
+    st.sampled_from(["r4", "r 2", "r_neu", "radius corrected", "D", "z2", "r Ist [mm]"])
+    | st.text("cdqs", min_size=2, max_size=4),
+    st.permutations(range(4)),
+)
+def test_a_column_added_to_a_contour_is_named(heading, order):
+    columns = [("z", 0, 17.6), ("r", 12.5, 12.25), ("Nr.", 1, 2), (heading, 12.6, 12.3)]
+    text = "".join(",".join(str(columns[index][row]) for index in order) + "\n" for row in range(3))
+    picked = inputs.pick_contours(table_of(text))
+    assert picked.numbers("r").tolist() == [12.5, 12.25]
+    assert [repr(heading) in note for note in picked.notes] == [True]
 
 
 def test_rows_may_fall():

@@ -26,10 +26,10 @@ def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def read(text, steel=STEEL):
+def read(text, steel=STEEL, choices=""):
     """The reading, after checking that a run folder's copy gives the same curve and digest."""
     Path("t.txt").write_text(text, "utf-8")
-    table = read_table(Path("t.txt"))
+    table = read_table(Path("t.txt" + choices))
     reading = flow_reading(table, steel)
     Path("copy.csv").write_text(format_table(table.columns), "utf-8")
     copy = read_table(Path("copy.csv"))
@@ -257,3 +257,103 @@ def test_a_hardened_hub():
     assert reading.doubts == ()
     with pytest.raises(InputError, match="yield_strength is 1536"):
         read("strain,stress\n0,300\n1,800", HARDENED)
+
+
+def machine_record(head, columns, choices=""):
+    return read(head + ",".join(columns) + "\n" + rows(*columns.values()), choices=choices)
+
+
+ROUND = "Tensile test\nDiameter,10,mm\nGauge length,50,mm\nParallel length,80,mm\n"
+STRETCH, PULL = record(1, 0.3, count=100)[:2]
+GAUGE, FORCE = 50 * STRETCH, PULL * np.pi * 25 / 1000
+CROSSHEAD = 80 * STRETCH + FORCE / 90
+
+
+@pytest.mark.parametrize(
+    ("head", "columns"),
+    [
+        (ROUND, {"Crosshead travel (mm)": CROSSHEAD, "Extensometer (mm)": GAUGE, "Force (kN)": FORCE}),
+        (ROUND, {"Traversenweg [mm]": CROSSHEAD, "Dehnung [mm]": GAUGE, "Kraft [kN]": FORCE}),
+        (ROUND, {"Crosshead (mm)": CROSSHEAD, "Load (kN)": FORCE}),
+        (ROUND + "Le,25,mm\n", {"Clip gauge (mm)": GAUGE / 2, "Load (kN)": FORCE}),
+        ("Width,12.5,mm\nThickness,3,mm\nL0,50,mm\n", {"Extension [mm]": GAUGE, "Force [N]": 37.5 * PULL}),
+        ("a0 = 3 mm, b0 = 12.5 mm, L0 = 50 mm\n", {"Weg [mm]": GAUGE, "Kraft [N]": 37.5 * PULL}),
+        (ROUND + "Wall thickness,2,mm\n", {"Extensometer [mm]": GAUGE, "Force [kN]": 0.64 * FORCE}),
+        (ROUND + "Inner diameter,6,mm\n", {"Extensometer [mm]": GAUGE, "Force [kN]": 0.64 * FORCE}),
+    ],
+    ids=range(8),
+)
+def test_each_travel_is_divided_by_its_own_length_and_the_force_by_any_section(head, columns):
+    assert_follows(machine_record(head, columns), 0.15)
+
+
+def test_the_spring_of_a_soft_frame_is_taken_off():
+    strain, stress, *_ = record(-1, 0.7, count=100)
+    force = stress * np.pi * 25 / 1000
+    columns = {"Travel [mm]": 15 * strain + force / 30, "Force [kN]": force}
+    assert_follows(machine_record("Compression test\nd0 = 10 mm\nh0 = 15 mm\n", columns), 0.65)
+
+
+@pytest.mark.parametrize(
+    ("head", "columns", "doubt"),
+    [
+        (ROUND, {"Extension [mm]": GAUGE}, "if it is the crosshead's travel"),
+        ("d0 = 10 mm\nL0 = 50 mm\n", {"Crosshead [mm]": CROSSHEAD}, "state that as Lc"),
+        (ROUND + "S0,70,mm2\n", {"Extensometer [mm]": GAUGE}, "give 78.54 mm²"),
+        (ROUND + "Temperature [K],773.15\n", {"Extensometer [mm]": GAUGE}, "a temperature of 500"),
+        (ROUND + "Prüfung bei -196 °C\n", {"Extensometer [mm]": GAUGE}, "a temperature of -196"),
+        (ROUND + "Strain rate [1/s],1500\n", {"Extensometer [mm]": GAUGE}, "a strain rate of 1500"),
+        (ROUND, {"Extensometer [mm]": GAUGE, "Cell B [kN]": 1.1 * FORCE}, "not 'Cell B [kN]'"),
+        (ROUND, {"Extensometer [mm]": GAUGE, "Strain": CROSSHEAD / 50}, "'Extensometer [mm]' is not used"),
+    ],
+    ids=range(8),
+)
+def test_what_a_test_record_leaves_open_is_told(head, columns, doubt):
+    assert doubt in " ".join(machine_record(head, columns | {"Force [kN]": FORCE}).doubts)
+
+
+def test_of_two_gauges_one_is_named():
+    columns = {"Extensometer 1 [mm]": 1.3 * GAUGE, "Extensometer 2 [mm]": GAUGE, "Force [kN]": FORCE}
+    with pytest.raises(InputError, match="could be the travel.*#travel=Extensometer 1"):
+        machine_record(ROUND, columns)
+    assert_follows(machine_record(ROUND, columns, "#travel=Extensometer 2"), 0.15)
+
+
+def test_a_named_column_stays_an_engineering_one():
+    columns = {
+        "strain": 100 * STRETCH,
+        "Eng. stress raw": 0.9 * PULL,
+        "Eng. stress smoothed [ksi]": PULL / KSI,
+    }
+    assert_follows(machine_record("Zugversuch\n", columns, "#stress=3#unit=%"), 0.15)
+
+
+@settings(seeded, max_examples=100)
+@given(st.data())
+def test_an_added_column_is_named_unless_its_heading_rules_it_out(data):
+    strain, stress = data.draw(st.sampled_from([("phi", "kf"), ("plastic strain", "true stress [MPa]")]))
+    rivals = [
+        "true stress corrected",
+        "Yield stress",
+        "kf neu",
+        "Y",
+        "k [MPa]",
+        "log strain fit",
+        "PEEQ",
+        "S11",
+    ]
+    rival = data.draw(st.none() | st.sampled_from(rivals) | st.text("bcdgqvw", min_size=2, max_size=5))
+    harmless = data.draw(st.sampled_from(["Time [s]", "Eng. stress", "No.", "Lateral strain", "Force [kN]"]))
+    columns = {strain: STRAIN, stress: STRESS, harmless: [1, 5, 7]}
+    columns |= (
+        {rival: [0, 0.2, 2] if "strain" in rival or rival == "PEEQ" else [310, 520, 790]} if rival else {}
+    )
+    columns = dict(data.draw(st.permutations(list(columns.items()))))
+    try:
+        told = " ".join(machine_record("", columns).doubts)
+    except InputError as error:
+        assert rival and "could be" in str(error), error
+    else:
+        assert repr(rival) in told if rival else not told
+    reading = machine_record("", columns, f"#strain={strain}#stress={stress}")
+    assert ([*reading.curve.plastic_strain, *reading.curve.stress], reading.doubts) == (STRAIN + STRESS, ())

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from hubshape.formats.tables.points import read_points
+import hubshape
+from hubshape.formats.points.reading import read_points
 from hubshape.geometry.errors import InputError
 
 seeded = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), database=None)
@@ -23,9 +24,9 @@ def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def read(content):
+def read(content, choices=""):
     Path("p.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_points(Path("p.txt"))
+    return read_points(Path("p.txt" + choices))
 
 
 def lines(columns, delimiter=" "):
@@ -113,3 +114,79 @@ def test_refused_points(text, cause):
 @pytest.mark.parametrize("header", ["", "x y z dev\n"])
 def test_a_column_that_may_be_the_deviation_is_told(header):
     assert "taken as" in read(header + lines([*NOMINAL, 0.03 + 0 * PHI])).notes[0]
+
+
+def table(columns):
+    return ",".join(columns) + "\n" + lines(columns.values(), ",")
+
+
+RADIUS, XYZ = 12.53 + 0 * PHI, dict(zip("XYZ", ACTUAL, strict=True))
+POLAR = {"Angle [deg]": np.degrees(PHI), "Radius [mm]": RADIUS, "Z [mm]": PHI}
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        POLAR,
+        {"R": RADIUS, "phi [rad]": PHI, "z": PHI},
+        {
+            "Höhe": PHI,
+            "Winkel [gon]": np.degrees(PHI) / 0.9,
+            "Radius Soll": RADIUS - 0.03,
+            "Radius Ist": RADIUS,
+        },
+        {"X nom": NOMINAL[0], "Y nom": NOMINAL[1], "PR": RADIUS, "PA": np.degrees(PHI), "Z": PHI},
+        XYZ | {"Theta": np.degrees(PHI), "R": RADIUS},
+    ],
+    ids=",".join,
+)
+def test_polar_points(columns):
+    cloud = read(table(columns))
+    assert cloud.points == pytest.approx(ACTUAL.T, abs=1e-4) and cloud.notes == ()
+
+
+def test_polar_points_give_the_correction_and_the_offset(stand_in):
+    phi, z = (
+        own.ravel() for own in np.meshgrid(np.radians(np.arange(0, 360, 20)), np.linspace(0.8, 16.8, 9))
+    )
+    point = 12.53 * np.exp(1j * phi) + (0.05 - 0.02j)
+    Path("p.csv").write_text(table({"Angle": np.angle(point, deg=True), "Messung": np.abs(point), "Z": z}))
+    options = {"angle_step": 30, "z_step": 2, "overrides": {"hub.edge_radius": 0}}
+    summary = hubshape.correct("A-cylinder", ["p.csv#radius=Messung"], out="next.csv", **options).summary
+    assert summary["correction"]["mean"] == pytest.approx(-0.03, abs=1e-4)
+    assert summary["parts"][0]["offset"][:2] == pytest.approx([0.05, -0.02], abs=1e-4)
+
+
+@settings(seeded, max_examples=60)
+@given(
+    st.sampled_from([XYZ, POLAR]),
+    st.sampled_from(
+        ["X corrected", "Y new", "Z2", "dR", "Radius neu", "Abweichung", "Tip radius", "Radius Ist"]
+    )
+    | st.text("cdqs", min_size=2, max_size=4),
+    st.integers(0, 3),
+)
+def test_an_added_column_is_named_or_refused(columns, heading, place):
+    items = list(columns.items())
+    items.insert(place, (heading, RADIUS + PHI / 100))
+    try:
+        cloud = read(table(dict(items)))
+    except InputError as error:
+        assert heading in str(error)
+    else:
+        # Of a plain and an actual radius, the headings say which is meant.
+        if columns is POLAR and heading == "Radius Ist":
+            assert np.hypot(*cloud.points.T[:2]) == pytest.approx(items[place][1], abs=1e-4)
+        else:
+            assert repr(heading) in " ".join(cloud.notes)
+
+
+def test_units_and_columns_are_named():
+    with pytest.raises(InputError, match="looks like radians"):
+        read(radians := table({"phi": PHI / 2, "r": RADIUS, "z": PHI}))
+    assert read(radians, "#unit=rad").points[:, 0] == pytest.approx(12.53 * np.cos(PHI / 2))
+    assert "#unit=inch" in read("Units: inch\n" + table(XYZ)).notes[0]
+    assert read("Units: inch\n" + table(XYZ), "#unit=inch").points == pytest.approx(25.4 * ACTUAL.T)
+    assert read(PLY + "end_header\n" + lines(ACTUAL), "#unit=cm").points == pytest.approx(10 * ACTUAL.T)
+    cloud = read(lines([*NOMINAL, *ACTUAL]), "#x=4#y=5#z=6")
+    assert np.array_equal(cloud.points, ACTUAL.T) and cloud.notes == ()

@@ -1,0 +1,1 @@
+"""The flow curve in the input file of another solver."""
