@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from hubshape.formats.choices import split_choices
 from hubshape.formats.decoding import read_bytes
 from hubshape.formats.drawings.chains import GAP
 from hubshape.formats.drawings.document import BINARY_MARK
@@ -42,12 +43,15 @@ class DrawnTable(Table):
 
 def read_table_or_drawing(path: Path, shape: Shape | None) -> Table:
     """The file's table; or a CAD file's points of the ``shape``: x, y of a section, else z, r."""
-    content = read_bytes(path)
+    file, choices = split_choices(path)
+    content = read_bytes(file)
     # Without its empty bytes, text in UTF-16 begins like any other.
     head = content[:4000].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
     kind = next((kind for kind, mark in _MARKS.items() if re.match(mark, re.sub(b"\n+", b"\n", head))), None)
     if kind is None:
         return read_table(path)
+    if choices:
+        raise InputError(f"{file}: is a {kind} file, in which nothing can be named; remove #{min(choices)}")
     if shape is None or shape not in _READ_FROM.get(kind, ()):
         raise InputError(f"{path}: is a {kind} file, but this key takes a table{' or DXF' * bool(shape)}")
     if kind == "STEP":

@@ -1,5 +1,6 @@
 """What a table's strain and stress are, and the steps that make a flow curve of them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -22,6 +23,9 @@ from hubshape.materials.flow.smoothing import from_zero, rising
 from hubshape.materials.material import FlowCurve, Material
 
 MAX_STRAIN = 5.0
+_NOT_TRUE = re.compile(
+    r"(?:engineering|nominal|technische?) (?:val|wert|stress|spann|data|curve)|torsion", re.I
+)
 _SHORTEST_SPECIMEN = 3
 """In mm. A travel that gives the strain with a shorter length shows a strain in per cent."""
 _SAME_CONSTANT = {"youngs_modulus": 0.01, "poisson_ratio": 0.05}
@@ -94,7 +98,8 @@ def prepare(table: Table, picked: Table, steel: Material, warmth: float = JOININ
     picked = replace(picked, notes=(*picked.notes, *_other_constants(table, steel)))
     blocks = list(_blocks(table, strain))
     readings = [
-        _one_curve(FlowPoints(picked, strain[rows], stress[rows], rows), said, steel) for _, rows in blocks
+        _one_curve(picked, FlowPoints(picked, strain[rows], stress[rows], rows), said, steel)
+        for _, rows in blocks
     ]
     if len(readings) == 1:
         (reading,) = readings
@@ -197,8 +202,8 @@ def _blocks(table: Table, strain: Floats) -> Iterator[tuple[float, Ints]]:
         yield value, rows[column.written == value]
 
 
-def _one_curve(points: FlowPoints, said: set[str], steel: Material) -> FlowReading:
-    picked, strain, stress = points.table, points.strain, points.stress
+def _one_curve(picked: Table, points: FlowPoints, said: set[str], steel: Material) -> FlowReading:
+    strain, stress = points.strain, points.stress
     of_strain, of_stress = (picked.content[name].tags for name in ("plastic_strain", "stress"))
     if np.median(stress) < 0:
         points = replace(points, strain=strain * np.sign(np.median(strain)), stress=-stress)
@@ -236,7 +241,7 @@ def _one_curve(points: FlowPoints, said: set[str], steel: Material) -> FlowReadi
         *(
             ()
             if is_true(of_stress) or measured
-            else _assumed(points, frozenset() if kinds else of_stress | of_strain)
+            else _assumed(points, frozenset() if kinds else of_stress | of_strain, picked.titles)
         ),
     )
     reading = FlowReading(FlowCurve(points.strain, points.stress), picked, given, points.steps, doubts)
@@ -259,13 +264,15 @@ def _starts_at_yield(points: FlowPoints, kinds: set[str], steel: Material) -> bo
     )
 
 
-def _assumed(points: FlowPoints, tags: frozenset[str]) -> Iterator[str]:
+def _assumed(points: FlowPoints, tags: frozenset[str], titles: list[str]) -> Iterator[str]:
     """Reasons to doubt that a curve is a true one, where its headings do not say so."""
     cure = "but was taken as true stress; if it is not, call the columns engineering strain and stress"
     if steepens(points):
         yield f"it steepens towards its end like the engineering curve of a compression test, {cure}"
     elif tags & {"tension", "compression"}:
         yield f"it has the headings of a test's engineering values, {cure}"
+    elif title := next(filter(_NOT_TRUE.search, titles), None):
+        yield f"it stands under {title!r}, {cure}"
 
 
 def _other_conditions(table: Table, picked: Table) -> Iterator[str]:
@@ -276,6 +283,10 @@ def _other_conditions(table: Table, picked: Table) -> Iterator[str]:
         for column in [column for column in table.candidates(name) if column.written is not None][:1]:
             value = column.times(1).min() if name == "temperature" else np.median(column.times(1))
             stated.append({name: celsius(value, column.label.unit)})
+    for column in table.content.values():
+        is_symbol = column.label.name == "t" and column.label.unit in ("", "k")
+        if column.written is not None and (is_symbol or column.label.dimension() == "temperature"):
+            stated.append({"temperature": celsius(column.written.min(), column.label.unit)})
     return iter(dict.fromkeys(note for conditions in stated for note in unusual_conditions(conditions)))
 
 

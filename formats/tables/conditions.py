@@ -14,7 +14,7 @@ _NUMBER = r"([-−]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _TEMPERATURE = re.compile(
     rf"temp[^\d=:]*?[\[(]\s*°?\s*([cfk])\s*[\])][\s=:]*{_NUMBER}"
     rf"|(?:temp|\bt\s*=|\bat\s|\bbei\s)\D*?{_NUMBER}\s*(?:°|deg|grad)?\s*([cfk])\b"
-    rf"|{_NUMBER}\s*°\s*([cf])\b"
+    rf"|{_NUMBER}\s*°\s*([cf])\b|(?<![\w.])(\d{{3,4}}) ?(c)\b"
 )
 _RATE = re.compile(rf"(?:strain.rate|dehnrate|(?:dehn|umform)geschw)\D*?(?:[\[(].*?[\])]\D*?)?{_NUMBER}")
 

@@ -98,11 +98,13 @@ def holds_numbers(column: Column) -> bool:
 
 
 def is_counter(column: Column) -> bool:
-    """Whether it numbers its rows, or groups of them."""
+    """Whether it numbers its rows, or groups of them. The numbers of steps may start anywhere."""
     if column.written is None or column.label.unit:
         return False
     values = np.unique(column.written)
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return (values[0] in (0, 1) or ("level" in column.tags and len(values) > 2)) and bool(
+        (np.diff(values) == 1).all()
+    )
 
 
 def agree(one: Column, other: Column, within: float = 0) -> bool:
@@ -134,6 +136,8 @@ def _is_outranked(name: str, own: Column, other: Column) -> bool:
 def _unplaced(other: Column, picked: dict[str, Column], path: Path) -> Iterator[str]:
     """Of a column whose heading does not say what it is, and whose unit suits a picked quantity."""
     label, said = other.label, meaning(other.label.name)
+    if "repeats" in said.tags and set(other.texts()) != {"1"}:
+        yield f"{other.heading!r} is not used, though it may multiply another column"
     if said.tags - _BETTER - _VAGUE or is_counter(other) or _is_constant(other):
         return
     if _BYSTANDER.search(label.name) or (label.name in _OF_A_POINT and "z" in picked):

@@ -15,7 +15,13 @@ _MORE_UNITS: dict[str, dict[str, float]] = {
     "ratio": dict.fromkeys(("in/in", "mmmm-1", "mm-1", "inin-1", "unitless", "dimensionless"), 1.0)
     | dict.fromkeys(("μm/m", "um/m", "με", "microstrain", "μstrain"), 1e-6)
     | {"mm/m": 1e-3, "pct": 0.01},
-    "force": {"lbf": 4.4482216152605, "kip": 4448.2216152605, "kgf": 9.80665},
+    "force": {
+        "lbf": 4.4482216152605,
+        "kip": 4448.2216152605,
+        "kgf": 9.80665,
+        "dan": 10,
+        "kips": 4448.2216152605,
+    },
     "torque": {"n-m": 1, "n.m": 1, "ft-lbf": 1.3558179483314, "lbf-ft": 1.3558179483314},
     "angle": dict.fromkeys(("degree", "degrees"), 1.0)
     | dict.fromkeys(("radian", "radians"), UNITS["rad"][1])
@@ -105,7 +111,7 @@ def is_unit(text: str) -> bool:
 def _without_factor(heading: str) -> tuple[str, float]:
     """The heading in lower case, less its factor; and that."""
     text = _SUPERSCRIPTS.sub(r"^\g<0>", heading)
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("±", "").split())
     # The sign for an increment looks like the letter Δ, but is none.
     text = re.sub(r"/ ?2(?![\w.,])|½|1⁄2|\b0[.,]5 ?[x×*·]? ?(?=δ)", " half ", re.sub("[∆△]", "δ", text))
     factors = []

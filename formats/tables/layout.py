@@ -20,6 +20,11 @@ from hubshape.geometry.errors import InputError
 
 # Rows are packed into arrays in blocks: as Python lists, a million of them would take 400 MB.
 _BLOCK = 20_000
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum(?:me)?|gesamt\w*|Σ|mean|average|mittel(?:wert)?|median|min(?:imum)?"
+    r"|max(?:imum)?|st(?:an)?d(?:ard)?\.? ?(?:dev|abw)\w*)[.:]?",
+    re.IGNORECASE,
+)
 _GROUPS = {"true", "engineering", "nominal", "planned", "actual", "deviation"}
 
 
@@ -95,17 +100,41 @@ def find_grid(sheet: Sheet, path: Path, every_row: bool = False) -> Grid | None:
         if int(count) != size:
             raise InputError(f"{path}, line {line}: announces {count} rows, but {size} follow")
     titles = [" ".join(row.cells) for row in head[: start if header is None else header]]
-    return Grid(headings, labels, keys, np.concatenate(blocks), np.concatenate(lines), titles, remarks)
+    grid = Grid(headings, labels, keys, np.concatenate(blocks), np.concatenate(lines), titles, remarks)
+    return _without_totals(grid)
+
+
+def _without_totals(grid: Grid) -> Grid:
+    """Without the last rows, as far as they are called a sum or a statistic of the others."""
+    size, notes = len(grid.lines), list(grid.notes)
+    while size > 2 and (word := next(filter(_TOTAL.fullmatch, grid.cells[size - 1].tolist()), None)):
+        # Such a word in every row describes the rows.
+        if any(map(_TOTAL.fullmatch, grid.cells[0].tolist())):
+            break
+        size -= 1
+        notes.insert(0, f"line {grid.lines[size]}, {word!r}, was left out")
+    return grid._replace(cells=grid.cells[:size], lines=grid.lines[:size], notes=tuple(notes))
 
 
 def _label(heading: str) -> Label:
     """A heading such as ``kN`` is the unit of a column with no name. ``N`` and ``PA`` are symbols."""
-    alone = Label("", parse_unit(heading))
+    name, _, again = heading.partition(" [")
+    alone = Label("", parse_unit(name) if parse_unit(again) in ("", parse_unit(name)) else "")
     return (
         alone
         if alone.dimension() in LOAD_DIMENSIONS and alone.unit not in ("n", "pa")
         else read_label(heading)
     )
+
+
+def _has_units_for_names(cells: list[str]) -> bool:
+    """Whether cells that look like units, such as ``kN`` and ``Cycles``, are the header of fatigue tests."""
+    labels = list(map(_label, cells))
+    has_load = any(
+        label.dimension() in LOAD_DIMENSIONS or not is_unit(cell)
+        for cell, label in zip(cells, labels, strict=True)
+    )
+    return has_load and any(rank("cycles", label) for label in labels)
 
 
 def _has_number(row: Row) -> bool:
@@ -162,6 +191,8 @@ def _header(head: list[Row], first: int, shape: tuple[bool, ...]) -> int | None:
             and (known or len(own) >= width)
         ):
             ranks[index] = (1, True, fits, near, known, index)
+        elif index < first and fits and _has_units_for_names(own):
+            ranks[index] = (0, -index)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 

@@ -24,6 +24,7 @@ _CONDITIONS = {"temperature", "rate"}
 def with_choices(grid: Grid, choices: Choices, path: Path) -> Grid:
     """The rows that are named, with the named columns in the place of all others for their quantity."""
     named: dict[int, Label] = {}
+    settled: set[str] = set()
     for name, value in choices.items():
         if name == "unit":
             continue
@@ -35,7 +36,7 @@ def with_choices(grid: Grid, choices: Choices, path: Path) -> Grid:
             raise InputError(f"{path}: the column {value} is named twice")
         else:
             named[column] = _relabelled(grid.labels[column], label)
-    settled = {name for label in named.values() for name in _quantities(label)}
+            settled.update(_quantities(label))
     labels = [named.get(index, label) for index, label in enumerate(grid.labels)]
     kept = [i for i, label in enumerate(labels) if i in named or not settled & set(_quantities(label))]
     keys = [Heading(named[i].name, named[i].unit) if i in named else grid.keys[i] for i in kept]
@@ -74,11 +75,14 @@ def _relabelled(old: Label, new: Label) -> Label:
     label = new if new.unit else old._replace(name=new.name, factor=new.factor * old.factor)
     if new.name not in (*QUANTITIES, "strain") or new.name == "plastic_strain":
         return label
-    tags = meaning(old.name).tags
-    kinds = sorted(tags & _KINDS | ({"engineering"} if new.name == "stress" and "force" in tags else set()))
-    fuller = label._replace(name="_".join([*kinds, new.name]))
-    name = "plastic_strain" if new.name == "strain" else new.name
-    return fuller if rank(name, fuller) and name not in ("force", "travel") else label
+    said, name = meaning(old.name), "plastic_strain" if new.name == "strain" else new.name
+    understood = not (said.unknown or any(symbol.isdecimal() for symbol in said.symbols))
+    if name == "travel" and understood and rank(name, old):
+        return label._replace(name=old.name)
+    kinds = said.tags & _KINDS | ({"engineering"} if name == "stress" and "force" in said.tags else set())
+    warmth = [f"{said.temperature}c"] if said.temperature else []
+    fuller = label._replace(name="_".join([*sorted(kinds), new.name, *warmth]))
+    return fuller if rank(name, fuller) else label
 
 
 def _only_rows(grid: Grid, name: str, value: str, path: Path) -> Grid:

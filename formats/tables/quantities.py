@@ -87,6 +87,11 @@ def gauge_place(label: Label) -> int:
     return bool(_ON_THE_SPECIMEN.search(label.name)) - bool(_OF_THE_MACHINE.search(label.name))
 
 
+def _force(label: Label, said: Meaning) -> Rank:
+    symbolic = label.name in ("f", "p") and label.dimension() == "force"
+    return (0,) if symbolic or (said.tags in ({"force"}, {"load"}) and not said.unknown) else None
+
+
 def _travel(label: Label, said: Meaning) -> Rank:
     if said.unknown or said.tags - {"travel", "strain", "tension", "compression"}:
         return None
@@ -129,11 +134,12 @@ def _load(label: Label, said: Meaning) -> Rank:
         return None
     # A unit such as N·m shows a load too, unless the symbol is that of something else. So does a range.
     if not tags & _LOADS:
-        symbolic = label.is_nameless() or set(said.symbols) <= set("sfmtplq")
+        is_end = set(label.name.split("_")) & {"from", "to", "von", "nach", "bis"} and "range" not in tags
+        symbolic = label.is_nameless() or (set(said.symbols) <= set("sfmtplq") and not is_end)
         by_unit = label.dimension() in LOAD_DIMENSIONS and (label.name, label.unit) != ("n", "n")
         if not (symbolic and (by_unit or ("range" in tags and not label.unit))):
             return None
-    elif label.unit and tags == {"force"} and label.name == "f" and label.dimension() != "force":
+    elif (label.name, label.unit) == ("f", "hz"):
         return None
     # A level with no unit may be a mere number.
     counted = "level" in tags and not label.unit and "amplitude" not in tags
@@ -169,9 +175,7 @@ QUANTITIES = {
     "stress": Quantity("stress", "MPa", _stress),
     "temperature": Quantity(None, "°C", _only({"temperature"})),
     "rate": Quantity(None, "1/s", _only({"rate"}, "strain", "true", "plastic")),
-    "force": Quantity(
-        "force", "N", lambda label, said: _only({"force"})(label, said) or _only({"load"})(label, said)
-    ),
+    "force": Quantity("force", "N", _force),
     "travel": Quantity("length", "mm", _travel),
     "angle": Quantity("angle", "degrees", _polar("angle", "phi", "φ", "a", "c")),
     "radius": Quantity("length", "mm", _polar("radius", "r")),

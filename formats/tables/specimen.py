@@ -49,7 +49,7 @@ def with_specimen(
         return content, notes
     for name, source in (("stress", "force"), ("plastic_strain", "travel")):
         column = content.get(_best(content, source))
-        if not (column and column.label.unit and column.written is not None):
+        if not (column and column.label.unit):
             continue
         if given := content.get(_best(content, name)):
             notes += _unused_gauge(column, given) if source == "travel" else ()
@@ -58,8 +58,9 @@ def with_specimen(
         if size:
             notes.append(f"{column.heading!r} was divided by {words}")
             notes += _rivals(content, source, column, path)
-            numbers = column.times(column.label.scale()) / size
-            content[_LABELS[name].name] = Column(column.heading, _LABELS[name], Heading("", ""), numbers)
+            numbers = None if column.written is None else column.times(column.label.scale()) / size
+            label = _LABELS[name]
+            content[label.name] = replace(column, label=label, key=Heading("", ""), written=numbers)
     said = [way for way, words in _DIRECTIONS.items() if re.search(words, " ".join(lines))]
     strain, stress = _best(content, "plastic_strain"), content.get(_best(content, "stress"))
     if len(said) == 1 and strain and stress and _is_a_test(stress):

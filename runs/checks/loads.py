@@ -26,7 +26,7 @@ def with_load_column(table: Table) -> Table:
     rest = table.without(*ends.content.values())
     start, end = ends.content.values()
     if rest.candidates("load") and not table.settled & {"from", "to"}:
-        return table
+        return rest if _spans(rest.candidates("load")[0], start, end) else table
     first, second = ends.numbers("from"), ends.numbers("to")
     both = f"{start.heading!r} and {end.heading!r}"
     if start.label.dimension() != end.label.dimension():
@@ -48,7 +48,7 @@ def with_load_column(table: Table) -> Table:
 def amplitudes(picked: Table) -> tuple[Floats, list[str]]:
     """In the unit of the picked column; and what the user must know of them."""
     column, values = picked.content["load"], picked.numbers("load", convert=False)
-    if column.tags & {"range", "double"} and "half" not in column.tags:
+    if _is_range(column):
         return values / 2, [
             f"{column.heading!r} is no amplitude but a range, and was halved; limits and results are "
             f"amplitudes. To take it as it stands, {how_to_name(picked.path, f'amplitude={column.heading}')}"
@@ -68,6 +68,18 @@ def _doubts(picked: Table, column: Column) -> Iterator[str]:
                 f"{column.heading!r} was taken as an amplitude, though {title!r} speaks of ranges; if it "
                 f"holds those, {how_to_name(picked.path, f'range={column.heading}')}"
             )
+
+
+def _is_range(column: Column) -> bool:
+    return bool(column.tags & {"range", "double"}) and "half" not in column.tags
+
+
+def _spans(load: Column, start: Column, end: Column) -> bool:
+    """Whether the load is what follows from the two ends, but for rounding."""
+    if load.written is None or start.written is None or end.written is None:
+        return False
+    span = np.abs(end.written - start.written) / (1 if _is_range(load) else 2)
+    return bool(np.allclose(load.written, span, rtol=0, atol=0.005 * span.max()))
 
 
 def _is_end(table: Table, column: Column) -> bool:

@@ -51,7 +51,8 @@ def read_section(section: str, path: Path) -> TableSection:
     table = with_load_column(read_table(path))
     wanted = ("load",) if section == "staircase" else ("load", "cycles")
     # A staircase's lives, and the marks of run-outs, are judged below.
-    apart = [*table.candidates("outcome"), *(table.candidates("cycles") if section == "staircase" else ())]
+    apart = [c for c in table.candidates("outcome") if c not in table.candidates("cycles")]
+    apart += table.candidates("cycles") if section == "staircase" else []
     picked = table.pick(*_LAYOUTS[section]) if table.unnamed else table.without(*apart).pick(wanted)
     loads, notes = amplitudes(picked)
     values: dict[str, Any] = {"load": loads}
@@ -70,6 +71,8 @@ def read_section(section: str, path: Path) -> TableSection:
         if (counted := picked.content["cycles"]).tags & {"half", "reversals"}:
             values["cycles"] = values["cycles"] / 2
             notes.append(f"{counted.heading!r} counts half cycles, and was halved")
+        if len(loads) > 2 and all(np.isclose(own[-1], own[:-1].sum()) for own in values.values()):
+            raise InputError(f"{table.place(-1)}: is the sum of the rows above it; remove it")
     columns = [taken for taken in picked.taken(section) if taken.quantity in wanted]
     if section != "spectrum":
         if outcomes := read_outcomes(table, picked, values["load"], values.get("cycles"), marks):
@@ -106,6 +109,8 @@ def _lives(table: Table, column: Column) -> tuple[Column, list[Marks]]:
 
 def _doubts(table: Table, picked: Table, section: str) -> Iterator[str]:
     """What other columns may change of the meaning: refused if it is the numbers, else told."""
+    if (load := picked.content["load"]).label.unit and not load.label.dimension():
+        yield f"the unit of {load.heading!r} is not understood; its numbers were taken as amplitudes in it"
     others = [column for column in table.content.values() if column not in picked.content.values()]
     for column in others:
         repeats = "repeats" in column.tags or ("count" in column.tags and "cycles" not in column.tags)

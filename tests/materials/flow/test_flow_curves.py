@@ -146,6 +146,10 @@ def test_what_cannot_be_known_is_refused(text, cause):
         ("strain,stress\n0,800\n1,1100", "starts at 800 MPa"),
         ("strain,stress\n0,300\n0.2,730\n0.4,1170\n0.6,2000", "engineering curve of a compression test"),
         ("strain,kf_400C\n0,300\n1,800", "a temperature of 400"),
+        ("strain,stress,T [°C]\n0,300,500\n1,800,500", "a temperature of 500"),
+        ("# C45, 900 C\nstrain,stress\n0,300\n1,800", "a temperature of 900"),
+        ("Engineering values\nstrain,stress\n0,300\n1,800", "stands under 'Engineering values'"),
+        ("strain,stress,scale\n0,300,1.2\n1,800,1.2", "'scale' is not used"),
         ("strain,stress smoothed\n0,300\n1,800", "'smoothed' in the heading"),
         ("*PLASTIC\n300,0\n800,1\n*RATE DEPENDENT\n40,5", "line 4 is not used"),
     ],
@@ -275,13 +279,14 @@ CROSSHEAD = 80 * STRETCH + FORCE / 90
         (ROUND, {"Crosshead travel (mm)": CROSSHEAD, "Extensometer (mm)": GAUGE, "Force (kN)": FORCE}),
         (ROUND, {"Traversenweg [mm]": CROSSHEAD, "Dehnung [mm]": GAUGE, "Kraft [kN]": FORCE}),
         (ROUND, {"Crosshead (mm)": CROSSHEAD, "Load (kN)": FORCE}),
+        (ROUND, {"Stroke [mm]": CROSSHEAD, "ΔL [mm]": GAUGE, "F [kN]": FORCE}),
         (ROUND + "Le,25,mm\n", {"Clip gauge (mm)": GAUGE / 2, "Load (kN)": FORCE}),
         ("Width,12.5,mm\nThickness,3,mm\nL0,50,mm\n", {"Extension [mm]": GAUGE, "Force [N]": 37.5 * PULL}),
         ("a0 = 3 mm, b0 = 12.5 mm, L0 = 50 mm\n", {"Weg [mm]": GAUGE, "Kraft [N]": 37.5 * PULL}),
         (ROUND + "Wall thickness,2,mm\n", {"Extensometer [mm]": GAUGE, "Force [kN]": 0.64 * FORCE}),
         (ROUND + "Inner diameter,6,mm\n", {"Extensometer [mm]": GAUGE, "Force [kN]": 0.64 * FORCE}),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_each_travel_is_divided_by_its_own_length_and_the_force_by_any_section(head, columns):
     assert_follows(machine_record(head, columns), 0.15)
@@ -317,6 +322,7 @@ def test_of_two_gauges_one_is_named():
     with pytest.raises(InputError, match="could be the travel.*#travel=Extensometer 1"):
         machine_record(ROUND, columns)
     assert_follows(machine_record(ROUND, columns, "#travel=Extensometer 2"), 0.15)
+    assert_follows(machine_record(ROUND, columns | {"Crosshead [mm]": CROSSHEAD}, "#travel=Crosshead"), 0.15)
 
 
 def test_a_named_column_stays_an_engineering_one():

@@ -59,6 +59,8 @@ def check(kind, columns, choices="", title=""):
         ({"from": MEAN - SIGNS * S, "to": MEAN + SIGNS * S}, "half the difference"),
         ({"Fmax [N]": MEAN + S, "Fmin [kN]": (MEAN - S) / 1000}, "no mean load"),
         ({"Oberspannung": S, "Unterspannung": -S}, "half the difference"),
+        ({"From [MPa]": -S, "To [MPa]": S, "Sa [±MPa]": S}, ""),
+        ({"Torque [Nm eff.]": S}, "the unit of"),
         ({"Peak": S, "Valley": -S}, "half the difference"),
     ],
     ids=lambda value: ",".join(value) if isinstance(value, dict) else "",
@@ -76,6 +78,7 @@ def test_a_spectrum_in_any_form_gives_its_damage(columns, told):
         ({"Specimen": "ABCDE", "MPa": S, "Kilocycles": LIVES / 1000}, "MPa"),
         ({"Specimen": "ABCDE", "kN": S, "Cycles": LIVES}, "kN"),
         ({"Cycles": LIVES, "Nm": S}, "N·m"),
+        ({"Sa": S, "N fracture": LIVES}, ""),
         ({"Sa": S, "2Nf": 2 * LIVES}, ""),
         ({"Sa": S, "Reversals to failure": 2 * LIVES}, ""),
     ],
@@ -142,6 +145,20 @@ def test_an_added_column_is_named_unless_it_cannot_be_meant_and_naming_settles_i
 )
 def test_a_named_column_keeps_its_kind_unless_that_is_named_too(columns, choices):
     assert check("miner", columns | {"n": COUNTS}, choices)["damage"] == approx(DAMAGE)
+
+
+def test_a_row_of_totals_is_no_level():
+    columns = {"Sa": [*S, S.sum()], "n": [*COUNTS, COUNTS.sum()]}
+    summary = check("miner", {"Block": [*"ABCDE", "Total"]} | columns)
+    assert (summary["damage"], summary["told"]) == (approx(DAMAGE), "line 7, 'Total', was left out")
+    with pytest.raises(hubshape.InputError, match="line 7: is the sum of the rows above"):
+        check("miner", columns)
+
+
+@pytest.mark.parametrize("heading", ["Load RMS", "DS", "2 S"])
+def test_a_heading_beside_cycles_is_not_passed_over_as_a_unit(heading):
+    with pytest.raises(hubshape.InputError, match="t.csv#load="):
+        check("miner", {heading: S, "cycles": COUNTS})
 
 
 def test_one_series_of_two_is_named():
