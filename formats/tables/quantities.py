@@ -160,7 +160,9 @@ def _only(tags: set[str], *optional: str) -> Callable[[Label, Meaning], Rank]:
     return lambda _, said: (0,) if tags <= said.tags <= {*tags, *optional} and not said.unknown else None
 
 
-def _outcome(_: Label, said: Meaning) -> Rank:
+def _outcome(label: Label, said: Meaning) -> Rank:
+    if _cycles(label, said):
+        return None
     return (0,) if said.tags and said.tags <= {"outcome", "failure", "runout"} else None
 
 

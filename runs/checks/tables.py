@@ -51,7 +51,7 @@ def read_section(section: str, path: Path) -> TableSection:
     table = with_load_column(read_table(path))
     wanted = ("load",) if section == "staircase" else ("load", "cycles")
     # A staircase's lives, and the marks of run-outs, are judged below.
-    apart = [c for c in table.candidates("outcome") if c not in table.candidates("cycles")]
+    apart = table.candidates("outcome")
     apart += table.candidates("cycles") if section == "staircase" else []
     picked = table.pick(*_LAYOUTS[section]) if table.unnamed else table.without(*apart).pick(wanted)
     loads, notes = amplitudes(picked)
