@@ -67,7 +67,7 @@ def pick_curve(table: Table) -> Table:
         raise InputError(
             f"{table.path}: has force or travel in place of stress and strain; export those, or give units "
             "and state the specimen above the header, as in 'd0 = 10 mm' and 'L0 = 50 mm'; a flat one has "
-            "a width and a thickness. Each size may be given only once"
+            f"a width and a thickness. Or {how_to_name(table.path, 'd0=10mm#L0=50mm')}"
         )
     picked = table.pick(("plastic_strain", "stress"))
     for name, other in permutations(picked.content):

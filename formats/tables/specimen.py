@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hubshape.formats.choices import how_to_name
+from hubshape.formats.choices import Choices, how_to_name
 from hubshape.formats.tables.columns import Column
 from hubshape.formats.tables.doubts import agree
 from hubshape.formats.tables.headings import Heading
@@ -38,11 +38,30 @@ _AFTERWARDS = re.compile(r"final|after|nach|bruch|fracture|reduction|\bend")
 _LABELS = {"stress": Label("engineering_stress", "mpa"), "plastic_strain": Label("engineering_strain")}
 
 
+def named_sizes(choices: Choices, path: Path) -> dict[str, str]:
+    """Those of the user's choices that give a size of the specimen, each as a line like ``d0 = 10 mm``."""
+    lines = {name: _plain(f"{name} = {value}") for name, value in choices.items()}
+    sizes = {
+        name: line
+        for name, line in lines.items()
+        if any(re.match(rf"(?:{own}) =", line) for own in _SIZES.values())
+    }
+    for name in (name for name, line in sizes.items() if not any(_size([line], own) for own in _SIZES)):
+        raise InputError(f"{path}: #{name}={choices[name]} needs a number and its unit, as in #d0=10mm")
+    return sizes
+
+
 def with_specimen(
-    content: dict[str, Column], titles: list[str], path: Path
+    content: dict[str, Column], titles: list[str], named: list[str], path: Path
 ) -> tuple[dict[str, Column], list[str]]:
-    """A test's columns with what the titles add to them, and notes on that. Other tables stay as they are."""
-    lines = [unicodedata.normalize("NFKC", title).casefold() for title in titles]
+    """A test's columns with what the titles add to them, and notes on that. Other tables stay as they are.
+
+    The lines of the `named_sizes` take the place of the titles' own for those sizes.
+    """
+    lines = list(map(_plain, titles))
+    for words in (words for name, words in _SIZES.items() if _size(named, name)):
+        lines = [re.sub(rf"\b(?:{words})\b", "", line) for line in lines]
+    lines += named
     content = dict(content)
     notes: list[str] = []
     if not (_best(content, "plastic_strain") or _best(content, "travel")):
@@ -71,6 +90,10 @@ def with_specimen(
     return content, notes
 
 
+def _plain(line: str) -> str:
+    return re.sub(r"(?<=\d)(?=mm|cm|in\b)", " ", unicodedata.normalize("NFKC", line).casefold())
+
+
 def _section(lines: list[str]) -> tuple[float | None, str]:
     """In mm², of a round, hollow or flat specimen; and words for it. None unless the lines give just one."""
     diameter, bore, wall, width, thickness = (
@@ -82,9 +105,9 @@ def _section(lines: list[str]) -> tuple[float | None, str]:
     evident = len(shapes) == 1 and not (diameter and thickness)
     if not (area := _size(lines, "section") or (shapes[0] if evident else None)):
         return None, ""
-    words = f"a section of {area:.4g} mm², from the lines above it"
+    words = f"a section of {area:.4g} mm²"
     if shapes and not any(math.isclose(area, other, rel_tol=0.01) for other in shapes):
-        words += f", though the specimen's sizes there give {shapes[0]:.4g} mm²"
+        words += f", though the specimen's other sizes give {shapes[0]:.4g} mm²"
     return area, words
 
 
@@ -93,10 +116,10 @@ def _length(lines: list[str], travel: Column) -> tuple[float | None, str]:
     gauge, place = _size(lines, "length"), gauge_place(travel.label)
     free = _size(lines, "parallel") or _size(lines, "grips")
     if place < 0 and free:
-        return free, f"the free length of {free:.4g} mm, from the lines above it"
+        return free, f"the free length of {free:.4g} mm"
     if not (length := (_size(lines, "extensometer") if place >= 0 else None) or gauge):
         return None, ""
-    words = f"a length of {length:.4g} mm, from the lines above it"
+    words = f"a length of {length:.4g} mm"
     if place == 0 and free and free != length:
         words += f"; if it is the crosshead's travel, call it so, and {free:.4g} mm will be taken"
     elif place < 0 and not re.search(_DIRECTIONS["compression"] + "|h_?0|höhe|height", " ".join(lines)):

@@ -14,7 +14,7 @@ from hubshape.formats.tables.doubts import agree, column_doubts, unit_doubts, wo
 from hubshape.formats.tables.formats import read_grid
 from hubshape.formats.tables.labels import Label, read_label
 from hubshape.formats.tables.quantities import quantity, rank
-from hubshape.formats.tables.specimen import with_specimen
+from hubshape.formats.tables.specimen import named_sizes, with_specimen
 from hubshape.formats.tables.words import meaning
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
@@ -199,9 +199,12 @@ def read_table(path: Path) -> Table:
     The path may end in what the user names, as in ``tests.csv#load=M``.
     """
     path, choices = split_choices(path)
-    grid, delimiter = read_grid(path, choices)
+    sizes = named_sizes(choices, path)
+    grid, delimiter = read_grid(path, {name: value for name, value in choices.items() if name not in sizes})
     content, notation = grid_columns(grid, delimiter)
-    content, notes = with_specimen(content, grid.titles, path)
+    content, notes = with_specimen(content, grid.titles, list(sizes.values()), path)
+    if sizes and not any(not column.key.name for column in content.values()):
+        raise InputError(f"{path}: has no force or travel to divide by #{min(sizes)}")
     notes = [*grid.notes, *notes]
     return Table(
         path,

@@ -325,6 +325,16 @@ def test_of_two_gauges_one_is_named():
     assert_follows(machine_record(ROUND, columns | {"Crosshead [mm]": CROSSHEAD}, "#travel=Crosshead"), 0.15)
 
 
+def test_a_named_size_takes_the_place_of_the_files():
+    columns = {"Extensometer [mm]": GAUGE, "Force [kN]": FORCE}
+    assert_follows(machine_record("Diameter 12mm, gauge length 50mm\n", columns, "#d0=10mm"), 0.15)
+    assert_follows(machine_record("", columns, "#S0=78.54 mm²#L0=5 cm"), 0.15)
+    with pytest.raises(InputError, match="#d0=10 needs a number and its unit"):
+        machine_record(ROUND, columns, "#d0=10")
+    with pytest.raises(InputError, match="no force or travel to divide by #d0"):
+        read("strain,stress\n0,300\n1,800", choices="#d0=10mm")
+
+
 def test_a_named_column_stays_an_engineering_one():
     columns = {
         "strain": 100 * STRETCH,
