@@ -1,6 +1,7 @@
 """Imports go one way, only the top folder prints, and a class name means one thing."""
 
 import ast
+import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -54,6 +55,12 @@ def test_every_form_of_import_is_seen():
 @pytest.mark.parametrize("top", ORDER)
 def test_every_folder_has_its_place(top):
     assert {path.parent.name for path in (ROOT / top).glob("*/*.py")} == set(ORDER[top]) - {""}
+
+
+def test_the_manual_draws_the_folders_in_this_order():
+    drawing = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("```")[1]
+    wanted = [name for top, subs in ORDER.items() for name in (top, *(f"  {sub}" for sub in subs if sub))]
+    assert re.findall(r"^( *\w+)/", drawing, re.MULTILINE) == wanted
 
 
 @pytest.mark.parametrize(("top", "sub"), FOLDERS)
