@@ -82,7 +82,7 @@ def settings(name: str, names: list[str]) -> None:
     """Refine one setting of a preset at a time."""
     factors = dict.fromkeys(["spacing", "edge", "skin", "core", "hub_spacing", "hub_corner"], 0.5)
     factors |= {"harmonics": 2, "reach": 2, "press_steps": 2, "release_steps": 4}
-    factors |= {"contact_stiffness": 2, "shear_stiffness": 4, "leeway": 0.1}
+    factors |= {"contact_stiffness": 2, "shear_stiffness": 4, "early_tolerance_factor": 0.1}
     for preset in names or ["draft"]:
         case = load_case(name, {"mesh.preset": preset})
         model = Joining(case.setup, case.bore)

@@ -12,6 +12,8 @@ EDGE_ZONE = 0.05
 the steel that flows past the edge; outside it, the stress has converged."""
 BULK_SHARE = 0.01
 """The stress that this share of a part's volume exceeds converges far sooner than the largest does."""
+TWIN_SIZE = 1e-7
+"""The relative change that makes a twin of a joint: far above rounding, and far below any kink."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """The model of a joint: its meshes, and the joining of one bore after another."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,8 +15,10 @@ from hubshape.fem.forming.meshes import hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
+from hubshape.fem.mechanics.response import replayed_contacts, start_replay
+from hubshape.fem.mechanics.twins import can_linearise
 from hubshape.fem.memory import free_memory
-from hubshape.fem.results import JoinedState
+from hubshape.fem.results import BoreFields, JoinedState
 from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.fem.solver.newton import Guide
 from hubshape.fem.solver.space import Body, Space
@@ -46,7 +49,9 @@ class Joining:
     ) -> None:
         self.setup, self._length = setup, reference.length
         mesh = resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
-        mesh = mesh.for_surface() if resolution is None and len(reference.radii) > 3 else mesh
+        if resolution is None:
+            mesh = mesh.for_surface() if len(reference.radii) > 3 else mesh
+            mesh = mesh.for_stroke(setup.stroke, setup.blank_diameter)
         self.resolution = mesh = mesh.for_service() if setup.for_service else mesh
         self.harmonics = harmonics or Harmonics(reference.lobes, mesh.harmonics if reference.lobes else 1)
         self.diameter = d = setup.blank_diameter / BLANK_SHARE
@@ -54,11 +59,11 @@ class Joining:
         check_memory(cells * len(self.harmonics.angles) ** 2)
         self.shaft = shaft_body(setup, self._length, self.harmonics.lobes, mesh)
         self.ring = hub_ring(setup, self._length, mesh)
+        self._hub_orders = hub_orders(self.ring, self.harmonics.lobes, mesh)
 
     def hub(self, bore: Bore) -> Body:
         """The ring, morphed to this bore."""
-        orders = hub_orders(self.ring, self.harmonics.lobes, self.resolution)
-        return Body(self.ring, partial(hub_radii, self.ring, bore), orders)
+        return Body(self.ring, partial(hub_radii, self.ring, bore), self._hub_orders)
 
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
         """Join the blank into ``bore``. ``progress`` gets the step's name, the load step and their number."""
@@ -73,54 +78,75 @@ class Joining:
         That saves most of the iterations, and moves the result only within the solver's tolerance; or, where
         it saves the halving of a load step, by the error of that step.
         """
-        trail: Guide = {}
-        started = time.perf_counter()
-        return self.join(bore, progress, guide, trail).result(time.perf_counter() - started), trail
+        started, press = time.perf_counter(), self.press(bore, guide)
+        recorded: Guide = {}
+        press.solver.recorded = recorded
+        return self._finish(press, progress).result(time.perf_counter() - started), recorded
 
-    def join(
+    def replay(
         self,
         bore: Bore,
+        bores: Sequence[Bore],
+        setups: Sequence[JoiningSetup] = (),
+        guide: Guide | None = None,
         progress: Progress | None = None,
-        guide: Guide | None = None,
-        trail: Guide | None = None,
-    ) -> Press:
-        """Like `run`, but gives the solved model itself, which further load steps can carry on."""
-        before = self._free_stroke.upsetting.solver.iterations
-        others, total = 0, 3 + self.resolution.press_steps + 2 * self.resolution.release_steps
-        for name, press in self.steps(bore, self._free_stroke, guide, trail):
-            others += name != "press"
-            if progress:
-                progress(name, others + len(press.punch_forces) - 1, total)
-        press.solver.iterations += self._free_stroke.upsetting.solver.iterations - before
-        return press
+    ) -> list[BoreFields]:
+        """The contact that this joining leaves, then that of a twin for each of the ``bores`` and ``setups``.
 
-    def steps(
-        self,
-        bore: Bore,
-        shortcut: FreeStroke | None = None,
-        guide: Guide | None = None,
-        trail: Guide | None = None,
-    ) -> Iterator[tuple[str, Press]]:
+        These differ from ``bore`` and from the own setup by about `TWIN_SIZE`.
+        """
+        press = self.press(bore, guide)
+        linear = bores if can_linearise(press.solver.terms) else []
+        press.twins = [self.press(each) for each in bores[len(linear) :]]
+        press.twins += [self._twin(setup).press(bore) for setup in setups]
+        start_replay(press, press.wall.twins(bore, linear), press.twins)
+        return list(replayed_contacts(self._finish(press, progress), press.twins))
+
+    def join(self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None) -> Press:
+        """Like `run`, but gives the solved model itself, which further load steps can carry on."""
+        return self._finish(self.press(bore, guide), progress)
+
+    def steps(self, bore: Bore) -> Iterator[tuple[str, Press]]:
         """The name of the step and the model, after every load step."""
+        press = self.press(bore)
+        return ((name, press) for name in press.steps())
+
+    def press(self, bore: Bore, guide: Guide | None = None) -> Press:
+        """The model before its first load step."""
         check_fit(self.setup, bore)
         space = Space([self.shaft, self.hub(bore)], self.harmonics, tools=1)
         press = Press(space, self.setup, self.resolution, bore, self.diameter)
         press.solver.guide = {
             key: rate for key, rate in (guide or {}).items() if rate.shape == (space.unknowns,)
         }
-        press.solver.trail = trail
-        steps = {
-            "preload": press.preload(),
-            "press": press.press(shortcut),
-            "release": press.release(),
-            "remove": press.remove(),
-        }
+        return press
+
+    def _finish(self, press: Press, progress: Progress | None) -> Press:
+        # A whole twin has a free stroke of its own, so it takes all of the load steps.
+        shortcut = None if press.twins else self._free_stroke
+        before = self._free_stroke.upsetting.solver.iterations
+        others, total = 0, 3 + self.resolution.press_steps + 2 * self.resolution.release_steps
         try:
-            for name, step in steps.items():
-                for _ in step:
-                    yield name, press
+            for name in press.steps(shortcut):
+                others += name != "press"
+                if progress:
+                    progress(name, others + len(press.punch_forces) - 1, total)
         except SolverError as error:
-            raise SolverError(explain_failure(str(error), self.setup, bore)) from None
+            raise SolverError(explain_failure(str(error), self.setup, press.bore)) from None
+        press.solver.iterations += self._free_stroke.upsetting.solver.iterations - before
+        return press
+
+    def _twin(self, setup: JoiningSetup) -> "Joining":
+        """For a setup that differs by a tiny amount. A part whose cells would change keeps these."""
+        twin = copy(self)
+        twin.setup, twin.diameter = setup, setup.blank_diameter / BLANK_SHARE
+        shaft = shaft_body(setup, self._length, self.harmonics.lobes, self.resolution)
+        ring = hub_ring(setup, self._length, self.resolution)
+        if np.array_equal(shaft.mesh.cells, self.shaft.mesh.cells):
+            twin.shaft = shaft._replace(orders=self.shaft.orders)
+        if np.array_equal(ring.cells, self.ring.cells):
+            twin.ring = ring
+        return twin
 
     @cached_property
     def _free_stroke(self) -> FreeStroke:

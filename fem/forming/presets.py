@@ -8,6 +8,8 @@ from hubshape.geometry.arrays import Floats
 
 SLIP_ZONE = 0.09
 """From z = 0, as a share of the diameter. Beyond it the cells grow slowly."""
+_USUAL_STROKE = 0.352
+"""The longest that the presets' numbers of load steps serve, as a share of the blank's diameter."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class Resolution:
     """As a share of the contact stiffness."""
     tolerance: float = 1e-5
     """Of the out-of-balance stress, as a share of Young's modulus."""
-    leeway: float = 25.0
-    """Times the tolerance, up to the last tenth of the stroke."""
+    early_tolerance_factor: float = 25.0
+    """The tolerance is so many times wider up to the last tenth of the stroke."""
     slip_cell: float | None = None
     """The length of the cells along the `SLIP_ZONE`, if that is to be resolved."""
 
@@ -51,6 +53,14 @@ class Resolution:
     def for_surface(self) -> "Resolution":
         """For a bore with short waves round the lobe, whose pressure has shorter ones still."""
         return replace(self, harmonics=self.harmonics + (8 if self.harmonics <= 8 else 4))
+
+    def for_stroke(self, stroke: float, blank_diameter: float) -> "Resolution":
+        """With more load steps for a long stroke (mm).
+
+        Each step leaves its mark on steel that slides past the hub's upper edge, so the steps must be short.
+        """
+        longer = max(1.0, stroke / (_USUAL_STROKE * blank_diameter))
+        return replace(self, press_steps=round(self.press_steps * longer))
 
     def travels(self, stroke: float) -> Floats:
         """The punch's travel at each load step, from 0 to ``stroke`` (mm)."""

@@ -1,6 +1,6 @@
 """One joining in its four steps: preload, press, release, remove."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting, tool_law
-from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
+from hubshape.fem.mechanics.contact import Contact, ContactLaw, ContactPoints, MasterSurface
 from hubshape.fem.mechanics.obstacles import Floor, Jaws, Wall
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import (
@@ -20,8 +20,10 @@ from hubshape.fem.mechanics.readout import (
 )
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints
-from hubshape.fem.results import JoinedState, Pressing, bore_mean
+from hubshape.fem.results import BoreFields, JoinedState, Pressing, bore_mean
 from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.term import Term
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import looped_area
 
@@ -49,8 +51,8 @@ class Press(Upsetting):
         self._scale = setup.shaft_material.youngs_modulus / diameter
         stiffness = resolution.contact_stiffness * self._scale / resolution.spacing
         law = ContactLaw(stiffness, resolution.shear_stiffness * stiffness, setup.friction)
-        wall = Wall.of(bore, setup.edge_radius)
-        self.joint = Contact(space, shaft, "side", wall, law, MasterSurface(space, hub, "inside"))
+        self.wall = Wall.of(bore, setup.edge_radius)
+        self.joint = Contact(space, shaft, "side", self.wall, law, MasterSurface(space, hub, "inside"))
         ring = Wall.cylinder(setup.hub_outer_diameter / 2) if setup.hub_outside is None else _jaws(space)
         self.segments = Contact(
             space, hub, "outside", ring, tool_law(tool.support_stiffness, tool.friction), between=2
@@ -64,12 +66,25 @@ class Press(Upsetting):
         self.solver.terms += [self.hub, self.joint, self.segments, self.seat, tether]
         self.hold_against_spinning(hub, "outside")
 
+    def steps(self, shortcut: FreeStroke | None = None) -> Iterator[str]:
+        """The whole joining. Yields the name of the step after every load step."""
+        steps = {
+            "preload": self.preload(),
+            "press": self.press(shortcut),
+            "release": self.release(),
+            "remove": self.remove(),
+        }
+        for name, step in steps.items():
+            for _ in step:
+                yield name
+
     def preload(self) -> Iterator[float]:
         """The sleeve goes down by the wedge travel, and drives the segments against the hub."""
-        inward = self.setup.wedge_travel * np.tan(np.radians(self.setup.tool.wedge_angle))
 
         def load(share: float) -> None:
-            self.segments.travel[0] = -share * inward
+            for model in self.models:
+                inward = model.setup.wedge_travel * np.tan(np.radians(model.setup.tool.wedge_angle))
+                model.segments.travel[0] = -share * inward
 
         yield from self.solver.follow("preload", load, [0.0, 1.0])
 
@@ -77,9 +92,7 @@ class Press(Upsetting):
         """The punch travels its stroke. Up to the first contact, the ``shortcut`` may stand in."""
         if shortcut:
             shrunk = np.abs(self.solver.displacement[:, self.hub.part.nodes]).max()
-            for checkpoint in shortcut.clear_of(
-                self.joint.obstacle, self.space.harmonics.angles, 1.5 * shrunk
-            ):
+            for checkpoint in shortcut.clear_of(self.wall, self.space.harmonics.angles, 1.5 * shrunk):
                 self.restore(checkpoint)
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()
@@ -105,19 +118,37 @@ class Press(Upsetting):
     def release(self) -> Iterator[float]:
         """The punch goes back, then sleeve and segments together."""
         path = np.linspace(0, 1, self.resolution.release_steps + 1)
-        yield from self.solver.follow("release", self.solver.release([self.punch]), path)
-        yield from self.solver.follow("release", self.solver.release([self.sleeve, self.segments]), path)
+        yield from self.solver.follow("release", self._fade(lambda model: [model.punch]), path)
+        yield from self.solver.follow(
+            "release", self._fade(lambda model: [model.sleeve, model.segments]), path
+        )
 
     def remove(self) -> Iterator[float]:
         """The joint leaves the die. One ring of points holds it, and carries nothing."""
-        fade = self.solver.release([self.die, self.die_wall, self.seat])
-        pin = Foundation(self.space, self.shaft.part, "bottom", "axial", self._scale)
-        pin.springs = pin.springs.sum() * (np.arange(len(pin.springs)) % pin.points.shape[1] == 0)
-        pin.travel = pin.moved(self.solver.unknowns)
-        self.solver.terms.append(pin)
+        fade = self._fade(lambda model: [model.die, model.die_wall, model.seat])
+        for model in self.models:
+            pin = Foundation(model.space, model.shaft.part, "bottom", "axial", self._scale)
+            pin.springs = pin.springs.sum() * (np.arange(len(pin.springs)) % pin.points.shape[1] == 0)
+            pin.travel = pin.moved(model.solver.unknowns)
+            model.solver.terms.append(pin)
         self.solver.tolerance /= 30
         yield from self.solver.follow("remove", fade, [0.0, 0.5, 1.0])
         self.solver.settle("remove")
+
+    def _fade(self, tools: Callable[["Press"], Sequence[Term]]) -> Callable[[float], None]:
+        """Take these ``tools`` away. Returns the load that fades their forces out, from 0 to 1."""
+        fades = [model.solver.release(tools(model)) for model in self.models]
+
+        def load(share: float) -> None:
+            for fade in fades:
+                fade(share)
+
+        return load
+
+    def contact(self, reading: ContactPoints, unknowns: Floats) -> BoreFields:
+        """A ``reading`` of the joint as fields on the bore."""
+        z = np.linspace(0, self.bore.length, self.setup.samples)
+        return bore_fields(self.joint, reading, unknowns, self.bore, z, self.setup.edge_radius, self._scale)
 
     @property
     def pair(self) -> Pair:
@@ -126,7 +157,7 @@ class Press(Upsetting):
 
     def result(self, seconds: float) -> JoinedState:
         unknowns = self.solver.unknowns
-        contact = bore_fields(self.joint, unknowns, self.bore, self.setup.edge_radius, self._scale)
+        contact = self.contact(self.joint.reading(), unknowns)
         return JoinedState(
             bore=self.bore,
             contact=contact,

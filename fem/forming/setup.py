@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.materials.material import Material
 
 
@@ -57,6 +57,9 @@ class JoiningSetup:
     """(points, 2) r and z round a hub that is no plain ring. ``hub_outer_diameter`` is then its mean."""
     blank_contour: Floats | None = field(default=None, compare=False)
     """(2, points) z and r of a shaped blank. ``blank_diameter`` is then that of sleeve and punch."""
+
+    samples: int = SAMPLES
+    """Of the pressure along the bore."""
 
     def blank_radii(self, z: Floats) -> Floats:
         """Before the joining, but for the fillet."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -72,6 +73,13 @@ class Upsetting:
         """At each load step so far, in N."""
         self.imbalance = 0.0
         """The largest sum of the axial forces on the blank so far, over the punch's force."""
+        self.twins: list[Self] = []
+        """Models that differ from this one by a tiny amount. Their tools move with its own."""
+
+    @property
+    def models(self) -> list[Self]:
+        """This one and its twins."""
+        return [self, *self.twins]
 
     def hold_against_spinning(self, part: Part, surface: str) -> None:
         """With no mirror planes, only weak springs keep a part from turning in the tools."""
@@ -83,9 +91,10 @@ class Upsetting:
         """The punch travels what is left of its stroke."""
 
         def load(travel: float) -> None:
-            self.ram.travel[2] = -travel
+            for model in self.models:
+                model.ram.travel[2] = -travel * (model.path[-1] / self.path[-1])
             # An error of equilibrium does not add up: each step starts from what the last has left of it.
-            self.solver.tolerance = tolerance * self.resolution.leeway ** min(
+            self.solver.tolerance = tolerance * self.resolution.early_tolerance_factor ** min(
                 1, 10 * (1 - travel / self.path[-1])
             )
 

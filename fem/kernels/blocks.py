@@ -76,3 +76,31 @@ def entry_places(matrix: Blocks) -> tuple[Ints, Ints]:
                     rows[place], columns[place] = firsts[node] + i, firsts[other] + k
                     place += 1
     return rows, columns
+
+
+@kernel
+def multiply(matrix: Blocks, start: int, end: int, columns: Floats, product: Floats) -> None:
+    """Fill the rows of the nodes from ``start`` to ``end`` in the matrix times ``columns``."""
+    firsts, count = np.cumsum(matrix.sizes) - matrix.sizes, columns.shape[1]
+    widest = np.diff(matrix.starts).max() * matrix.sizes.max()
+    row, gathered, flat = (
+        np.empty(matrix.sizes.max() * widest),
+        np.empty((widest, count)),
+        columns.reshape(-1),
+    )
+    for node in range(start, end):
+        pairs, height = range(matrix.starts[node], matrix.starts[node + 1]), matrix.sizes[node]
+        length = (matrix.places[matrix.starts[node + 1]] - matrix.places[matrix.starts[node]]) // height
+        left = 0
+        for pair in pairs:
+            first, width = firsts[matrix.columns[pair]], matrix.sizes[matrix.columns[pair]]
+            for i in range(height):
+                target, source = row[i * length + left :], matrix.values[matrix.places[pair] + i * width :]
+                for k in range(width):
+                    target[k] = source[k]
+            target, source = gathered.reshape(-1)[left * count :], flat[first * count :]
+            for k in range(width * count):
+                target[k] = source[k]
+            left += width
+        own = product[firsts[node] : firsts[node] + height]
+        np.dot(row[: height * length].reshape(height, length), gathered[:length], own)

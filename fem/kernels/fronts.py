@@ -207,3 +207,36 @@ def backward(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> N
             pushed = np.dot(upper, known, scratch[1, : len(own)])
             for i in range(len(own)):
                 own[i] -= pushed[i]
+
+
+@kernel
+def forward_many(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> None:
+    """`forward` for the right sides in the columns of ``unknowns``."""
+    scratch, columns = np.empty_like(unknowns), unknowns.shape[1]
+    for front in chosen:
+        inverse, _, lower, border = _blocks(tree, front, factors)
+        own = unknowns[tree.firsts[front] : tree.firsts[front + 1]]
+        target, solved = own.reshape(-1), np.dot(inverse, own, scratch[: len(own)]).reshape(-1)
+        for k in range(len(target)):
+            target[k] = solved[k]
+        if len(border):
+            pushed = np.dot(lower, own, scratch[: len(border)])
+            for i in range(len(border)):
+                for k in range(columns):
+                    unknowns[border[i], k] -= pushed[i, k]
+
+
+@kernel
+def backward_many(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> None:
+    """`backward` for the columns of ``unknowns``."""
+    gathered, scratch, columns = np.empty_like(unknowns), np.empty_like(unknowns), unknowns.shape[1]
+    for front in chosen[::-1]:
+        _, upper, _, border = _blocks(tree, front, factors)
+        own, known = unknowns[tree.firsts[front] : tree.firsts[front + 1]], gathered[: len(border)]
+        if len(border):
+            for i in range(len(border)):
+                for k in range(columns):
+                    known[i, k] = unknowns[border[i], k]
+            target, pushed = own.reshape(-1), np.dot(upper, known, scratch[: len(own)]).reshape(-1)
+            for k in range(len(target)):
+                target[k] -= pushed[k]

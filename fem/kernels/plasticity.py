@@ -118,7 +118,7 @@ def _shear_excess(x: float) -> float:
 
 
 @inlined
-def _load_return(returns: Floats, p: int) -> tuple[Matrix, Vector, Vector]:
+def load_return(returns: Floats, p: int) -> tuple[Matrix, Vector, Vector]:
     last = returns[p, 4, 0], returns[p, 4, 1], returns[p, 4, 2]
     return t.load_matrix(returns, p), (returns[p, 3, 0], returns[p, 3, 1], returns[p, 3, 2]), last
 
@@ -161,7 +161,7 @@ def tangents(
     """
     modes, change, dual = np.empty((4, 9)), np.empty(9), np.empty(9)
     for p in range(len(returns)):
-        axes, trial, (ratio, increment, flow_share) = _load_return(returns, p)
+        axes, trial, (ratio, increment, flow_share) = load_return(returns, p)
         gradient, before = t.load_matrix(deformation, p), last[p]
         for i in range(3):
             change[3 * i], change[3 * i + 1], change[3 * i + 2] = t.applied(
@@ -196,7 +196,7 @@ def tangents(
 def advance(deformation: Floats, returns: Floats, plastic_metric: Floats, plastic_strain: Floats) -> None:
     """Make the plastic flow in ``returns`` permanent."""
     for p in range(len(plastic_strain)):
-        axes, trial, (ratio, increment, _) = _load_return(returns, p)
+        axes, trial, (ratio, increment, _) = load_return(returns, p)
         if increment > 0.0:
             inverse, jacobian = t.inverse_transposed(t.load_matrix(deformation, p))
             squares = elastic_squares(scaled(ratio, trial), jacobian)

@@ -33,13 +33,13 @@ class CombinedHardening(VonMises):
             np.interp(strain, self._curve[0], self._saturation),
             (self.material.shear_modulus, float(self.material.kinematic_rate)),
             self._radius,
-            self._returns[at],
+            self.returns[at],
             self._backs[at],
         )
         return self._stresses[at]
 
     def commit(self, deformation: Floats) -> None:
-        state, increments = self.state, self._returns[:, 4, 1]
+        state, increments = self.state, self.returns[:, 4, 1]
         state["inverse_gradient"][:], state["back_stress"][:] = np.linalg.inv(deformation), self._backs
         state["plastic_strain"] += increments
         flowed = increments > 0

@@ -1,8 +1,10 @@
 """Large-sliding Coulomb contact between a meshed surface and a smooth obstacle, rigid or elastic."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from hubshape.fem.kernels.friction import coulomb, linearise
 from hubshape.fem.kernels.sampling import nearest_places
@@ -25,6 +27,19 @@ class ContactLaw:
     shear_stiffness: float
     friction: float
     augmented: bool = True
+
+    @property
+    def constants(self) -> tuple[float, float, float]:
+        """As the kernels take them."""
+        return float(self.stiffness), float(self.shear_stiffness), float(self.friction)
+
+
+class ContactPoints(NamedTuple):
+    """The state of a contact's points: positions (points, 3) and gaps in mm, pressures in MPa."""
+
+    positions: Floats
+    pressures: Floats
+    gaps: Floats
 
 
 class MasterSurface:
@@ -74,10 +89,12 @@ class Contact(PointTerm):
         self.multipliers, self.old_shears = np.zeros(count), np.zeros((count, 3))
         self.probe: Probe = obstacle.probe(self.positions)
         self._moduli, self._tangents = np.zeros((2, count, 3, 3))
-        self._secants, self._linearised = np.zeros(count), np.full((count, 2, 3), np.nan)
+        self.secants, self._linearised = np.zeros(count), np.full((count, 2, 3), np.nan)
         self._committed, self._committed_travel = np.zeros(space.unknowns), np.zeros(3)
-        self._start = self._shift = np.zeros((count, 3))
-        self._hats = (1 - np.abs(np.arange(len(points.chain)) - points.places[:, None])).clip(min=0)
+        self._start = self._shift = self._slips = np.zeros((count, 3))
+        hats = (1 - np.abs(np.arange(len(points.chain)) - points.places[:, None])).clip(min=0)
+        self._hats = sparse.kron(sparse.eye_array(points.shape[0]), sparse.csr_array(hats), format="csr")
+        self._means = sparse.csr_array(self._hats.T * self.areas / (self.areas @ self._hats)[:, None])
 
     def begin(self, unknowns: Floats) -> None:
         # The master deforms little, so it is enough to find each point's place on it once in a step.
@@ -90,17 +107,33 @@ class Contact(PointTerm):
         moved = self.read(unknowns) - self._shift
         self.positions = self.points.origins + moved
         self.probe = self.obstacle.probe(self.positions)
-        constants = (float(self.law.stiffness), float(self.law.shear_stiffness), float(self.law.friction))
-        history = (self.multipliers, self.old_shears, moved - self._start)
-        coulomb(*self.probe, *history, constants, self.pressures, self.shears, self._moduli, self._secants)
+        self._slips = moved - self._start
+        history = (self.multipliers, self.old_shears, self._slips)
+        coulomb(
+            *self.probe, *history, self.law.constants, self.pressures, self.shears, self._moduli, self.secants
+        )
         self.spread(-self.forces(), forces)
 
     def forces(self) -> Floats:
         """(points, 3) of the obstacle on the surface, in N."""
         return self.areas[:, None] * (self.pressures[:, None] * self.probe.normals + self.shears)
 
-    def linearise(self) -> None:
-        response = self.probe.normals, self.pressures, self.shears, self._moduli, self._secants
+    def reading(self) -> ContactPoints:
+        """At the last forces."""
+        return ContactPoints(self.positions, self.pressures, self.probe.gaps)
+
+    def free_shears(self) -> Floats:
+        """(points, 3) in MPa: the shears of the last forces if no point had slipped."""
+        return self.old_shears - self.law.shear_stiffness * self._slips
+
+    def nodal_means(self, values: Floats) -> Floats:
+        """``values`` (points, ...) averaged round each node of their line, and interpolated back."""
+        return np.asarray(self._hats @ (self._means @ values))
+
+    def linearise(self, exact: bool = False) -> None:
+        if exact:
+            self._linearised[:] = np.nan
+        response = self.probe.normals, self.pressures, self.shears, self._moduli, self.secants
         linearise(*response, float(self.law.friction), self.positions, self._linearised, self._tangents)
         self.stiffness = self._tangents * -self.areas[:, None, None]
         super().linearise()
@@ -111,7 +144,4 @@ class Contact(PointTerm):
         if self.law.augmented:
             # There are more points than nodes. Carrying over each point's own pressure would lock the
             # surface; its nodal mean enforces one weighted gap to a node, as a mortar method does.
-            areas, pressures = (values.reshape(self.points.shape) for values in (self.areas, self.pressures))
-            self.multipliers = (
-                (areas * pressures) @ self._hats / (areas @ self._hats) @ self._hats.T
-            ).ravel()
+            self.multipliers = self.nodal_means(self.pressures)

@@ -1,6 +1,7 @@
 """Smooth surfaces that a body can touch."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -8,8 +9,9 @@ from scipy.fft import dct
 from scipy.interpolate import CubicSpline
 
 from hubshape.fem.kernels.friction import probe_wall
+from hubshape.fem.results import TWIN_SIZE
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.corners import even_stations
 
 
@@ -51,22 +53,50 @@ class Wall:
     @classmethod
     def of(cls, bore: Bore, edge_radius: float) -> "Wall":
         """Follow ``bore`` to about 10⁻⁷ of its radius."""
-        z = even_stations(bore, 176)
-        terms = bore.radius(np.zeros((1, 1)), z[:, None])
-        if bore.lobes:
-            intervals = 96
-            terms = (
-                dct(bore.radius(np.linspace(0, np.pi / bore.lobes, intervals + 1), z[:, None]), 1) / intervals
-            )
-            terms[:, [0, -1]] /= 2
-            terms = terms[:, : np.flatnonzero(np.abs(terms).max(axis=0) > 2e-8 * terms.max())[-1] + 1]
-        series = np.ascontiguousarray(CubicSpline(z, terms).c.transpose(1, 2, 0))
-        return cls(series, bore.lobes, 0.0, float(bore.length), float(edge_radius))
+        z, phi = _grid(bore)
+        terms = _cosine_terms(bore.radius(phi, z[:, None]))
+        terms = terms[:, : np.flatnonzero(np.abs(terms).max(axis=0) > 2e-8 * terms.max())[-1] + 1]
+        return cls(_pieces(z, terms), bore.lobes, 0.0, float(bore.length), float(edge_radius))
+
+    def twins(self, bore: Bore, others: Sequence[Bore]) -> list["Wall"]:
+        """This wall of ``bore``, moved to each of the ``others``, which differ from it by a tiny amount."""
+        (z, phi), step = _grid(bore), TWIN_SIZE * bore.radii.mean()
+        radius = bore.radius(phi, z[:, None])
+        moved = [bore.with_radii(bore.radii + step * one[:, None]) for one in np.eye(len(bore.radii))]
+        rates = [_cosine_terms(each.radius(phi, z[:, None]) - radius) / step for each in moved]
+        by_contour = np.array(rates)[..., : self.series.shape[1]]
+        changes = (
+            np.einsum("cz,czh->zh", other.contours(z) - bore.contours(z), by_contour) for other in others
+        )
+        return [replace(self, series=self.series + _pieces(z, change)) for change in changes]
 
     def probe(self, positions: Floats) -> Probe:
         probe = Probe.empty(len(positions))
         probe_wall(positions, self.series, self.lobes, self.start, self.end, self.edge_radius, *probe)
         return probe
+
+
+def _grid(bore: Bore) -> tuple[Floats, Floats]:
+    """The z (mm) and φ at which a wall meets its bore. They include the points of a searched contour."""
+    steps = len(bore.z) - 1
+    # Closer points than a search's are those of a measurement, whose noise no mesh could follow.
+    is_searched = SAMPLES <= steps < bore.length / (0.012 * bore.radii.mean())
+    even = is_searched and np.allclose(np.diff(bore.z), bore.length / steps)
+    z = even_stations(bore, 2 * (steps if even else SAMPLES - 1))
+    return z, np.linspace(0, np.pi / bore.lobes, 97) if bore.lobes else np.zeros(1)
+
+
+def _cosine_terms(radii: Floats) -> Floats:
+    """Of ``radii`` (z, φ) in even steps over half a lobe."""
+    if (intervals := radii.shape[1] - 1) == 0:
+        return radii
+    terms = dct(radii, 1) / intervals
+    terms[:, [0, -1]] /= 2
+    return np.asarray(terms)
+
+
+def _pieces(z: Floats, terms: Floats) -> Floats:
+    return np.ascontiguousarray(CubicSpline(z, terms).c.transpose(1, 2, 0))
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """Reading fields from a solved model."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 from scipy.spatial import KDTree
 
-from hubshape.fem.mechanics.contact import Contact
+from hubshape.fem.kernels.averages import hat_sums, monotone_curves
+from hubshape.fem.mechanics.contact import Contact, ContactPoints
 from hubshape.fem.mechanics.solids import Solid
 from hubshape.fem.results import BULK_SHARE, BodyFields, BoreFields, von_mises
 from hubshape.fem.solver.harmonics import HOOP, Harmonics, turns
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import SAMPLES, Bore, on_rounding
+from hubshape.geometry.bore import Bore, on_rounding
 from hubshape.geometry.meshing.mesh import quartered
 
 _LINES = 25
@@ -83,9 +83,15 @@ def rising(heights: Floats) -> Floats:
 
 
 def bore_fields(
-    contact: Contact, unknowns: Floats, bore: Bore, edge_radius: float, stiffness: float
+    contact: Contact,
+    reading: ContactPoints,
+    unknowns: Floats,
+    bore: Bore,
+    z: Floats,
+    edge_radius: float,
+    stiffness: float,
 ) -> BoreFields:
-    """The contact as a field on the bore, whose edges are rounded by ``edge_radius`` (mm).
+    """A ``reading`` of the contact as a field at the even ``z`` of a bore with arcs of ``edge_radius`` (mm).
 
     The pressure at z is the contact force under a hat, over the area under it. The hat reaches as far as a
     cell is long there, and no less than `_LEAST_REACH`. It ends where a rounding begins: the roundings are
@@ -96,35 +102,33 @@ def bore_fields(
     x, y, heights, areas, forces, gaps, beside = (
         values.reshape(points.shape)
         for values in (
-            *contact.positions.T,
+            *reading.positions.T,
             points.geometry(unknowns)[1],
-            contact.pressures * contact.areas,
-            np.where(contact.pressures > 0, 0.0, contact.probe.gaps.clip(min=0)),
+            reading.pressures * contact.areas,
+            np.where(reading.pressures > 0, 0.0, reading.gaps.clip(min=0)),
             np.abs(contact.probe.normals[:, 2]) < 1 - 1e-9,
         )
     )
-    z = np.linspace(0, length, SAMPLES)
-    least, rounded = max(_LEAST_REACH * 2 * bore.radii.mean(), z[1]), on_rounding(z, edge_radius)[:, None]
-    phi, pressure, gap = np.zeros((3, len(heights), SAMPLES))
+    least, rounded = max(_LEAST_REACH * 2 * bore.radii.mean(), z[1]), on_rounding(z, edge_radius)
+    phi, pressure, gap = np.zeros((3, len(heights), len(z)))
     for line, height in enumerate(heights):
         pitch = np.hypot(*np.gradient([np.hypot(x[line], y[line]), height], points.places, axis=1))
         reach = np.interp(z, rising(height), points.part.mesh.order * pitch).clip(min=least)
-        hats = (1 - np.abs(z[:, None] - height) / reach[:, None]).clip(min=0)
         # A point stands for a piece of the surface, which may lie on both sides of a rounding's start.
         depth = np.minimum(height, length - height) - edge_radius
         straight = (0.5 + depth / (pitch * np.gradient(points.places))).clip(0, 1)
-        hats *= np.where(rounded, 1 - straight, straight) * beside[line]
-        area = hats @ areas[line]
-        pressure[line] = hats @ forces[line] / np.maximum(area, 1e-300)
-        nearest = np.interp(z, rising(height), gaps[line])
-        gap[line] = np.divide(hats @ (areas[line] * gaps[line]), area, out=nearest, where=area > 0)
+        shares = np.array([straight, 1 - straight]) * beside[line]
+        loads = np.array([areas[line], forces[line], areas[line] * gaps[line]])
+        area, force, clearance = hat_sums(z, reach, rounded, height.copy(), shares, loads)
+        pressure[line] = force / np.maximum(area, 1e-300)
+        gap[line] = np.divide(clearance, area, out=np.interp(z, rising(height), gaps[line]), where=area > 0)
         phi[line] = np.interp(z, rising(height), np.arctan2(y[line], x[line]))
     angles = np.zeros(1)
     if harmonics.lobes:
         half = slice(-harmonics.count, None)
         angles = np.linspace(0, np.pi / harmonics.lobes, _LINES)
         pressure = _round_the_lobe(harmonics, phi, pressure[half], angles)
-        gap = np.column_stack([np.interp(angles, phi[half, k], gap[half, k]) for k in range(SAMPLES)])
+        gap = np.column_stack([np.interp(angles, phi[half, k], gap[half, k]) for k in range(len(z))])
     return BoreFields(angles, z, pressure, (gap - pressure / stiffness).clip(min=0), edge_radius)
 
 
@@ -142,8 +146,5 @@ def _round_the_lobe(harmonics: Harmonics, phi: Floats, pressure: Floats, angles:
     def mirrored(values: Floats) -> Floats:
         return np.concatenate([-values[:0:-1], values, 2 * values[-1] - values[-2::-1]])
 
-    curves = (
-        PchipInterpolator(mirrored(at), mirrored(force)) for at, force in zip(bounds.T, forces.T, strict=True)
-    )
-    spread = np.column_stack([np.diff(curve(cuts)) for curve in curves]) / angles[1]
+    spread = np.diff(monotone_curves(mirrored(bounds), mirrored(forces), cuts), axis=0) / angles[1]
     return np.where(spread > 1e-9, spread, 0.0)

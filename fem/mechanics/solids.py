@@ -16,6 +16,8 @@ from hubshape.fem.solver.threads import over_lines, together
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.materials.material import LAWS, Material
 
+POINTWISE_BULK = 3.0
+"""In shear moduli. It is the whole bulk modulus up to a Poisson's ratio of 0.35."""
 _SLABS = 8
 
 
@@ -32,7 +34,7 @@ class Solid(Term):
         self._lines, table = len(part.volumes), space.harmonics.table
         self._cells = np.ascontiguousarray(part.mesh.cells, dtype=np.int64)
         self._volumes = part.volumes.reshape(self._lines, -1)
-        self._inverses = self._reference = part.inverses.reshape(self._lines, -1, 3, 3)
+        self.inverses = self._reference = part.inverses.reshape(self._lines, -1, 3, 3)
         self._table = table.reshape(len(table), -1)
         self._own = slice(*space.starts[[part.nodes.start, part.nodes.stop]])
         self._present = np.flatnonzero(np.arange(len(table)) < space.sizes[part.nodes, None])
@@ -70,7 +72,7 @@ class Solid(Term):
         def work(j: int) -> None:
             moduli = self._moduli[j % len(self._moduli)]
             element.add_change(
-                *shared, nodal[j], j, self._inverses[j], self._volumes[j], moduli, self._volumetric[j]
+                *shared, nodal[j], j, self.inverses[j], self._volumes[j], moduli, self._volumetric[j]
             )
 
         over_lines(work, self._lines, self._volumes.size // 4)
@@ -85,7 +87,7 @@ class Solid(Term):
             self.part.shapes,
             self.couplings(),
             np.ascontiguousarray(table.reshape(len(table), -1, 2, 3).swapaxes(1, 2)),
-            self._inverses.reshape(-1, 3, 3),
+            self.inverses.reshape(-1, 3, 3),
             self._volumes.ravel(),
             self._moduli.reshape(-1, 9, 9),
             self._volumetric.reshape(-1, 4, 4),
@@ -121,7 +123,8 @@ class PlasticSolid(Solid):
         self.law: MaterialLaw = (resolve_name(kind) if isinstance(kind, str) else kind)(
             material, part.volumes.size
         )
-        self._deformation, self._inverses, self._kirchhoff = np.zeros((3, *shape, 3, 3))
+        self.deformation, self.inverses, self._kirchhoff = np.zeros((3, *shape, 3, 3))
+        """(lines, points, 3, 3) of the last forces: F, and the derivatives of (ξ, η, φ) by position."""
         self._jacobians, self._moduli = np.ones(shape), np.zeros((*shape, 9, 9))
         self._volumetric = np.zeros_like(part.projections)
 
@@ -135,7 +138,7 @@ class PlasticSolid(Solid):
     def resume(self, unknowns: Floats) -> None:
         """Once its law has adopted the state of a body that is at rest at ``unknowns``."""
         self.add_forces(unknowns, np.zeros_like(unknowns))
-        self.law.resume(self._deformation.reshape(-1, 3, 3))
+        self.law.resume(self.deformation.reshape(-1, 3, 3))
 
     def flow_stress(self) -> Floats:
         curve = self.material.flow_curve
@@ -151,9 +154,9 @@ class PlasticSolid(Solid):
         nodal, swelling = self._nodal(), 3 * material.thermal_expansion * self.warming
 
         def work(j: int) -> None:
-            inverses, jacobians, kirchhoff = self._inverses[j], self._jacobians[j], self._kirchhoff[j]
-            element.deform(*mesh, fields, j, self._reference[j], self._deformation[j], inverses, jacobians)
-            kirchhoff[:] = self.law.stress(self._points(j), self._deformation[j])
+            inverses, jacobians, kirchhoff = self.inverses[j], self._jacobians[j], self._kirchhoff[j]
+            element.deform(*mesh, fields, j, self._reference[j], self.deformation[j], inverses, jacobians)
+            kirchhoff[:] = self.law.stress(self._points(j), self.deformation[j])
             element.add_pressure(
                 self.part.projections[j],
                 jacobians,
@@ -167,15 +170,18 @@ class PlasticSolid(Solid):
         over_lines(work, self._lines, self._volumes.size)
         self._gather(nodal, forces)
 
-    def linearise(self) -> None:
+    def linearise(self, exact: bool = False) -> None:
+        if exact:
+            self.law.begin()
+
         def work(j: int) -> None:
-            moduli = self.law.moduli(self._points(j), self._deformation[j])
+            moduli = self.law.moduli(self._points(j), self.deformation[j])
             element.fill_tangent(moduli, self._kirchhoff[j], self._moduli[j])
 
         over_lines(work, self._lines, self._volumes.size)
 
     def commit(self, unknowns: Floats) -> None:
-        self.law.commit(self._deformation.reshape(-1, 3, 3))
+        self.law.commit(self.deformation.reshape(-1, 3, 3))
 
     def _swell(self) -> Floats:
         return (self.part.projections @ self._jacobians.reshape(*self.part.volumes.shape, 1))[..., 0]
@@ -195,11 +201,8 @@ class ElasticSolid(Solid):
     """A linear elastic body.
 
     A nearly incompressible material would lock if the volume were held at each Gauss point. So the bulk
-    modulus acts point by point only up to `_POINTWISE_BULK`, and the rest on the cell's projected dilatation.
+    modulus acts point by point only up to `POINTWISE_BULK`, and the rest on the cell's projected dilatation.
     """
-
-    _POINTWISE_BULK = 3.0
-    """In shear moduli. It is the whole bulk modulus up to a Poisson's ratio of 0.35."""
 
     def __init__(self, space: Space, part: Part, material: Material) -> None:
         super().__init__(space, part, material)
@@ -207,7 +210,7 @@ class ElasticSolid(Solid):
         symmetric = np.einsum("ik,jl->ijkl", one, one) + np.einsum("il,jk->ijkl", one, one)
         deviatoric = symmetric - 2 / 3 * np.einsum("ij,kl->ijkl", one, one)
         self._moduli = material.shear_modulus * deviatoric.reshape(1, 1, 9, 9)
-        pointwise = min(material.bulk_modulus, self._POINTWISE_BULK * material.shear_modulus)
+        pointwise = min(material.bulk_modulus, POINTWISE_BULK * material.shear_modulus)
         self._volumetric = pointwise * np.eye(4) + (material.bulk_modulus - pointwise) * part.projections
         self._unknowns = np.zeros(space.unknowns)
         self._alone: BlockMatrix | None = None
@@ -223,7 +226,7 @@ class ElasticSolid(Solid):
             stress = np.tile(self._thermal_stress(), (self._volumes.shape[1], 1, 1))
             for j in range(self._lines):
                 element.add_forces(
-                    self.part.shapes, self._cells, nodal[j], self._inverses[j], self._volumes[j], stress
+                    self.part.shapes, self._cells, nodal[j], self.inverses[j], self._volumes[j], stress
                 )
             self._gather(nodal, forces)
 
@@ -235,7 +238,7 @@ class ElasticSolid(Solid):
 
     def stress(self) -> Floats:
         fields, mesh = self._fields(self._unknowns), (self.part.shapes, self._cells)
-        deformation, unused = np.empty((2, *self._inverses.shape))
+        deformation, unused = np.empty((2, *self.inverses.shape))
         for j in range(self._lines):
             element.deform(
                 *mesh,

@@ -18,7 +18,8 @@ class VonMises(MaterialLaw):
         self.state["plastic_metric"] = np.tile(np.eye(3), (points, 1, 1))
         curve = material.flow_curve or _NEVER_YIELDS
         self._curve = np.array([curve.plastic_strain, curve.stress], dtype=float)
-        self._returns = np.zeros((points, 5, 3))
+        self.returns = np.zeros((points, 5, 3))
+        """The values of `plasticity.return_map` for the last stress."""
         self._moduli, self._linearised = np.zeros((points, 9, 9)), np.full((points, 2, 3, 3), np.nan)
 
     def begin(self) -> None:
@@ -27,17 +28,17 @@ class VonMises(MaterialLaw):
     def stress(self, at: slice, deformation: Floats) -> Floats:
         history = self.state["plastic_metric"][at], self.state["plastic_strain"][at]
         return plasticity.stresses(
-            deformation, *history, self.material.shear_modulus, self._curve, self._returns[at]
+            deformation, *history, self.material.shear_modulus, self._curve, self.returns[at]
         )
 
     def moduli(self, at: slice, deformation: Floats) -> Floats:
         moduli, shear = self._moduli[at], self.material.shear_modulus
-        plasticity.tangents(self._returns[at], shear, deformation, self._linearised[at], moduli)
+        plasticity.tangents(self.returns[at], shear, deformation, self._linearised[at], moduli)
         return moduli
 
     def commit(self, deformation: Floats) -> None:
         history = self.state["plastic_metric"], self.state["plastic_strain"]
-        plasticity.advance(deformation, self._returns, *history)
+        plasticity.advance(deformation, self.returns, *history)
 
     def plastic_dilatation(self) -> Floats:
         return np.linalg.det(self.state["plastic_metric"]) ** -0.5 - 1

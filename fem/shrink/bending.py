@@ -105,7 +105,7 @@ def _half_model(setup: ShrinkSetup, bore: Bore) -> ShrinkFit:
         Span.sized(near, end, 5 * grading.edge, growth * bore.length / 3),
     ]
     shaft, ring = mesh_fit(setup, straight, grading)
-    return ShrinkFit(setup, shaft, ring, bore, grading.edge, Harmonics(1, harmonics))
+    return ShrinkFit(setup, shaft, ring, bore, grading.edge, Harmonics(1, harmonics)).solved()
 
 
 def _tension_side(fit: ShrinkFit) -> Floats:

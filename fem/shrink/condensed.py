@@ -5,22 +5,15 @@ from the overlap alone, and the slip from the pressure; each is a small compleme
 """
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
-from scipy.sparse.linalg import splu
 
-from hubshape.fem.mechanics.solids import ElasticSolid
 from hubshape.fem.shrink.fit import Shrinking
+from hubshape.fem.shrink.flexibility import ElasticPart
 from hubshape.fem.shrink.meshes import arc_relief, bored
 from hubshape.fem.shrink.setup import ShrinkSetup
-from hubshape.fem.solver.harmonics import Harmonics
-from hubshape.fem.solver.space import Space
-from hubshape.fem.solver.tangent import Tangent
-from hubshape.geometry.arrays import Floats, Ints
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.geometry.meshing.mesh import Mesh
-from hubshape.materials.material import Material
 
 
 class CondensedFit:
@@ -36,7 +29,7 @@ class CondensedFit:
         near = relief <= max(overlap.max(), 1e-9)
         inside, seat = hub.edges["bore"][near], shaft.edges["side"][near]
         self.z, self._overlap, self._radius = z[near], (overlap - relief)[near], setup.diameter / 2
-        inner, outer = _Elastic(shaft, setup.shaft_material), _Elastic(hub, setup.hub_material)
+        inner, outer = ElasticPart(shaft, setup.shaft_material), ElasticPart(hub, setup.hub_material)
         self._areas = np.pi * self._radius * np.convolve(np.diff(self.z), [1, 1])
         radial = inner.radial(seat) + outer.radial(inside)
         self._radial = cholesky(radial)
@@ -72,32 +65,3 @@ class CondensedFit:
 def _complementary(factor: Floats, right: Floats) -> Floats:
     """The x ≥ 0 with A x ≥ ``right``, and equality wherever x > 0; A = factorᵀ factor."""
     return np.asarray(nnls(factor, solve_triangular(factor, right, trans="T"), maxiter=50 * len(right))[0])
-
-
-class _Elastic:
-    """The flexibilities of one part, between nodes off its axis."""
-
-    def __init__(self, mesh: Mesh, material: Material) -> None:
-        space = Space([mesh], Harmonics(cyclic=True))
-        self._matrix = Tangent(space).of([ElasticSolid(space, space.parts[0], material)]).assembled().tocsc()
-        self._radius, self._shear_modulus = mesh.radius, material.shear_modulus
-        self._axial, self._radial, self._hoop = space.starts[:-1] + np.arange(3)[:, None]
-
-    def radial(self, nodes: Ints) -> Floats:
-        """The radial displacement of the ``nodes`` under a ring force at each, in mm/N."""
-        held = np.array([self._axial[nodes[0]], self._hoop[nodes[0]]])
-        return self._flexibility(self._radial[nodes], held, np.full(2, self._matrix.diagonal().max()))
-
-    def twisting(self, nodes: Ints, held: Ints, firmness: float) -> Floats:
-        """The turn of the ``nodes`` under a moment at each, in 1/(N·mm)."""
-        radius = self._radius
-        springs = firmness * self._shear_modulus * radius.max() ** 3 / radius[held] ** 2
-        fixed = np.append(self._hoop[held], self._axial[held[0]])
-        moved = self._flexibility(self._hoop[nodes], fixed, np.append(springs, self._matrix.diagonal().max()))
-        return moved / np.outer(radius[nodes], radius[nodes])
-
-    def _flexibility(self, loaded: Ints, held: Ints, springs: Floats) -> Floats:
-        loads = np.zeros((self._matrix.shape[0], len(loaded)))
-        loads[loaded, np.arange(len(loaded))] = 1.0
-        supports = sparse.csc_array((springs, (held, held)), shape=self._matrix.shape)
-        return np.asarray(splu(self._matrix + supports).solve(loads)[loaded])

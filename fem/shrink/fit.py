@@ -1,23 +1,25 @@
 """A shrink fit: two elastic parts whose overlap is pushed out without friction."""
 
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from hubshape.fem.mechanics.contact import Contact, ContactLaw, MasterSurface
+from hubshape.fem.mechanics.contact import Contact, ContactLaw, ContactPoints, MasterSurface
 from hubshape.fem.mechanics.obstacles import Wall
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import body_fields
+from hubshape.fem.mechanics.response import replayed_contacts, start_replay
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation
 from hubshape.fem.results import BoreFields, JoinedState, bore_mean, von_mises
 from hubshape.fem.shrink.meshes import bored, mesh_fit
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.fem.solver.harmonics import Harmonics
-from hubshape.fem.solver.newton import Solver
+from hubshape.fem.solver.newton import Guide, Solver
 from hubshape.fem.solver.space import Space
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.meshing.mesh import Mesh, Span
 from hubshape.geometry.meshing.shaft import Grading
@@ -39,7 +41,7 @@ _PRESETS = {
 
 
 class ShrinkFit:
-    """Shaft and hub, shrunk together. ``edge`` is the least cell, in mm."""
+    """Shaft and hub, which `solved` shrinks together. ``edge`` is the least cell, in mm."""
 
     def __init__(
         self, setup: ShrinkSetup, shaft: Mesh, ring: Mesh, bore: Bore, edge: float, harmonics: Harmonics
@@ -50,8 +52,8 @@ class ShrinkFit:
         self.shaft = ElasticSolid(space, space.parts[0], setup.shaft_material)
         self.hub = ElasticSolid(space, space.parts[1], setup.hub_material)
         law = ContactLaw(modulus / edge, modulus / edge, friction=0.0)
-        wall, master = Wall.of(bore, self._edge_radius), MasterSurface(space, self.hub.part, "inside")
-        self.joint = Contact(space, self.shaft.part, "side", wall, law, master)
+        self.wall, master = Wall.of(bore, self._edge_radius), MasterSurface(space, self.hub.part, "inside")
+        self.joint = Contact(space, self.shaft.part, "side", self.wall, law, master)
         # With no friction, each part must be held along the axis; one ring of points strains nothing.
         holds = [
             Foundation(space, part, surface, "axial", modulus / edge)
@@ -63,7 +65,11 @@ class ShrinkFit:
         # Springs too weak to load the joint keep a model that can bend from floating sideways.
         holds.append(Foundation(space, self.hub.part, "outside", "radial", 1e-5 * modulus / setup.diameter))
         self.solver = Solver(space, [self.shaft, self.hub, self.joint, *holds], 1e-7 * modulus)
+
+    def solved(self) -> Self:
+        """Push the overlap out."""
         self.solver.settle("shrink")
+        return self
 
     @property
     def pair(self) -> Pair:
@@ -74,7 +80,7 @@ class ShrinkFit:
 
     def result(self, seconds: float) -> JoinedState:
         """The state of an axisymmetric fit."""
-        contact = self._contact()
+        contact = self.contact(self.joint.reading(), self.solver.unknowns)
         shaft, hub = (body_fields(solid, self.solver.unknowns) for solid in (self.shaft, self.hub))
         return JoinedState(
             bore=self.bore,
@@ -90,15 +96,15 @@ class ShrinkFit:
             seconds=seconds,
         )
 
-    def _contact(self) -> BoreFields:
+    def contact(self, reading: ContactPoints, unknowns: Floats) -> BoreFields:
         """Each sample is the mean under a hat that reaches to the next samples, whatever the mesh.
 
         The pressure at a sharp edge is infinite, but its mean over a fixed width is not.
         """
         joint, length = self.joint, self.bore.length
-        z, heights = np.linspace(0, length, SAMPLES), joint.positions[:, 2].clip(0, length)
+        z, heights = np.linspace(0, length, SAMPLES), reading.positions[:, 2].clip(0, length)
         hats = (1 - np.abs(z[:, None] - heights) / z[1]).clip(min=0) * joint.areas
-        pressure, gap = np.array([joint.pressures, joint.probe.gaps]) @ hats.T / hats.sum(axis=1)
+        pressure, gap = np.array([reading.pressures, reading.gaps]) @ hats.T / hats.sum(axis=1)
         gap = np.where(pressure > 0, 0.0, gap.clip(min=0))
         return BoreFields(np.zeros(1), z, pressure[None], gap[None], self._edge_radius)
 
@@ -124,4 +130,33 @@ class Shrinking:
         """Like `run`, but gives the solved model itself."""
         if progress:
             progress("shrink", 0, 1)
-        return ShrinkFit(self._setup, *self.meshes, bore, self._edge, Harmonics())
+        return self._fit(bore).solved()
+
+    def replay(
+        self,
+        bore: Bore,
+        bores: Sequence[Bore],
+        setups: Sequence[ShrinkSetup] = (),
+        guide: Guide | None = None,
+        progress: Callable[[str, int, int], None] | None = None,
+    ) -> list[BoreFields]:
+        """The contact of this fit, then that of a twin for each of the ``bores`` and ``setups``.
+
+        These differ from ``bore`` and from the own setup by about `TWIN_SIZE`. A fit needs no ``guide``.
+        """
+        if progress:
+            progress("shrink", 0, 1)
+        fit, others = self._fit(bore), [self._twin(setup, bore.length)._fit(bore) for setup in setups]
+        start_replay(fit, fit.wall.twins(bore, bores), others)
+        return list(replayed_contacts(fit.solved(), others))
+
+    def _fit(self, bore: Bore) -> ShrinkFit:
+        shaft, ring = self.meshes
+        return ShrinkFit(self._setup, shaft, ring, bore, self._edge, Harmonics())
+
+    def _twin(self, setup: ShrinkSetup, length: float) -> "Shrinking":
+        """For a setup that differs by a tiny amount. Where that would change the cells, it keeps these."""
+        twin = Shrinking(setup, length)
+        if not all(np.array_equal(a.cells, b.cells) for a, b in zip(twin.meshes, self.meshes, strict=True)):
+            twin.meshes = self.meshes
+        return twin

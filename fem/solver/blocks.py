@@ -1,12 +1,15 @@
 """A sparse matrix with one dense block for each pair of coupled nodes."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from hubshape.fem.kernels.blocks import Blocks, entry_places, holds_pairs
-from hubshape.geometry.arrays import Ints
+from hubshape.fem.kernels.blocks import Blocks, entry_places, holds_pairs, multiply
+from hubshape.fem.solver.threads import thread_count, together
+from hubshape.geometry.arrays import Floats, Ints
 
 
 class BlockMatrix:
@@ -23,6 +26,16 @@ class BlockMatrix:
     def holds(self, rows: Ints) -> bool:
         """Whether it has a block for each pair of nodes in each of the ``rows``."""
         return holds_pairs(self.blocks, rows)
+
+    def __matmul__(self, columns: Floats) -> Floats:
+        """Times a matrix (unknowns, n)."""
+        blocks, product = self.blocks, np.empty_like(columns)
+        shares = np.linspace(0, blocks.places[-1], 2 * thread_count() + 1)
+        bounds = np.searchsorted(blocks.places[blocks.starts], shares).tolist()
+        together(
+            [partial(multiply, blocks, *ends, columns, product) for ends in pairwise(bounds)], len(columns)
+        )
+        return product
 
     def tocsc(self) -> sparse.csc_array:
         """With one row and one column for each unknown."""

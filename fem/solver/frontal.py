@@ -57,14 +57,18 @@ class Frontal:
         fronts.factorise(self._tree, self._top, *arrays)
 
     def solve(self, right: Floats) -> Floats:
-        tree, factors, unknowns = self._tree, self._factors, right.take(self._order).astype(np.float32)
+        """For one right side, or for the columns of several."""
+        tree, factors, unknowns = self._tree, self._factors, right.take(self._order, 0).astype(np.float32)
+        forward, backward, second = fronts.forward, fronts.backward, self._second
+        if right.ndim > 1:
+            forward, backward, second = fronts.forward_many, fronts.backward_many, second[:, None]
         # Both halves push on the top, so each has a right side of its own.
-        sides = unknowns * ~self._second, unknowns * self._second
-        self._both(lambda half: fronts.forward(tree, self._halves[half], factors, sides[half]))
+        sides = unknowns * ~second, unknowns * second
+        self._both(lambda half: forward(tree, self._halves[half], factors, sides[half]))
         unknowns = sides[0] + sides[1]
-        fronts.forward(tree, self._top, factors, unknowns)
-        fronts.backward(tree, self._top, factors, unknowns)
-        self._both(lambda half: fronts.backward(tree, self._halves[half], factors, unknowns))
+        forward(tree, self._top, factors, unknowns)
+        backward(tree, self._top, factors, unknowns)
+        self._both(lambda half: backward(tree, self._halves[half], factors, unknowns))
         solution = np.empty_like(right)
         solution[self._order] = unknowns
         return solution

@@ -1,6 +1,6 @@
 """Solving with the tangent: GMRES on old, rough factors; where those fail, on SuperLU's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +11,8 @@ from hubshape.fem.solver.frontal import Frontal
 from hubshape.geometry.arrays import Floats
 
 _FRESH_ITERATIONS = 30
+_EXACTNESS, _REFINEMENTS = 1e-3, 4
+"""The relative error that `solve_many` allows, and its rounds of iterative refinement."""
 
 
 class Operator(Protocol):
@@ -110,20 +112,39 @@ class LinearSolver:
                 spent.append(iterations)
                 return solution
         del old
-        self.forget()
-        assembled = matrix.assembled()
-        if assembled is not self._matrix:
-            self._matrix, self._analysed = assembled, {}
-        for kind in (Frontal, SuperLU):
-            if kind not in self._analysed:
-                self._analysed[kind] = kind(assembled)
-            factors = self._analysed[kind]
-            try:
-                factors.factorise()
-            except np.linalg.LinAlgError:
-                continue
+        for factors in self._fresh_factors(matrix.assembled()):
             solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, _FRESH_ITERATIONS)
             if solution is not None:
                 self._factors, self._spent = factors, [iterations]
                 return solution
         raise np.linalg.LinAlgError("the tangent matrix is singular")
+
+    def solve_many(self, matrix: BlockMatrix, rights: Floats) -> Floats:
+        """Solve for the columns of ``rights`` with fresh factors, which later solves keep using."""
+        for factors in self._fresh_factors(matrix):
+            solutions, left = np.zeros_like(rights), rights
+            for _ in range(_REFINEMENTS):
+                solutions += factors.solve(left)
+                # One blend of the columns shows how exact they are, at the cost of one column.
+                missed = rights.sum(axis=1) - (matrix @ solutions.sum(axis=1, keepdims=True))[:, 0]
+                if np.linalg.norm(factors.solve(missed)) <= _EXACTNESS * np.linalg.norm(
+                    solutions.sum(axis=1)
+                ):
+                    self._factors, self._spent = factors, [1]
+                    return solutions
+                left = rights - matrix @ solutions
+        raise np.linalg.LinAlgError("the tangent matrix is singular")
+
+    def _fresh_factors(self, matrix: BlockMatrix) -> Iterator[Factors]:
+        """The quick ones, and then the safe ones."""
+        self.forget()
+        if matrix is not self._matrix:
+            self._matrix, self._analysed = matrix, {}
+        for kind in (Frontal, SuperLU):
+            if kind not in self._analysed:
+                self._analysed[kind] = kind(matrix)
+            try:
+                self._analysed[kind].factorise()
+            except np.linalg.LinAlgError:
+                continue
+            yield self._analysed[kind]

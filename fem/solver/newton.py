@@ -7,6 +7,7 @@ import numpy as np
 
 from hubshape.fem.errors import SolverError
 from hubshape.fem.solver.linear import LinearSolver
+from hubshape.fem.solver.replay import Replay
 from hubshape.fem.solver.space import Space
 from hubshape.fem.solver.tangent import Tangent, summed
 from hubshape.fem.solver.term import DeadLoad, Term
@@ -16,8 +17,8 @@ from hubshape.geometry.arrays import Floats
 _MAX_ITERATIONS = 30
 _MAX_CUTS = 7
 _MAX_SEARCHES = 6
-_CRAWL, _MOST_CRAWLS = 0.03, 2
-"""Friction has no potential, so a line search can crawl along a kink. After so many steps shorter than this
+_SHORT_STEP, _MOST_SHORT_STEPS = 0.03, 2
+"""Friction has no potential, so a line search can creep along a kink. After so many steps shorter than this
 share, a whole one is taken."""
 _PEAK_OVER_MEAN = 150
 _FORCING = 0.1
@@ -42,9 +43,11 @@ class Solver:
         """Of the unknowns by the load parameter, in the last step; it predicts the next."""
         self.iterations = 0
         self.guide: Guide = {}
-        """The `trail` of a similar model on the same mesh. It only predicts."""
-        self.trail: Guide | None = None
+        """The `recorded` load path of a similar model on the same mesh. It only predicts."""
+        self.recorded: Guide | None = None
         """Give it an empty one to have the load steps recorded."""
+        self.replay: Replay | None = None
+        """Twins that take each load step beside this model."""
         self._paths = 0
         self._reach = 0.02 * max(np.ptp(part.mesh.points, axis=0).max() for part in space.parts)
         self._tangent, self._linear = Tangent(space), LinearSolver(space.sections)
@@ -69,16 +72,16 @@ class Solver:
         trusted = True
         for index, (start, goal) in enumerate(pairwise(map(float, path))):
             key, before, own = f"{self._paths}-{len(path) - index}", self.unknowns, self.rate
-            told = self.guide.get(key)
+            guided = self.guide.get(key)
             with serial_blas():
                 load(goal)
-                if told is None or not trusted or not self._step(goal - start, told):
+                if guided is None or not trusted or not self._step(goal - start, guided):
                     self._advance(load, start, goal, f"the step '{name}'", float(path[-1]))
             rate = (self.unknowns - before) / (goal - start)
             # The guide predicts the next step if it has been nearer to this one than the last rate was.
-            trusted = told is None or bool(np.linalg.norm(rate - told) <= np.linalg.norm(rate - own))
-            if self.trail is not None:
-                self.trail[key] = rate.astype(np.float32)
+            trusted = guided is None or bool(np.linalg.norm(rate - guided) <= np.linalg.norm(rate - own))
+            if self.recorded is not None:
+                self.recorded[key] = rate.astype(np.float32)
             yield goal
 
     def _advance(
@@ -105,12 +108,14 @@ class Solver:
 
     def release(self, terms: Sequence[Term]) -> Callable[[float], None]:
         """Replace ``terms`` by their present forces. Returns the load that fades these out from 0 to 1."""
-        forces = np.zeros_like(self.unknowns)
+        remnant = DeadLoad(np.zeros_like(self.unknowns))
+        if self.replay:
+            self.replay.release(terms, remnant)
         for term in terms:
             term.begin(self.unknowns)
-            term.add_forces(self.unknowns, forces)
+            term.add_forces(self.unknowns, remnant.loads)
             self.terms.remove(term)
-        remnant = DeadLoad(-forces)
+        remnant.loads *= -1
         self.terms.append(remnant)
 
         def fade(share: float) -> None:
@@ -127,7 +132,9 @@ class Solver:
         space, unknowns = self.space, self.unknowns + size * np.asarray(rate, dtype=float)
         for term in self.terms:
             term.begin(unknowns)
-        residual, error, crawls = self.residual(unknowns), np.inf, 0
+        if self.replay:
+            self.replay.begin(unknowns)
+        residual, error, short_steps = self.residual(unknowns), np.inf, 0
         for iteration in range(_MAX_ITERATIONS + 1):
             stress = np.abs(residual / space.sections)
             before, error = error, stress.max()
@@ -145,11 +152,13 @@ class Solver:
                 return False
             # Where a whole contact slips, the tangent is nearly singular and its step far too long.
             direction = direction * min(1.0, self._reach / max(np.abs(direction).max(), 1e-300))
-            if crawls == _MOST_CRAWLS:
-                unknowns, residual, crawls = unknowns + direction, self.residual(unknowns + direction), 0
+            if short_steps == _MOST_SHORT_STEPS:
+                unknowns, residual, short_steps = unknowns + direction, self.residual(unknowns + direction), 0
             else:
                 unknowns, residual, length = self._search(unknowns, residual, direction)
-                crawls = crawls + 1 if length < _CRAWL else 0
+                short_steps = short_steps + 1 if length < _SHORT_STEP else 0
+        if self.replay:
+            self.replay.step(self.terms, unknowns, residual, self._tangent, self._linear)
         self.rate, self.unknowns = (unknowns - self.unknowns) / size, unknowns
         for term in self.terms:
             term.commit(unknowns)

@@ -52,7 +52,7 @@ class PointTerm(Term):
         for sampler in self.samplers:
             sampler.spread(resistance, forces)
 
-    def linearise(self) -> None:
+    def linearise(self, exact: bool = False) -> None:
         self._tangent, self._active = self.stiffness, np.einsum("nij,nij->n", self.stiffness, self.stiffness)
 
     def add_change(self, direction: Floats, forces: Floats) -> None:

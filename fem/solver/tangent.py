@@ -34,10 +34,10 @@ class Tangent:
         self._terms: Sequence[Term] = ()
         self._matrix: BlockMatrix | None = None
 
-    def of(self, terms: Sequence[Term]) -> "Tangent":
+    def of(self, terms: Sequence[Term], exact: bool = False) -> "Tangent":
         """Linearise the last forces of these terms."""
         self._terms = terms
-        summed(terms, self._space.unknowns, lambda term, _: term.linearise())
+        summed(terms, self._space.unknowns, lambda term, _: term.linearise(exact))
         return self
 
     def __matmul__(self, direction: Floats) -> Floats:

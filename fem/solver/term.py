@@ -20,10 +20,10 @@ class Term(ABC):
     def add_forces(self, unknowns: Floats, forces: Floats) -> None:
         """Add the forces with which the term resists; they sum to zero over all terms in equilibrium."""
 
-    def linearise(self) -> None:  # noqa: B027
+    def linearise(self, exact: bool = False) -> None:  # noqa: B027
         """Make the derivative of the last forces the tangent of `add_change` and `add_stiffness`.
 
-        Later in a load step, a term may depart from the derivative by as much as its last tangent was wrong.
+        Unless ``exact``, a term may depart from the derivative by as much as its last tangent was wrong.
         """
 
     def add_change(self, direction: Floats, forces: Floats) -> None:  # noqa: B027
@@ -38,6 +38,21 @@ class Term(ABC):
 
     def commit(self, unknowns: Floats) -> None:  # noqa: B027
         """Accept the last forces as those of a finished load step."""
+
+
+class TwinHistory(ABC):
+    """What a term remembers of each linearised twin in a `Replay`. Arrays are (unknowns, twins)."""
+
+    @abstractmethod
+    def add_forces(self, forces: Floats) -> None:
+        """Add the rates of the term's forces in a converged load step, if the unknowns had no rates."""
+
+    def commit(self, rates: Floats) -> None:  # noqa: B027
+        """Finish that load step, in which the unknowns have these ``rates``."""
+
+    def add_last_forces(self, forces: Floats) -> None:
+        """Add the whole rates of the forces in the last finished step. Only a released tool needs it."""
+        raise TypeError(f"{type(self).__name__} cannot be released")
 
 
 class DeadLoad(Term):

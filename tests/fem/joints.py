@@ -40,7 +40,7 @@ LOBED = Resolution(
     harmonics=3,
     press_steps=30,
     release_steps=2,
-    leeway=1.0,
+    early_tolerance_factor=1.0,
 )
 
 

@@ -26,9 +26,11 @@ def cylinder():
 
 
 def test_a_round_bore_gives_the_same_pressure_in_3d(cylinder):
-    # Rounding parts the lines by as much as the solver lets through, so it gets no leeway.
+    # Rounding parts the lines by as much as the solver lets through, so its tolerance is never widened.
     case = pinned("A-cylinder")
-    sector = Joining(case.setup, case.bore, replace(ROUND, leeway=1.0), Harmonics(12, 3)).run(case.bore)
+    sector = Joining(case.setup, case.bore, replace(ROUND, early_tolerance_factor=1.0), Harmonics(12, 3)).run(
+        case.bore
+    )
     assert sector.mean_pressure == pytest.approx(cylinder.mean_pressure, rel=0.005)
     assert sector.punch_force[-1] == pytest.approx(cylinder.punch_force[-1], rel=0.005)
     assert np.ptp(sector.contact.pressure, axis=0).max() < 1
