@@ -2,8 +2,12 @@
 
 python -m benchmarks.random_joints round|lobed [NUMBER ...] [--seed 0] [--out FOLDER]
 
-With no numbers it runs 40 round or 12 lobed joints. Runs are kept in the folder, so the benchmark resumes.
-The exit status is 1 unless each ends ``converged`` or rightly ``unreachable``.
+With no numbers it runs 40 round or 12 lobed joints. Runs and verdicts are kept in the folder, so the
+benchmark resumes. The first guess and the constants of the search were chosen on seed 0.
+
+A joint passes if it ends ``converged``, and its bore, solved afresh on ``fine``, meets the target; a round
+one with no peak above twice the target. Or it ends ``unreachable``, with a proof. The exit status is 1 unless
+all pass, and at most one in ten is unreachable.
 """
 
 import argparse
@@ -16,10 +20,11 @@ import numpy as np
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.errors import SolverError
+from hubshape.formats.files import read_json, write_json
 from hubshape.geometry.bore import Bore
-from hubshape.optimizer.targets import MEAN_TOLERANCE
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.jobs.joining import run_optimization
+from hubshape.runs.store.folder import BEST_CASE
 
 KINDS = {"round": ("round-250", 40), "lobed": ("trochoid-80", 12)}
 
@@ -30,7 +35,7 @@ def random_keys(kind: str, seed: int, number: int) -> dict[str, Any]:
     diameter = float(np.exp(uniform(np.log(8), np.log(120))))
     keys = {
         "bore.diameter": diameter,
-        "hub.length": diameter * uniform(0.4, 1.3),
+        "hub.length": diameter * uniform(0.3, 1.7),
         "hub.outer_diameter": diameter * uniform(1.6, 2.6),
         "shaft.blank_diameter": diameter * uniform(0.86, 0.92),
         "joining.friction": uniform(0.1, 0.25),
@@ -48,51 +53,57 @@ def random_keys(kind: str, seed: int, number: int) -> dict[str, Any]:
     return rounded | {"shaft.material": "16MnCr5" if uniform() < 0.6 else "42CrMo4"}
 
 
-def out_of_reach(case: Case, best: Bore) -> bool:
-    """Whether the best bore falls short of the mean even with a tenth, or a third, of its clearance taken."""
-    setup = case.forming("this benchmark")
-    solver, clearance = (
-        case.process.solver(setup, case.bore),
-        best.radii.min(axis=0) - setup.blank_diameter / 2,
-    )
+def solved(case: Case, bore: Bore) -> Tracks:
+    """With no load path to start from."""
+    return read_tracks(bore, case.process.solver(case.setup, case.bore).run(bore).contact)
+
+
+def out_of_reach(best: Case) -> bool:
+    """Whether the best bore still misses its target with a tenth, or a third, of its clearance taken."""
+    clearance = best.bore.radii.min(axis=0) - best.forming("this benchmark").blank_diameter / 2
     for share in (0.1, 1 / 3):
-        bore = best.with_radii(best.radii - share * clearance)
         try:
-            if case.target.mean_miss(read_tracks(bore, solver.run(bore).contact)) >= -MEAN_TOLERANCE:
+            if best.target.is_met(solved(best, best.bore.with_radii(best.bore.radii - share * clearance))):
                 return False
         except SolverError:
             continue
     return True
 
 
-def run(kind: str, seed: int, number: int, folder: Path) -> bool:
-    """Print one joint's line, and tell whether it passes."""
-    keys = random_keys(kind, seed, number)
-    case, label = (
-        load_case(KINDS[kind][0], keys),
-        " ".join(f"{key.split('.')[1]}={value}" for key, value in keys.items()),
-    )
+def judge(case: Case, folder: Path) -> dict[str, Any]:
+    """Shape one joint. Gives its ``status``, whether it has ``passed``, and the figures as a ``text``."""
     try:
-        result = run_optimization(case, folder / f"{kind}-{seed}-{number}", Observer(), report=False)
+        search = run_optimization(case, folder, Observer(), report=False).search
+        finer = len(search.verified.history) if search.verified else 0
+        text = (
+            f"{search.simulations} simulations, {finer} finer, {search.responses} responses, "
+            f"{search.total_seconds:.0f} s"
+        )
+        if search.status != "converged":
+            proven = search.status == "unreachable" and out_of_reach(load_case(folder / BEST_CASE))
+            return {"status": search.status, "passed": proven, "text": f"{text}; {search.joint.warnings[:1]}"}
+        fine = load_case(folder / BEST_CASE, {"mesh.preset": "fine"})
+        tracks, target = solved(fine, fine.bore), fine.target
     except SolverError as error:
-        print(f"MISS {number}: {error}; {label}", flush=True)
-        return False
-    search, verified = result.search, result.search.verified
-    passed = search.status == "converged" or (
-        search.status == "unreachable" and out_of_reach(case, result.state.bore)
-    )
-    means = "+".join(f"{track.mean:.0f}" for track in verified.tracks.values()) if verified else ""
-    found = (
-        f"{verified.rmse:.1f} MPa of {means} on {verified.preset}, {len(verified.history)} checks"
-        if verified
-        else "not verified"
-    )
+        return {"status": "failed", "passed": False, "text": str(error)}
+    peak = next(iter(tracks.values())).pressure.max() / target.pressure
+    text += f"; afresh {target.rmse(tracks) / target.scale(tracks):.1%}, peak {peak:.2f}"
+    passed = target.is_met(tracks) and (peak <= 2 or case.bore.lobes > 0)
+    return {"status": search.status, "passed": bool(passed), "text": text}
+
+
+def run(kind: str, seed: int, number: int, folder: Path) -> dict[str, Any]:
+    """Print one joint's line, and give its verdict."""
+    keys, file = random_keys(kind, seed, number), folder / f"{kind}-{seed}-{number}.json"
+    if not file.exists():
+        write_json(file, judge(load_case(KINDS[kind][0], keys), file.with_suffix("")))
+    verdict = read_json(file, ["status", "passed", "text"])
+    label = " ".join(f"{key.split('.')[1]}={value}" for key, value in keys.items())
     print(
-        f"{'ok' if passed else 'MISS':5}{number}: {search.status} after {search.simulations}, {found}, "
-        f"{search.total_seconds:.0f} s; {label}",
+        f"{'ok' if verdict['passed'] else 'MISS':5}{number}: {verdict['status']}, {verdict['text']}; {label}",
         flush=True,
     )
-    return passed
+    return verdict
 
 
 if __name__ == "__main__":
@@ -102,9 +113,9 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, default=Path("results/random"))
     given = parser.parse_args()
-    passes = [
-        run(given.kind, given.seed, number, given.out)
-        for number in given.numbers or range(KINDS[given.kind][1])
-    ]
-    print(f"{sum(passes)} of {len(passes)} pass")
-    sys.exit(not all(passes))
+    numbers = given.numbers or range(KINDS[given.kind][1])
+    verdicts = [run(given.kind, given.seed, number, given.out) for number in numbers]
+    passed = sum(verdict["passed"] for verdict in verdicts)
+    unreachable = sum(verdict["status"] == "unreachable" for verdict in verdicts)
+    print(f"{passed} of {len(verdicts)} pass; {unreachable} are unreachable")
+    sys.exit(passed < len(verdicts) or 10 * unreachable > len(verdicts))

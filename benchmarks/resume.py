@@ -34,8 +34,18 @@ class Comparison:
 
 
 class _Announcer(Observer):
+    """Tells of each numbered simulation that begins."""
+
+    _aside = False
+
+    def side_solve_started(self, name: str) -> None:
+        self._aside = True
+
+    def side_solve_ended(self) -> None:
+        self._aside = False
+
     def load_step(self, name: str, step: int, steps: int) -> None:
-        if step == 1:
+        if step == 1 and not self._aside:
             print("begun", flush=True)
 
 

@@ -19,6 +19,9 @@ from hubshape.runs.jobs.joining import run_optimization
 PUBLISHED = {"optimizer.strategy": "published-4"}
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "round-auto": ("round-250", {}),
+    "round-learned": ("round-250", {"optimizer.strategy": "learned"}),
+    "round-3000": ("round-250", {"target.pressure": 3000}),
+    "shrink": ("shrink-40", {}),
     "round-published": ("round-250", PUBLISHED),
     "round-200": ("round-250", {"target.pressure": 200}),
     "round-400": ("round-250", {"target.pressure": 400}),
@@ -45,11 +48,12 @@ def measure(name: str, folder: Path, simulations: int | None) -> None:
         overrides = overrides | {"optimizer.max_simulations": simulations}
     result = run_optimization(load_case(case, overrides), folder / name, Observer(), report=False)
     summary = result.summary
-    verified = summary["verified"]
+    verified = summary.get("verified", summary | {"preset": "draft", "history": []})
     track = next(iter(verified["tracks"].values()))
     print(
-        f"{name}: {summary['status']} after {summary['simulations']} simulations and "
-        f"{len(verified['history'])} checks, {summary['total_seconds']:.0f} s; RMSE "
+        f"{name}: {summary['status']} after {summary['simulations']} simulations, "
+        f"{len(verified['history'])} on finer meshes and {summary['responses']} responses, "
+        f"{summary['total_seconds']:.0f} s; RMSE "
         f"{summary['initial_rmse']:.1f} → {verified['rmse']:.1f} MPa on {verified['preset']}; first track "
         f"{track['mean']:.1f} MPa, {track['contact_fraction']:.0%} in contact"
     )

@@ -16,11 +16,11 @@ class Observer:
     def simulated(self, stored: bool, failure: str | None) -> None:
         """A simulation has ended; a ``stored`` one was read from the run folder."""
 
-    def checking(self) -> None:
-        """A simulation that only checks a bore begins. It is none of those planned."""
+    def side_solve_started(self, name: str) -> None:
+        """A solve begins that is none of the planned simulations: a "verification" or a "response"."""
 
-    def checked(self) -> None:
-        """That check has ended, and is stored."""
+    def side_solve_ended(self) -> None:
+        """That solve has ended, and is stored."""
 
     def scored(self, rmse: float) -> None:
         """The last simulation has this RMSE, in MPa."""

@@ -1,1 +1,1 @@
-"""Targets, update rules and the loop. It is given a function from bore to tracks."""
+"""Targets, the search and the published schedules. They are given functions from a bore to its tracks."""

@@ -1,7 +1,7 @@
-"""The optimisation loop: simulate a bore, read its pressure, change its radii, repeat."""
+"""The published loop, for schedules and for strategies from outside: simulate, move the radii, repeat."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 import numpy as np
@@ -11,6 +11,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import hold_eccentricity
+from hubshape.optimizer.variables import Design
 from hubshape.postprocess.tracks import Tracks
 
 Status = Literal["converged", "stalled", "budget", "unreachable"]
@@ -29,6 +30,12 @@ class Iterate:
     tracks: Tracks
     rmse: float
     """In MPa."""
+    values: Mapping[str, float] = field(default_factory=dict)
+    """Of the case keys that are varied."""
+
+    @property
+    def design(self) -> Design:
+        return Design(self.bore, self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +57,6 @@ class Strategy(Protocol):
         The last iterate is the last proposal, or a shorter step toward it if that failed.
         """
         ...
-
-
-@dataclass(frozen=True)
-class HeadStart:
-    """Goes from the bore as given straight to a good ``bore``, and leaves the rest to ``strategy``."""
-
-    bore: Bore
-    strategy: Strategy
-
-    def propose(self, history: Sequence[Iterate]) -> Bore | Status:
-        return self.bore if len(history) == 1 else self.strategy.propose(history[1:])
 
 
 def optimize(

@@ -1,62 +1,114 @@
-"""How the pressure answers to the bore, learned from the simulations so far.
+"""How the residuals answer to the variables, measured by replaying a solve."""
 
-The first guess is the inverse of the `compliance`. Each sample's row is then corrected by Bayesian linear
-regression on the differences between the simulations. A row is expected to be wrong mostly in what acts near
-its own sample, so one simulation teaches something at every place of the bore at once.
-"""
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
+from hubshape.fem.results import TWIN_SIZE
 from hubshape.geometry.arrays import Floats
+from hubshape.optimizer.constants import GROWTH, POOR_RATIO, RENEWAL
+from hubshape.optimizer.ladder import Ladder
+from hubshape.optimizer.space import Point, SearchSpace
+from hubshape.optimizer.step import TrialStep
+from hubshape.postprocess.tracks import Tracks
 
-_LOCAL, _WIDTH, _ACROSS = 1.2, 0.04, 0.2
-"""The guess's relative error; its reach along z as a share of the diameter; and its share in other tracks."""
-_GLOBAL = 0.1
-"""The error that has no place, as a share of the joint's stiffness."""
-_NOISE, _RELATIVE_NOISE, _LINEAR_RANGE = 1.0, 0.1, 600.0
-"""Of a difference of pressure: in MPa; as a share of itself; and the size (MPa) at which that share is 1."""
-_BENDING = 25.0
-"""A move m adds the noise of this times the stiffness times m² over the diameter."""
+_KEY_TWIN = 10 * TWIN_SIZE
+"""Of a key's range, which is about a tenth of a diameter where the key is a length."""
 
 
-def learned_response(
-    guess: Floats,
-    shapes: Floats,
-    moves: Floats,
-    changes: Floats,
-    z: Floats,
-    diameter: float,
-    stiffness: float,
-    across: Floats | None = None,
-) -> Floats:
-    """(samples of all tracks, coefficients) in MPa/mm, like the ``guess``.
+class NoReplay(Exception):
+    """The solver cannot replay."""
 
-    ``shapes`` gives the radii at those samples from the coefficients. Each row of ``moves`` (mm) made that
-    row of ``changes`` (MPa). ``z`` is that of one track, in mm, and ``stiffness`` the `joint_stiffness`.
-    ``across`` (tracks, tracks) says how near the tracks are to each other.
-    """
-    if not len(moves):
-        return guess
-    near = np.exp(-0.5 * (np.subtract.outer(z, z) / (_WIDTH * diameter)) ** 2)
-    tracks = (1 - _ACROSS) * np.eye(len(guess) // len(z)) + _ACROSS if across is None else across
-    near /= near.sum(axis=1, keepdims=True)
 
-    def nearby(values: Floats) -> Floats:
-        """The weighted mean round each sample, along z and across the tracks."""
-        along = near @ values.reshape(len(tracks), len(z), -1)
-        return np.tensordot(tracks, along, 1).reshape(values.shape)
+class Response(Protocol):
+    """A linear model of the residuals, which follows a search."""
 
-    # Each row's covariance, times the moves; the covariances alone would be far larger.
-    cross = nearby(_LOCAL**2 * guess[:, :, None] * (guess @ moves.T)[:, None])
-    cross += (_GLOBAL * stiffness) ** 2 * shapes.T @ (shapes @ moves.T) / len(z)
+    space: SearchSpace
 
-    sizes, distances = nearby(changes.T**2), ((moves @ shapes.T) ** 2).mean(axis=1)
-    variances = _NOISE**2 + _RELATIVE_NOISE**2 * sizes + (sizes / _LINEAR_RANGE) ** 2
-    variances += (_BENDING * stiffness * distances / diameter) ** 2
-    surprises = (changes.T - guess @ moves.T)[..., None]
-    return (
-        guess
-        + (cross @ np.linalg.solve(moves @ cross + variances[..., None] * np.eye(len(moves)), surprises))[
-            ..., 0
-        ]
-    )
+    @property
+    def is_fresh(self) -> bool:
+        """Whether it is as good as it can be at the present point."""
+        ...
+
+    def first_radius(self, before: float | None) -> float:
+        """Of the trust region on a mesh, given that ``before`` on the coarser one, if there was one."""
+        ...
+
+    def step(self, here: Point, radius: float) -> TrialStep:
+        """The best that it knows, of at most about this length."""
+        ...
+
+    def renew(self) -> bool:
+        """Ask to have it measured anew before the next step. False if it cannot be."""
+        return False
+
+    def update(self, here: Point, trial: Point | None, ratio: float) -> None:
+        """A step from ``here`` gained this ``ratio`` of what was promised. ``trial`` is None if it failed."""
+
+    def restart(self, space: SearchSpace) -> None:
+        """The search goes on with a finer mesh, or in a ``space`` with or without the varied keys."""
+
+
+def differences(space: SearchSpace, base: Tracks, twins: Sequence[Tracks], sizes: Floats) -> Floats:
+    """(residuals, variables) from the tracks of twins, each with one variable moved by its size."""
+    residuals = space.residuals
+    return (np.array([residuals(twin) for twin in twins]) - residuals(base)).T / sizes
+
+
+def resized(response: Floats | None, space: SearchSpace) -> Floats | None:
+    """With a column for each variable of the space. New ones have no effect."""
+    count = space.variables.count
+    return None if response is None else np.pad(response, ((0, 0), (0, count)))[:, :count]
+
+
+class Replayed(Response):
+    """Replayed where the ratio test asks for it, and in between corrected by each step (Broyden, 1965)."""
+
+    def __init__(self, space: SearchSpace, ladder: Ladder) -> None:
+        self.space, self._ladder = space, ladder
+        self._matrix: Floats | None = None
+        self._fresh, self._due = False, True
+
+    @property
+    def is_fresh(self) -> bool:
+        return self._fresh
+
+    def first_radius(self, before: float | None) -> float:
+        # Two meshes differ most in short waves near the edges, where the pressure is linear for less long.
+        return self.space.first_step / (1 if before is None else GROWTH**2)
+
+    def step(self, here: Point, radius: float) -> TrialStep:
+        if self._due and not self._fresh:
+            self._replay(here)
+        if self._matrix is None:
+            raise NoReplay
+        return self.space.model(here, self._matrix).step(radius)
+
+    def renew(self) -> bool:
+        self._due = True
+        return True
+
+    def update(self, here: Point, trial: Point | None, ratio: float) -> None:
+        assert self._matrix is not None
+        if trial is not None:
+            change, metric = trial.vector - here.vector, self.space.variables.metric
+            along = metric.T @ (metric @ change)
+            missed = trial.residuals - here.residuals - self._matrix @ change
+            self._matrix = self._matrix + np.outer(missed, along) / (along @ change)
+        self._fresh = self._fresh and ratio <= 0
+        self._due = ratio < POOR_RATIO if here.solve.level > self._ladder.own else abs(ratio - 1) > RENEWAL
+
+    def restart(self, space: SearchSpace) -> None:
+        # The coarser mesh's response serves until a step shows that it does not.
+        self._due = self._matrix is None or space.variables.count > self._matrix.shape[1]
+        self.space, self._fresh, self._matrix = space, False, resized(self._matrix, space)
+
+    def _replay(self, here: Point) -> None:
+        """If that fails, the last response has to do."""
+        variables, self._fresh = self.space.variables, True
+        inward = np.where(here.vector[variables.of_bore :] < 0.5, _KEY_TWIN, -_KEY_TWIN)
+        sizes = np.append(np.full(variables.of_bore, TWIN_SIZE), inward)
+        twins = [variables.design(here.vector + change) for change in np.diag(sizes)]
+        if tracks := self._ladder.replay(here.solve, variables.design(here.vector), twins):
+            self._matrix = differences(self.space, tracks[0], tracks[1:], sizes)

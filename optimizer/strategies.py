@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from hubshape.optimizer.loop import Iterate, Strategy
+from hubshape.optimizer.loop import Strategy
 from hubshape.optimizer.schedules import PUBLISHED_SCHEDULES, Schedule, Stage
 from hubshape.optimizer.targets import Target
 
@@ -15,12 +15,8 @@ class Problem:
     target: Target
     stiffness: float
     """The `joint_stiffness`, in MPa/mm."""
-    auto: "Maker"
-    """Makes the strategy that needs no tuning for this joining process."""
     stages: Sequence[Stage] = ()
     """Of the user's own schedule."""
-    earlier: Sequence[Iterate] = ()
-    """Iterates of this joint under other targets, to learn from."""
 
 
 Maker = Callable[[Problem], Strategy]
@@ -31,11 +27,14 @@ def _fixed(stages: Sequence[Stage]) -> Maker:
     return lambda problem: Schedule(stages, problem.target, problem.stiffness)
 
 
+AUTO, LEARNED = "auto", "learned"
+SEARCHES = (AUTO, LEARNED)
+"""These name the trust-region search, on a replayed and on a learned response."""
 STRATEGIES: dict[str, Maker] = {
-    "auto": lambda problem: problem.auto(problem),
     **{name: _fixed(stages) for name, stages in PUBLISHED_SCHEDULES.items()},
     "schedule": lambda problem: Schedule(problem.stages, problem.target, problem.stiffness),
 }
+"""Those that propose one bore after another to the published loop."""
 
 
 def planned_updates(strategy: Strategy) -> int | None:

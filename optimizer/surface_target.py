@@ -1,6 +1,6 @@
 """The pressure that is wanted over the whole of a lobed bore."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeGuard
 
 import numpy as np
@@ -21,7 +21,7 @@ class SurfaceTarget(Target):
 
     level: float | None = None
     """The mean over the bore, in MPa. If None it floats, like the low track's of a plain target."""
-    tolerance = 0.25
+    tolerance, sums_tracks = 0.25, False
 
     def pressures(self, tracks: Tracks) -> dict[str, Floats]:
         level = self.level or self.scale(tracks) or self.pressure
@@ -32,20 +32,24 @@ class SurfaceTarget(Target):
 
     def rmse(self, tracks: Tracks) -> float:
         errors = [tracks[name].error(wanted) for name, wanted in self.pressures(tracks).items()]
-        return float(np.sqrt(shares(tracks) @ np.square(errors)))
+        return float(np.sqrt(self.weights(tracks) @ np.square(errors)))
 
     def difference(self, one: Tracks, other: Tracks) -> float:
         errors = [one[name].error(track.pressure) for name, track in other.items()]
-        return float(np.sqrt(shares(one) @ np.square(errors)))
+        return float(np.sqrt(self.weights(one) @ np.square(errors)))
 
     def mean_miss(self, tracks: Tracks) -> float:
         """By what share the mean over the bore is above the wanted one."""
-        wanted = [tracks[name].average(pressure) for name, pressure in self.pressures(tracks).items()]
-        return self.scale(tracks) / float(shares(tracks) @ wanted) - 1
+        return self.scale(tracks) / self.scale(tracks, wanted=True) - 1
 
-    def scale(self, tracks: Tracks) -> float:
-        """The mean over the bore, in MPa."""
-        return float(shares(tracks) @ [track.mean for track in tracks.values()])
+    def error_factor(self, tracks: Tracks) -> float:
+        """A level that floats could shrink the error by sinking to 0, so the error is taken over it."""
+        floats = is_even(self) and self.level is None
+        return self.pressure / self.scale(tracks, wanted=True) if floats else 1.0
+
+    def weights(self, tracks: Tracks) -> Floats:
+        """Each track's share of the half lobe."""
+        return np.array([end - start for start, end in strips(len(tracks)).values()])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,18 +88,3 @@ class SurfaceTable(SurfaceTarget):
 def is_even(target: Target) -> TypeGuard[SurfaceTarget]:
     """Whether it wants one level over the whole bore."""
     return type(target) is SurfaceTarget
-
-
-def shares(tracks: Tracks) -> Floats:
-    """Of each track in the half lobe."""
-    return np.array([end - start for start, end in strips(len(tracks)).values()])
-
-
-def floating(target: Target, tracks: Tracks) -> Floats:
-    """(tracks, samples between the arcs, tracks): how the wanted pressures follow each track's mean."""
-
-    def wanted(name: str, more: float) -> Floats:
-        raised = tracks | {name: replace(tracks[name], pressure=tracks[name].pressure + more)}
-        return np.array([each[tracks[name].straight] for each in target.pressures(raised).values()])
-
-    return np.stack([wanted(name, 2.0) - wanted(name, 1.0) for name in tracks], axis=-1)

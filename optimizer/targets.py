@@ -33,6 +33,8 @@ class Target:
     """z in mm, and (1 or 2, n) pressures."""
     tolerance: ClassVar[float] = RMSE_TOLERANCE
     """Of the RMSE, as a share of the `scale`."""
+    sums_tracks: ClassVar[bool] = True
+    """Whether the RMSE is the sum of the tracks' own. Otherwise it is one RMS over all of them."""
 
     @classmethod
     def from_edge_ratios(cls, pressure: float, ratios: tuple[float, ...]) -> "Target":
@@ -96,9 +98,20 @@ class Target:
         first = next(iter(tracks.values()))
         return first.mean / first.average(self._curves(first.z)[0]) - 1
 
-    def scale(self, tracks: Tracks) -> float:
-        """The tracks' summed means, in MPa."""
-        return sum(track.mean for track in tracks.values())
+    def weights(self, tracks: Tracks) -> Floats:
+        """Of each track's mean and squared error."""
+        return np.ones(len(tracks))
+
+    def scale(self, tracks: Tracks, wanted: bool = False) -> float:
+        """The weighted sum of the tracks' means, or of those that are ``wanted`` of them; MPa."""
+        pressures = (
+            self.pressures(tracks) if wanted else {name: each.pressure for name, each in tracks.items()}
+        )
+        return float(self.weights(tracks) @ [tracks[name].average(each) for name, each in pressures.items()])
+
+    def error_factor(self, tracks: Tracks) -> float:
+        """By which a search multiplies the errors of these tracks, to compare them with those of others."""
+        return 1.0
 
     def allowed_rmse(self, tracks: Tracks) -> float:
         """In MPa."""

@@ -3,15 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore, contour_phases
-from hubshape.geometry.properties import FLANK_LIMIT, flank_angles
 from hubshape.postprocess.tracks import Tracks, track_names
-
-_OVERTURN = 0.25
-"""The most negative eccentricity, as a share of the profile's."""
 
 
 def joint_stiffness(youngs_modulus: float, diameter: float, outer_diameter: float) -> float:
@@ -54,33 +49,3 @@ def hold_eccentricity(bore: Bore) -> Bore:
         flank = phase / profile.lobes
         radii.append(own + profile.radius(flank, *radii[:2]) - profile.radius(flank, high, low))
     return bore.with_radii(np.array(radii))
-
-
-def keep_makeable(bore: Bore, least_radius: float) -> Bore:
-    """The nearest bore that holds the eccentricity, stays wider than ``least_radius`` (mm), and is no steeper
-    on its flanks than a lathe can cut or than its profile is anyway.
-    """
-    profile = bore.profile
-    if profile is not None:
-        high, low = bore.radii[:2]
-        # Lobes may turn over along the bore, but only slightly: the profile is not made for that.
-        overturn = np.maximum(low - high - _OVERTURN * profile.eccentricity * (high + low), 0) / 2
-        bore = hold_eccentricity(
-            bore.with_radii(np.array([high + overturn, low - overturn, *bore.radii[2:]]))
-        )
-    # Widening all contours alike never raises the eccentricity.
-    bore = bore.with_radii(bore.radii + np.maximum(least_radius - bore.radii.min(axis=0), 0))
-    return bore if len(bore.radii) < 3 else _ease_flank(bore)
-
-
-def _ease_flank(bore: Bore) -> Bore:
-    """Draw the flank contour back toward the hypotrochoid wherever it makes the flank too steep."""
-    plain = bore.with_radii(bore.radii[:2]).with_flank_contour(len(bore.radii) - 2)
-    limit = max(FLANK_LIMIT, flank_angles(plain, bore.z).max()) + 0.02
-    offset = bore.radii - plain.radii
-    for _ in range(200):
-        if not (steep := flank_angles(bore, bore.z) > limit).any():
-            return bore
-        offset = offset * (1 - 0.05 * gaussian_filter1d(1.0 * steep, 3, mode="nearest") ** 0.5)
-        bore = bore.with_radii(plain.radii + offset)
-    return plain

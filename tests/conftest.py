@@ -53,7 +53,7 @@ def bed_state(bore):
 class StandIn:
     """Counts its runs. ``faults`` maps a run's number to an error to raise; ``changes`` alter the state.
 
-    The checks of an optimisation go to the ``checker``, so that they have numbers of their own.
+    The verifications of an optimisation go to the ``checker``, so that they have numbers of their own.
     """
 
     def __init__(self, checker=None):
@@ -76,8 +76,8 @@ def drawing_stand_in(monkeypatch, tmp_path):
     solver = StandIn(checker=StandIn())
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("hubshape.runs.store.simulations.make_solver", lambda setup, reference: solver)
-    checks = SimpleNamespace(make_solver=lambda setup, reference: solver.checker)
-    monkeypatch.setattr("hubshape.runs.store.checks.simulations", checks)
+    verifications = SimpleNamespace(make_solver=lambda setup, reference: solver.checker)
+    monkeypatch.setattr("hubshape.runs.store.verifications.simulations", verifications)
     monkeypatch.setattr("hubshape.runs.store.outputs.draw_pressure", lambda bore, picture: picture.touch())
     return solver
 

@@ -42,7 +42,7 @@ class Display(Observer):
         self._step = bars.add_task("starting", total=1, facts="")
         self._planned, self._done, self._stored = 1, 0, 0
         self._rmse = self._best = math.inf
-        self._print_score = self._verifying = False
+        self._print_score, self._side_solve = False, ""
         self._durations: list[float] = []
         self._started = self._last_line = time.monotonic()
 
@@ -62,11 +62,11 @@ class Display(Observer):
         if step <= 1 and not self._durations:
             # Meshing and compiling come only once, so they must stay out of the estimate.
             self._started = time.monotonic()
-        left = "" if self._verifying else self._time_left(step / steps)
+        left = "" if self._side_solve else self._time_left(step / steps)
         self._bars.update(self._step, description=name, completed=step, total=steps, facts="load steps")
         self._bars.update(self._run, facts=_comma_list(self._errors(), left))
         if not self._bars.console.is_interactive and time.monotonic() - self._last_line > QUIET_SECONDS:
-            what = "verification" if self._verifying else self._count(self._done + 1)
+            what = self._side_solve or self._count(self._done + 1)
             self.note(f"{what}: {_comma_list(name, f'load step {step}/{steps}', left)}")
 
     def simulated(self, stored: bool, failure: str | None) -> None:
@@ -82,11 +82,11 @@ class Display(Observer):
         self._planned = max(self._planned, self._done)
         self._bars.update(self._run, completed=self._done, total=self._planned)
 
-    def checking(self) -> None:
-        self._verifying = True
+    def side_solve_started(self, name: str) -> None:
+        self._side_solve = name
 
-    def checked(self) -> None:
-        self._verifying, self._started = False, time.monotonic()
+    def side_solve_ended(self) -> None:
+        self._side_solve, self._started = "", time.monotonic()
 
     def scored(self, rmse: float) -> None:
         self._rmse, self._best = rmse, min(self._best, rmse)

@@ -34,7 +34,7 @@ def optimize(
     ``solver`` is a simulation of your own: it gets a bore, and returns the residual pressure in MPa, along z
     for a round bore, or with a row for each track. If it raises, that is a failed simulation.
 
-    Raises `InputError` for bad input, and `SolverError` if the bore as given cannot be simulated.
+    Raises `InputError` for bad input, and `SolverError` if the first bore cannot be simulated.
     """
     marked = {**(overrides or {}), **({"optimizer.solver": "own"} if solver else {})}
     loaded = replace(load_case(case, marked, to_solve=False), own_solver=solver)

@@ -31,6 +31,7 @@ def optimize(
             f"{search.status}: {'a verification gave no result' if unverified else _STATUS[search.status]}",
         ),
         ("simulations", f"{search.simulations}; the best is number {search.best_simulation}"),
+        *search.method_rows(),
     ]
     if verified := search.verified:
         verdict = "met" if verified.met else "not shown to be met" if search.check_failure else "not met"

@@ -14,6 +14,7 @@ from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.section import Section
 from hubshape.materials.catalogue import STEELS, named_steels
+from hubshape.optimizer.strategies import AUTO, LEARNED, SEARCHES
 
 PUBLISHED_DIAMETER = 25.0
 SEARCH_SIMULATIONS = 100
@@ -93,15 +94,14 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
         raise InputError("target.edge_ratio must be one number for a round bore")
     if not bore.lobes and optimizer.flank_contour:
         raise InputError("optimizer.flank_contour needs a lobed bore")
-    fill(optimizer, strategy="schedule" if optimizer.schedule else "auto")
+    fill(optimizer, strategy="schedule" if optimizer.schedule else LEARNED if optimizer.solver else AUTO)
     if optimizer.strategy == "schedule" and not optimizer.schedule:
         raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
     if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
         raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
     _resolve_surface(settings, bore)
     if optimizer.objective == "fatigue":
-        if optimizer.strategy != "auto":
-            raise InputError('optimizer.objective = "fatigue" needs optimizer.strategy = "auto"')
+        _require_search(optimizer)
         if target.table is not None:
             raise InputError(
                 'optimizer.objective = "fatigue" varies target.pressure and target.edge_ratio, '
@@ -115,6 +115,14 @@ def shapes_surface(optimizer: OptimizerSection, bore: Bore) -> bool:
     return bool(bore.lobes) and (optimizer.objective == "surface" or optimizer.rank_by == "endurance")
 
 
+def _require_search(optimizer: OptimizerSection) -> None:
+    if optimizer.strategy not in SEARCHES:
+        raise InputError(
+            f'optimizer.objective = "{optimizer.objective}" needs optimizer.strategy = "{AUTO}" '
+            f'or "{LEARNED}"'
+        )
+
+
 def _resolve_surface(settings: Any, bore: Bore) -> None:
     target, optimizer = settings.target, settings.optimizer
     if optimizer.objective != "surface" and not shapes_surface(optimizer, bore):
@@ -126,8 +134,7 @@ def _resolve_surface(settings: Any, bore: Bore) -> None:
         if stated := [key for key, value in keys.items() if value is not None]:
             raise InputError(f'{stated[0]} needs optimizer.objective = "surface"')
         return
-    if optimizer.strategy != "auto":
-        raise InputError(f'optimizer.objective = "{optimizer.objective}" needs optimizer.strategy = "auto"')
+    _require_search(optimizer)
     if target.mean_pressure is not None and (target.table or target.surface == "tracks" or not bore.lobes):
         raise InputError("target.mean_pressure serves only an even target on a lobed bore")
     if target.surface == "even" and target.table:

@@ -5,7 +5,7 @@ The descriptions are the manual: `template` makes docs/cases.md and the file of 
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -23,6 +23,7 @@ TABLE_KEYS = (
     "target.table",
 )
 """The keys that name a file."""
+VARY = "optimizer.vary"
 
 
 def _key(description: str, default: Any = None) -> Any:
@@ -135,7 +136,7 @@ class JoiningSection(FileSection):
     )
     interference: Positive | None = _key("Shrink fit: the seat's diameter less bore.diameter, in mm.")
     stroke: Positive | None = _key(
-        "Punch travel in mm. Left out: from volume_ratio and the bore as given; it stays fixed during a run."
+        "Punch travel in mm. Left out: from volume_ratio and the bore as given; a search may change it."
     )
     volume_ratio: Positive = _key(
         "Volume that the punch displaces over that between blank and bore. Unused if stroke is given.", 1.4
@@ -217,10 +218,12 @@ class OptimizerSection(FileSection):
         "fs",
     )
     strategy: str | None = _key(
-        '"auto", "published-1" to "published-4", or "schedule", which is implied by a schedule below.'
+        '"auto" measures how the pressure responds to the bore. These are strictly gradient-free: "learned", '
+        'which is the default for a solver of your own; "published-1" to "published-4"; and "schedule", '
+        "which a schedule below implies."
     )
     max_simulations: Count | None = _key(
-        "Left out: a schedule runs to its end; auto stops at the default, on a lobed surface at 60, "
+        "Left out: a schedule runs to its end; a search stops at the default, on a lobed surface at 60, "
         "and a fatigue search at 250."
     )
     flank_contour: bool = _key("Also shape the flank of a lobed bore, by a third contour.", False)
@@ -231,7 +234,18 @@ class OptimizerSection(FileSection):
     solver: Literal["own"] | None = _key(
         "A run with a solver of your own sets this, so that its folder is not mixed with another."
     )
+    vary: dict[str, Annotated[list[float], Pair]] = Field(
+        default_factory=dict,
+        description='Further keys to search, with their bounds, such as "joining.stroke" = [6, 9]. '
+        "The stroke, the blank's diameter and the wedge travel are searched too, unless the case gives them.",
+    )
     schedule: Annotated[list[StageSection], Field(min_length=1)] | None = None
+
+    @field_validator("vary", mode="before")
+    @classmethod
+    def _by_dotted_key(cls, given: Any) -> Any:
+        """TOML reads a key without quotes as a section and a name."""
+        return flatten(given) if isinstance(given, dict) else given
 
 
 class MeshSection(FileSection):

@@ -117,4 +117,6 @@ def _comment(text: str) -> list[str]:
 
 
 def _literal(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f'"{key}" = {_literal(part)}' for key, part in value.items()) + "}"
     return tomlkit.item(value).as_string()

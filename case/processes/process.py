@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, runtime_checkable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from hubshape.geometry.errors import InputError
 
@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from hubshape.case.keys.schema import CaseFile, LoadSection
+    from hubshape.case.keys.vary import Ranges
     from hubshape.case.observer import Observer
     from hubshape.case.processes.records import ProcessFigures, ProcessSetting, ServiceExtras
     from hubshape.fem.mechanics.pair import Pair
-    from hubshape.fem.results import JoinedState
+    from hubshape.fem.results import BoreFields, JoinedState
     from hubshape.fem.service.rig import Accuracy
     from hubshape.fem.service.setup import ServiceSetup
     from hubshape.fem.solver.newton import Guide
@@ -22,8 +23,7 @@ if TYPE_CHECKING:
     from hubshape.geometry.arrays import Floats
     from hubshape.geometry.bore import Bore
     from hubshape.materials.material import Material
-    from hubshape.optimizer.loop import Strategy
-    from hubshape.optimizer.strategies import Problem
+    from hubshape.optimizer.variables import Design, Knots
     from hubshape.postprocess.fatigue.assessment import Peak
 
 Progress = Callable[[str, int, int], None]
@@ -60,6 +60,22 @@ class GuidedSimulator(Protocol):
     def join(
         self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None
     ) -> JoinedModel: ...
+
+
+@runtime_checkable
+class Replayer(Protocol):
+    """A simulator that can measure how the contact responds to the bore and to the setup."""
+
+    def replay(
+        self,
+        bore: Bore,
+        bores: Sequence[Bore],
+        setups: Sequence[Any] = (),
+        guide: Guide | None = None,
+        progress: Progress | None = None,
+    ) -> list[BoreFields]:
+        """The contact of ``bore``, then that of a twin for each of the ``bores`` and ``setups``."""
+        ...
 
 
 class Joiner(Simulator, Protocol):
@@ -107,6 +123,18 @@ class Deviation(NamedTuple):
     bore: Bore
 
 
+class Shaping(NamedTuple):
+    """How a process lets its bore be shaped."""
+
+    samples: int
+    """Of its tracks."""
+    knots: Knots
+    first_step: float
+    """A change of the radius, over the diameter, that moves the pressure by about its own size."""
+    precision: float = 1.0
+    """A search aims at this share of the error that the target allows."""
+
+
 S = TypeVar("S", bound=Setup)
 
 
@@ -142,8 +170,19 @@ class Process(Protocol[S]):
     def solver(self, setup: S, reference: Bore) -> Joiner:
         """Mesh the joint, for bores with the length and lobes of ``reference``."""
 
-    def auto(self, settings: CaseFile, setup: S, bore: Bore, problem: Problem) -> Strategy:
-        """The strategy ``auto``; ``bore`` is the one given."""
+    def ranges(self, given: CaseFile, resolved: CaseFile, bore: Bore) -> Ranges:
+        """The bounds of those keys that a search may change, since they are not ``given``."""
+        return {}
+
+    def shaping(self, setup: S) -> Shaping:
+        """What a search needs to know of the process."""
+
+    def room(self, setup: S, z: Floats) -> tuple[Floats | float, float]:
+        """The least radius that a bore may have, at each ``z`` or at all, and the greatest; mm."""
+
+    def guess(self, setup: S, bore: Bore, z: Floats, ranges: Ranges) -> Design | None:
+        """A better start than the given ``bore``, at ``z``. It may set the keys of the ``ranges``."""
+        return None
 
     def drawings(self, setup: S, bore: Bore) -> dict[str, Figure]:
         """Of the parts before the joining, if it has any: the ``tool``, and the ``lobes``."""

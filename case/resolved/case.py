@@ -1,9 +1,8 @@
 """A case, resolved and checked, as the small typed objects that the lower folders take."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ import numpy as np
 from hubshape.case.keys import defaults, inputs
 from hubshape.case.keys.file import checked, find_case, named, read_case_file
 from hubshape.case.keys.limits import check_defaults, check_limits
-from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, fill, flatten, sections
+from hubshape.case.keys.schema import TABLE_KEYS, VARY, CaseFile, fill, flatten, sections
+from hubshape.case.keys.vary import Ranges, resolve_vary
 from hubshape.case.processes.own.process import OwnSolver, with_own_solver
 from hubshape.case.processes.process import OutsideModel, Process, Setup
 from hubshape.case.processes.table import PROCESSES, foreign_keys, refuse_foreign_keys
@@ -25,9 +25,9 @@ from hubshape.geometry.bore import MOST_CONTOURS, Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
 from hubshape.materials.material import LAWS
-from hubshape.optimizer.loop import Iterate, Strategy
+from hubshape.optimizer.loop import Strategy
 from hubshape.optimizer.schedules import Stage
-from hubshape.optimizer.strategies import STRATEGIES, Problem, planned_updates
+from hubshape.optimizer.strategies import SEARCHES, STRATEGIES, Problem, planned_updates
 from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_even
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
@@ -115,17 +115,44 @@ class Case:
         add_flank = self.settings.optimizer.flank_contour and len(bore.radii) == 2
         return bore.with_flank_contour() if add_flank else bore
 
-    def strategy(self, earlier: Sequence[Iterate] = ()) -> Strategy:
-        """A fresh strategy. ``auto`` learns from the ``earlier`` iterates of this joint."""
+    @property
+    def searches(self) -> bool:
+        """Whether its strategy is the trust-region search. Any other runs in the published loop."""
+        return self.settings.optimizer.strategy in SEARCHES
+
+    @property
+    def ranges(self) -> Ranges:
+        """The bounds of the keys that its optimisation varies."""
+        optimizer = self.settings.optimizer
+        used = optimizer.vary if self.searches and not optimizer.solver else {}
+        return {key: (lower, upper) for key, (lower, upper) in used.items()}
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Of those keys."""
+        flat = flatten(self.settings.model_dump())
+        return {key: flat[key] for key in self.ranges}
+
+    def with_values(self, values: Mapping[str, float]) -> "Case":
+        """The case with these values of its varied keys."""
+        if not values or values == self.values:
+            return self
+        changed = self.changed(values)
+        return replace(self, settings=changed.settings, setup=changed.setup, fault=changed.fault)
+
+    def strategy(self) -> Strategy:
+        """A fresh one for the published loop."""
         settings: Any = self.settings
         setup, optimizer = self.setup, settings.optimizer
         stiffness = joint_stiffness(
             setup.hub_material.youngs_modulus, settings.bore.diameter, setup.hub_outer_diameter
         )
-        auto = partial(self.process.auto, settings, setup, self.bore)
-        return STRATEGIES[optimizer.strategy](
-            Problem(self.target, stiffness, auto, _stages(optimizer), earlier)
-        )
+        return STRATEGIES[optimizer.strategy](Problem(self.target, stiffness, _stages(optimizer)))
+
+    @property
+    def planned_updates(self) -> int | None:
+        """Those of a strategy that knows their number beforehand."""
+        return None if self.searches else planned_updates(self.strategy())
 
     def service(self) -> ServiceSetup:
         """The service load."""
@@ -178,7 +205,9 @@ def load_case(
     run = contour_run(settings)
     if kept := run is not None and run.serves(settings, stated, overrides):
         assert run is not None
-        settings.joining.stroke, settings.shaft.blank_diameter = run.stroke, run.blank_diameter
+        for key, value in run.kept(stated).items():
+            section, name = key.split(".")
+            setattr(getattr(settings, section), name, value)
     diameters = {key: flatten(settings.model_dump())[key] for key in _FROM_CONTOURS}
     loaded = _resolve(path, settings, {})
     if to_solve:
@@ -203,6 +232,9 @@ def _unused(case: Case, diameters: Mapping[str, float | None], stated: Collectio
     for key, table in _FROM_CONTOURS.items():
         if (given := diameters[key]) is not None and not np.isclose(given, resolved[key]):
             yield f"{key} = {given:g} is not used: {table} makes it {resolved[key]:.5g} mm"
+    if case.settings.optimizer.vary and not case.ranges:
+        cause = "your solver gets only the bore" if case.searches else "this strategy changes only the bore"
+        yield f"{VARY} is not used: {cause}"
     if is_even(case.target) and "target.pressure" in stated:
         yield (
             "an even surface does not go by target.pressure, which is the high track's; its level is "
@@ -235,7 +267,7 @@ def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
 
 def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     """Fill in the defaults and check the keys. Those tables are read that are not ``read`` yet."""
-    process, fault = _check_names(settings), None
+    process, fault, given = _check_names(settings), None, settings.model_copy(deep=True)
     refuse_foreign_keys(settings, process)
     process.check(settings)
     defaults.resolve_materials(settings, foreign_keys(process))
@@ -257,10 +289,13 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     target = _target(settings, tables.get("target.table"), bore)
     target.check(bore)
     process = with_own_solver(process) if settings.optimizer.solver else process
+    resolve_vary(
+        settings, process.ranges(given, settings, bore) if settings.optimizer.strategy in SEARCHES else {}
+    )
     loaded = Case(
         path.stem, settings, tables, {}, bore, process, process.setup(settings, tables), target, path, fault
     )
-    if planned_updates(loaded.strategy()) is None:
+    if loaded.planned_updates is None:
         fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
     return loaded
 
@@ -268,7 +303,7 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
 def _check_names(settings: CaseFile) -> Process[Any]:
     """Refuse a name that is in no table, which the schema is too light to know. Give the joining process."""
     if settings.optimizer.strategy is not None:
-        named("optimizer.strategy", settings.optimizer.strategy, STRATEGIES)
+        named("optimizer.strategy", settings.optimizer.strategy, dict.fromkeys([*SEARCHES, *STRATEGIES]))
     if settings.shaft.law is not None:
         named("shaft.law", settings.shaft.law, LAWS)
     return named("joining.process", settings.joining.process, PROCESSES)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hubshape.case.keys.file import read_case_file
-from hubshape.case.keys.schema import CaseFile, flatten
+from hubshape.case.keys.schema import VARY, CaseFile, flatten
 from hubshape.case.keys.template import is_resolved
 from hubshape.geometry.errors import InputError
 from hubshape.materials.catalogue import named_steels
@@ -28,7 +28,8 @@ class _Dependents(NamedTuple):
     """These follow from it further. In a file that the user wrote, they are meant as they stand."""
 
 
-_PRESS = ("joining.stroke", "shaft.blank_diameter", "joining.wedge_travel", "tool.free_length_above")
+_SEARCHED = ("joining.stroke", "joining.volume_ratio", "shaft.blank_diameter", "joining.wedge_travel")
+_PRESS = (*_SEARCHED, "tool.free_length_above")
 _LOBES = ("bore.lobes", "bore.eccentricity", "bore.f2_f1", "bore.f3_f2")
 _STEEL = ("youngs_modulus", "yield_strength", "flow_curve")
 _DEPENDENTS = {
@@ -36,8 +37,8 @@ _DEPENDENTS = {
     "hub.material": _Dependents(tuple(f"hub.{key}" for key in _STEEL), ("target.pressure",)),
     "bore.profile": _Dependents(_LOBES, (*_PRESS, "target.edge_ratio")),
     "bore.section": _Dependents(("bore.lobes",), (*_PRESS, "target.edge_ratio")),
-    "optimizer.schedule": _Dependents((), ("optimizer.strategy", "optimizer.max_simulations")),
-    "optimizer.strategy": _Dependents((), ("optimizer.max_simulations",)),
+    "optimizer.schedule": _Dependents((), ("optimizer.strategy", "optimizer.max_simulations", *_SEARCHED)),
+    "optimizer.strategy": _Dependents((), ("optimizer.max_simulations", *_SEARCHED)),
     "optimizer.objective": _Dependents((), ("optimizer.max_simulations", "optimizer.min_curvature_radius")),
 }
 
@@ -63,7 +64,12 @@ def read_overridden(path: Path, overrides: Mapping[str, Any], resolve: Resolve) 
             warnings.append(f"{name} is set, and takes the place of the case's own {', '.join(replaced)}")
         if kept:
             warnings.append(f"{name} is set, but does not change the case's own {', '.join(kept)}")
-    return read_case_file(path, {**dropped, **overrides}), warnings
+    settings = read_case_file(path, {**dropped, **overrides})
+    if not any(key.startswith(VARY) for key in overrides):
+        # The bounds of a key that follows the new name follow it too.
+        for key in dropped:
+            settings.optimizer.vary.pop(key, None)
+    return settings, warnings
 
 
 def _may_follow(key: str, settings: CaseFile) -> bool:

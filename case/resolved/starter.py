@@ -21,8 +21,7 @@ def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Ma
     file = file or Path(f"{loaded.name}.toml")
     # The copy of a run's contour lies elsewhere, where nothing tells its stroke.
     if (run := contour_run(given)) and run.serves(given, loaded.stated, overrides):
-        kept = {"joining.stroke": run.stroke, "shaft.blank_diameter": run.blank_diameter}
-        given = read_keys(find_case(case), {**overrides, **kept})[0]
+        given = read_keys(find_case(case), {**overrides, **run.kept(loaded.stated)})[0]
     stated = flatten(given.model_dump(exclude_none=True))
     copies = {key: f"{file.stem}.{key.split('.')[1]}.csv" for key in loaded.tables if key in stated}
     texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}

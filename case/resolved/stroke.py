@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hubshape.case.keys.schema import CaseFile
+from hubshape.case.keys.schema import VARY, CaseFile, flatten
 from hubshape.formats.files import read_json
 from hubshape.geometry.errors import InputError
 
 # As in the run folder, whose module stands above this one.
-_MANIFEST, _CONTOUR = "run.json", "contour.csv"
+_MANIFEST, _SUMMARY, _CONTOUR = "run.json", "summary.json", "contour.csv"
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,13 @@ class ContourRun:
     stroke: float
     blank_diameter: float
     volume_ratio: float
+    varied: Mapping[str, float]
+    """The values that its search found for other keys."""
+
+    def kept(self, stated: Collection[str]) -> dict[str, float]:
+        """What a case with its contour takes over, unless that has ``stated`` its own."""
+        found = {key: value for key, value in self.varied.items() if key not in stated}
+        return found | {"joining.stroke": self.stroke, "shaft.blank_diameter": self.blank_diameter}
 
     def serves(self, given: Any, stated: Collection[str], overrides: Mapping[str, Any]) -> bool:
         """Whether the ``given`` keys have this run's blank or none, and ask for no stroke of their own."""
@@ -39,10 +46,12 @@ def contour_run(given: CaseFile) -> ContourRun | None:
     if (file := Path(given.bore.contour).resolve()).name != _CONTOUR:
         return None
     try:
-        case = read_json(file.with_name(_MANIFEST), ["case"])["case"]
-        values = case["joining"]["stroke"], case["shaft"]["blank_diameter"], case["joining"]["volume_ratio"]
-        return ContourRun(Path(given.bore.contour).parent, *map(float, values))
-    except (InputError, KeyError, TypeError, ValueError):
+        case = flatten(read_json(file.with_name(_MANIFEST), ["case"])["case"])
+        varied = read_json(file.with_name(_SUMMARY), []).get("varied", {}) if case.get(VARY) else {}
+        keys = "joining.stroke", "shaft.blank_diameter", "joining.volume_ratio"
+        stroke, blank, ratio = (float((case | varied)[key]) for key in keys)
+        return ContourRun(Path(given.bore.contour).parent, stroke, blank, ratio, varied)
+    except (InputError, OSError, KeyError, TypeError, ValueError):
         # The stroke is then computed, which has a warning of its own.
         return None
 
@@ -59,11 +68,20 @@ def stroke_warnings(resolved: Any, stated: Collection[str], run: ContourRun | No
             "shaped for another stroke gives another pressure, so set joining.stroke to that of its run"
         ] * computed
     then = f"{run.stroke:.3f} mm on a blank of {run.blank_diameter:g} mm"
+    now, press = flatten(resolved.model_dump()), ("joining.stroke", "shaft.blank_diameter")
+    others = [
+        f"the contour of the run in {run.folder} belongs to {key} = {value:.6g}, not {now[key]:.6g}"
+        for key, value in run.varied.items()
+        if key not in press and not math.isclose(now[key], value, rel_tol=1e-4)
+    ]
     if kept:
-        return [f"the stroke is kept from the run in {run.folder}, whose contour this is: {then}"]
-    if math.isclose(stroke, run.stroke, abs_tol=5e-4) and blank == run.blank_diameter:
-        return []
+        return [f"the stroke is kept from the run in {run.folder}, whose contour this is: {then}", *others]
+    if math.isclose(stroke, run.stroke, abs_tol=5e-4) and math.isclose(
+        blank, run.blank_diameter, abs_tol=5e-4
+    ):
+        return others
     return [
+        *others,
         f"the contour of the run in {run.folder} belongs to a stroke of {then}; here the stroke is "
-        f"{'computed as ' * computed}{stroke:.3f} mm on one of {blank:g} mm, which gives another pressure"
+        f"{'computed as ' * computed}{stroke:.3f} mm on one of {blank:g} mm, which gives another pressure",
     ]

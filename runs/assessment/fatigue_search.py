@@ -10,37 +10,42 @@ from typing import Any
 from hubshape.case.keys.defaults import SURFACE_SIMULATIONS
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.search_space import search_space
 from hubshape.fem.errors import SolverError
 from hubshape.formats.files import plain
 from hubshape.formats.record_files import as_dict, read_record, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.fatigue import Trial, best_trial, search_targets
-from hubshape.optimizer.loop import Iterate, optimize
+from hubshape.optimizer.ladder import Ladder, Solve
+from hubshape.optimizer.loop import Iterate
 from hubshape.optimizer.ranking import Rating
+from hubshape.optimizer.space import SearchSpace
 from hubshape.optimizer.surface_target import SurfaceTarget, is_even
 from hubshape.optimizer.targets import Target
 from hubshape.postprocess.fatigue.assessment import Assessment
-from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.jobs.earlier import reads_earlier
-from hubshape.runs.jobs.joining import finish_search, search_on_draft
+from hubshape.runs.jobs.joining import finish_search
+from hubshape.runs.jobs.meshes import FINER
+from hubshape.runs.jobs.optimisation import Optimisation, warned
 from hubshape.runs.jobs.results import OptimizationResult
-from hubshape.runs.jobs.search import Search, warned
-from hubshape.runs.jobs.verifying import FINER, Verifier
+from hubshape.runs.jobs.verifying import verified
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.best_case import write_best_case
-from hubshape.runs.store.folder import DRAFT, TRIALS, default_folder, open_folder
+from hubshape.runs.store.folder import TRIALS, default_folder, open_folder
+from hubshape.runs.store.guides import drop_guides
 from hubshape.runs.store.outputs import write_results
 from hubshape.runs.store.records import FatigueChoice, SearchSummary, TrialSummary, TriedLevel, TriedTarget
-from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.verdict import with_verdict
 
 FIRST_SIMULATIONS, LATER_SIMULATIONS = 30, 5
 """For the first target, and for each later one, which starts from a bore that is nearly right."""
+_LATER_PRECISION = 0.3
+"""Near targets must give other bores, so each is followed more closely than its tolerance asks."""
 _FINALISTS = 3
 _MESH_SHARE = 0.05
 """An endurance limit that moves by more than this from one mesh to the next gets a warning."""
@@ -52,24 +57,23 @@ def run_fatigue_search(
 ) -> OptimizationResult:
     """Search the targets. On a folder that holds a part of this search, it goes on from there."""
     case.service()
+    space = search_space(case)
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
-        bench, simulations = Bench(case, observer), Simulations(folder, case, observer)
-        # A search that was begun without a draft stage goes on so; one now would void its simulations.
-        begun = simulations.stored > 1 and not (folder / DRAFT).exists()
-        search = Search(folder, simulations, None if begun else search_on_draft(case, folder, observer))
-        attempts = _Attempts(search, case, bench, observer)
+        run = Optimisation(folder, case, observer)
+        attempts = _Attempts(run, space)
         # A lobed bore has two edge ratios to vary, even where the case gives one for both.
         ratios = (case.target.ratios * 2)[: 2 if case.bore.lobes else 1]
         status, trials = search_targets(attempts.attempt, replace(case.target, ratios=ratios))
-        simulations.set_aside_unused()
+        run.simulations.set_aside_unused()
         best = attempts.winner(trials)
-        chosen, state = _case_of(best, case), simulations.state(attempts.records[best.iterate.bore])
-        summary = search.summary(chosen, status, attempts.history, best.iterate, state)
-        verifier = Verifier(folder, chosen, observer)
-        checks, failure = verifier.checks_of(best.iterate)
-        summary = verifier.verified(summary, checks[-1] if checks else None, checks, failure, explain=False)
-        summary = warned(summary, search.warnings())
-        summary = replace(summary, fatigue=_choice(best, trials, search.before))
+        chosen, state = _case_of(best, case), run.simulations.state(attempts.record(best))
+        run.own.target = chosen.target
+        summary = run.summary(chosen, status, best.iterate, state)
+        summary = verified(
+            run, chosen, summary, best.iterate, *run.ladder().verify(best.iterate.design, chosen.target)
+        )
+        summary = warned(summary, run.warnings())
+        summary = replace(summary, fatigue=_choice(best, trials, run.before))
         summary = attempts.with_endurance(summary, best)
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])
@@ -79,8 +83,8 @@ def run_fatigue_search(
         warnings = with_verdict(assessed.warnings + summary.joint.warnings, take_snapshot(folder))
         write_assessment(folder, replace(assessed, warnings=warnings), maps)
         if status != "budget":
-            simulations.drop_guides()
-        return finish_search(folder, summary, state, attempts.history, report)
+            drop_guides(folder)
+        return finish_search(folder, summary, state, run.own.history, report)
 
 
 def _tried_target(trial: Trial) -> TriedTarget | TriedLevel:
@@ -92,6 +96,7 @@ def _tried_target(trial: Trial) -> TriedTarget | TriedLevel:
 
 def _case_of(trial: Trial, case: Case) -> Case:
     """The plain optimisation of the trial's target."""
+    case = case.with_values(trial.iterate.values)
     settings = case.without_fatigue()
     settings.target = settings.target.model_copy(update=as_dict(_tried_target(trial)))
     return replace(case, settings=settings, target=trial.target)
@@ -122,44 +127,24 @@ def _choice(best: Trial, trials: list[Trial], before: int) -> FatigueChoice:
 class _Attempts:
     """Shapes and assesses the bore of each target, and stores both as they end."""
 
-    def __init__(self, search: Search, case: Case, bench: Bench, observer: Observer) -> None:
-        self._search, self._case, self._bench, self._observer = search, case, bench, observer
-        self._simulations, self._limit = search.simulations, search.budget(case, observer)
-        observer.planned(self._limit)
-        self.history: list[Iterate] = []
-        """Each with the RMSE against the target that it was tried for."""
-        self.records: dict[Bore, int] = {}
-        self._trials: list[Trial] = []
+    def __init__(self, run: Optimisation, space: SearchSpace) -> None:
+        self._run, self._space, self._observer = run, space, run.observer
+        self._case, self._bench = run.case, Bench(run.case, run.observer)
+        """With the values of the varied keys, once the first target has fixed them."""
+        run.observer.planned(run.budget)
 
     def attempt(self, target: Target, nearest: Iterate | None) -> Trial | None:
-        # After a draft stage, the bore as given and the draft's best come first, and that is nearly right.
-        first = SURFACE_SIMULATIONS if isinstance(target, SurfaceTarget) else FIRST_SIMULATIONS
-        first = 2 + LATER_SIMULATIONS if self._search.draft else first
-        budget = min(LATER_SIMULATIONS if nearest else first, self._limit - self._simulations.spent)
-        if budget < 1:
+        run = self._run
+        if run.ladder().budget < 1:
             return None
-
-        def simulate(bore: Bore) -> Tracks:
-            if nearest and bore is nearest.bore:
-                return nearest.tracks
-            tracks = self._simulations(bore)
-            self.records[bore] = len(self._simulations.used)
-            self.history.append(Iterate(self._simulations.spent, bore, tracks, target.rmse(tracks)))
-            self._observer.scored(self.history[-1].rmse)
-            return tracks
-
-        start = nearest.bore if nearest else self._case.start()
-        earlier = [step for step in self.history if nearest and step.simulations < nearest.simulations]
-        strategy = replace(self._case, target=target).strategy(earlier)
-        if nearest is None:
-            strategy = self._search.head_start(strategy)
-        best = optimize(simulate, start, target, strategy, budget + bool(nearest)).best
-        iterate = replace(next(step for step in self.history if step.bore is best.bore), rmse=best.rmse)
+        run.own.target = target
+        solve = self._later(target, nearest) if nearest else self._first(target)
+        run.own.kept.append(run.own.iterate(solve.tracks))
+        run.own.keep_states()
+        iterate = replace(run.own.kept[-1], rmse=target.rmse(solve.tracks))
         if is_even(target) and target.level is None:
             target = replace(target, level=target.scale(iterate.tracks) or target.pressure)
         trial = Trial(target, iterate, self._rating(iterate.bore))
-        self._trials.append(trial)
-        self._drop_states()
         ratios, rating = ", ".join(f"{ratio:.3g}" for ratio in target.ratios), trial.rating
         wanted = (
             f"{target.level:.4g} MPa, even"
@@ -170,6 +155,31 @@ class _Attempts:
         verdict = f"; ruled out: {rating.ruled_out}" if rating.ruled_out else ""
         self._observer.note(f"target {wanted}: {figure}{verdict}")
         return trial
+
+    def record(self, trial: Trial) -> int:
+        """The number of the files of its simulation."""
+        return self._run.own.records[self._run.own.iterate(trial.iterate.tracks)]
+
+    def _first(self, target: Target) -> Solve:
+        """Up to the run's own mesh. It fixes the varied keys, so that all trials have one process."""
+        run, ladder = self._run, self._run.ladder()
+        ladder.budget = min(
+            ladder.budget, SURFACE_SIMULATIONS if isinstance(target, SurfaceTarget) else FIRST_SIMULATIONS
+        )
+        given = run.first_solve(self._space, ladder)
+        design = run.search(replace(self._space, target=target), ladder, given, ladder.own).solve.design
+        self._space = replace(self._space.with_keys_fixed(design), guess=None, precision=_LATER_PRECISION)
+        self._case = run.case.with_values(design.values)
+        self._bench = Bench(self._case, self._observer)
+        return ladder.solved(ladder.own, design)
+
+    def _later(self, target: Target, nearest: Iterate) -> Solve:
+        """On the run's own mesh alone."""
+        run = self._run
+        ladder = Ladder([run.own], 0, min(run.ladder().budget, LATER_SIMULATIONS))
+        return run.search(
+            replace(self._space, target=target), ladder, Solve(0, nearest.design, nearest.tracks), 0
+        ).solve
 
     def assessment(self, iterate: Iterate) -> tuple[AssessmentSummary, Assessment]:
         """The whole of it."""
@@ -229,12 +239,8 @@ class _Attempts:
         return rating if math.isfinite(rating.fs) else replace(rating, fs=math.inf, hub_von_mises=math.inf)
 
     def _path(self, bore: Bore, ending: str = "") -> Path:
-        """By a digest of bore and load, so that no other bore or load is answered from it."""
-        key = json.dumps(plain([bore.radii.round(8), self._case.settings.load.model_dump()]))
-        return self._search.folder / TRIALS / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}{ending}.json"
-
-    def _drop_states(self) -> None:
-        """Only the first state and those of the trials stay on the disk."""
-        kept = {1, *(self.records[trial.iterate.bore] for trial in self._trials)}
-        for number in set(self.records.values()) - kept:
-            self._simulations.drop_state(number)
+        """By a digest of design and load, so that no other design or load is answered from it."""
+        key = json.dumps(
+            plain([bore.radii.round(8), self._case.settings.load.model_dump(), *self._case.values.values()])
+        )
+        return self._run.folder / TRIALS / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}{ending}.json"

@@ -20,6 +20,7 @@ from hubshape.fem.results import JoinedState
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.ranking import Rating
+from hubshape.optimizer.variables import Design
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.tracks import Tracks, read_tracks
@@ -33,9 +34,11 @@ from hubshape.runs.store.best_case import copy_load
 from hubshape.runs.store.folder import (
     CASE,
     FORMAT,
+    OPTIMISER,
     locked,
     open_folder,
     published,
+    read_manifest,
     require_same,
     with_assessed_load,
     write_case,
@@ -74,9 +77,10 @@ class AssessmentResult:
 class Bench:
     """Joins the bores of a case and assesses them. It keeps the last joining, which need not be repeated."""
 
-    def __init__(self, case: Case, observer: Observer) -> None:
+    def __init__(self, case: Case, observer: Observer, former: bool = False) -> None:
+        """If a ``former`` release solved the run, its stored pressure may be off today's."""
         case.require_our_solver()
-        self._case, self._observer = case, observer
+        self._case, self._observer, self._former = case, observer, former
         self._last: tuple[JoinedState, Pair] | None = None
 
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
@@ -102,7 +106,7 @@ class Bench:
             progress = self._observer.load_step
             model = self._joining.join(bore, progress, self._joining.run_along({}, bore, progress)[1])
             state, pair = self._last = model.result(state.seconds), model.pair
-        if miss := _miss(read_tracks(bore, state.contact), stored):
+        if (miss := _miss(read_tracks(bore, state.contact), stored)) and not self._former:
             raise SolverError(
                 f"joined again, the bore misses its stored pressure by {miss:.1f} MPa, as another version "
                 "of hubshape may; run the case anew in another folder"
@@ -111,6 +115,11 @@ class Bench:
         summary, maps = assess_pair(pair, bore, case, observer, partial(self.cycles, bore))
         shaft = summary.cycle.shaft if summary.cycle else None
         extras, warnings = case.process.assess(case.setup, bore, case.settings.load, shaft, observer)
+        if miss:
+            warnings.append(
+                f"this assessment is of the bore as joined today, {miss:.1f} MPa RMS from the pressure "
+                "that a former release has stored"
+            )
         return replace(summary, model=FORMAT, extras=extras, warnings=summary.warnings + warnings), maps
 
     def cycles(self, bore: Bore) -> Cycles:
@@ -144,8 +153,7 @@ class BenchSimulations(Simulations):
         super().__init__(folder, case, observer)
         self._bench = bench
 
-    @cached_property
-    def _solver(self) -> Simulator:
+    def solver(self, values: Mapping[str, float]) -> Simulator:
         return self._bench
 
 
@@ -155,11 +163,12 @@ def run_assessment(case: Case, out: Path | None, observer: Observer, report: boo
     met = meet(case, out, "simulate", observer)
     if met.ended:
         return _assess_earlier(met.folder, met.case, observer, report)
-    case, bench = met.case, Bench(met.case, observer)
+    former = (manifest := read_manifest(met.folder)) is not None and manifest.optimiser < OPTIMISER
+    case, bench = met.case, Bench(met.case, observer, former)
     as_stored = with_assessed_load(met.folder, case)
     with open_folder(met.folder, as_stored, "simulate", observer) as folder:
         observer.planned(1)
-        BenchSimulations(folder, case, observer, bench)(case.bore)
+        BenchSimulations(folder, case, observer, bench)(Design(case.bore))
     run_simulation(as_stored, folder, Observer(), report=False)
     return _assess(folder, case, bench, observer, report)
 
@@ -184,7 +193,8 @@ def assess_run(
     case = replace(load_case(folder / CASE, overrides, to_solve=not old), name=run.manifest.name)
     if old:
         return _assess_earlier(folder, case, observer, report)
-    return _assess(folder, case, Bench(case, observer), observer, report)
+    bench = Bench(case.with_values(run.best.iterate.values), observer, run.manifest.optimiser < OPTIMISER)
+    return _assess(folder, case, bench, observer, report)
 
 
 def _assess(folder: Path, case: Case, bench: Bench, observer: Observer, report: bool) -> AssessmentResult:

@@ -44,7 +44,10 @@ class ReadingCache:
         """Simulate what the measurements need, unless that has been done. Raises `SolverError` on failure."""
         usual = case.settings.load.axial_friction
         frictions = sorted({m.friction or usual for m in measurements if m.quantity == "pull_off_force"})
-        source = {"case": identity(case), "pull_offs": frictions, "model": MODEL, "versions": versions()}
+        joint = identity(case)
+        # It has no part in a joining, and readings that were stored before it existed must still be found.
+        del joint["optimizer"]["vary"]
+        source = {"case": joint, "pull_offs": frictions, "model": MODEL, "versions": versions()}
         digest = hashlib.sha256(json.dumps(source, sort_keys=True).encode()).hexdigest()[:20]
         if digest not in self.used:
             path = self._folder / f"{digest}.json"

@@ -18,12 +18,12 @@ from hubshape.formats.files import PARTIAL, read_json, write_bytes, write_text
 from hubshape.formats.record_files import as_dict, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
-from hubshape.optimizer.strategies import planned_updates
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store import folder as files
 from hubshape.runs.store.archive import load_archive, save_archive
+from hubshape.runs.store.best_case import write_best_case
 from hubshape.runs.store.earlier import EARLIER, EDGE, START
 from hubshape.runs.store.outputs import write_fields
 from hubshape.runs.store.records import Command, Manifest
@@ -42,7 +42,7 @@ class Meeting:
     case: Case
     folder: Path
     ended: bool = False
-    """The earlier model has done all that is asked, so there is nothing to solve."""
+    """A former release has done all that is asked, so there is nothing to solve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,10 @@ def meet(case: Case, out: Path | None, command: Command, observer: Observer) -> 
             if met := _meet_earlier(case, folder, observer):
                 return met
     case.require_solvable()
+    if manifest and manifest.command == command == "optimize" and manifest.optimiser < files.OPTIMISER:
+        with files.locked(folder):
+            if met := _meet_former_search(case, folder, manifest):
+                return met
     if (home := files.earlier_home(case.file)) and (
         earlier.is_formed(home.case) or case.setup.hub_edge_radius
     ):
@@ -170,6 +174,7 @@ def _meet_earlier(case: Case, folder: Path, observer: Observer) -> Meeting | Non
         anew = replace(
             manifest,
             format=files.FORMAT,
+            optimiser=files.OPTIMISER,
             versions=files.versions(),
             case=files.identity(today),
             columns=taken_columns(today),
@@ -177,6 +182,18 @@ def _meet_earlier(case: Case, folder: Path, observer: Observer) -> Meeting | Non
         write_record(folder / files.MANIFEST, anew)
     start = load_archive(folder / START, _Start)
     return Meeting(replace(today, resumed=start.bore, warnings=(start.warning, *today.warnings)), folder)
+
+
+def _meet_former_search(case: Case, folder: Path, manifest: Manifest) -> Meeting | None:
+    """A run that a former optimiser has ended is read, since today's would ask for other bores."""
+    if not (case.searches and (folder / files.SUMMARY).exists()) or files.changes(
+        folder, manifest, case, "optimize"
+    ):
+        return None
+    then = files.as_begun(case, manifest)
+    files.write_case(folder, then, "optimize", manifest)
+    run = take_snapshot(folder)
+    return Meeting(then, folder, ended=True) if _has_ended(run, then) else None
 
 
 def _restored_run(folder: Path, manifest: Manifest, case: Case) -> Snapshot:
@@ -207,7 +224,7 @@ def _has_ended(run: Snapshot, case: Case) -> bool:
         return False
     if run.search is None or run.search.status != "budget":
         return True
-    updates = planned_updates(case.strategy())
+    updates = case.planned_updates
     spent = run.search.simulations >= (case.settings.optimizer.max_simulations or sys.maxsize)
     return spent or (updates is not None and len(run.history) > updates)
 
@@ -262,8 +279,10 @@ def _read(met: Meeting, report: bool) -> SimulationResult:
         state, tracks = run.best.state, run.best.iterate.tracks
         _restore(folder / files.CONTOUR, files.contour_text(state.bore))
         write_fields(folder, state, only_missing=True)
-        if run.search:
+        if run.search and earlier.is_earlier(run.manifest):
             _restore(folder / files.BEST_CASE, _best_case(run))
+        elif run.search:
+            write_best_case(folder, replace(run.case, settings=run.case.without_fatigue()))
         lacks = write_report(folder) if report else []
     warnings = list(dict.fromkeys([*run.joint.warnings, *met.case.warnings, *lacks]))
     joint = replace(run.joint, warnings=warnings)

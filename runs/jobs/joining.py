@@ -1,32 +1,35 @@
 """The two jobs that fill a run folder: one joining, and the optimisation."""
 
-import sys
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.search_space import search_space
+from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
-from hubshape.optimizer.loop import Iterate, Outcome, Strategy, optimize
-from hubshape.optimizer.strategies import planned_updates
-from hubshape.optimizer.verification import Verification
-from hubshape.postprocess.tracks import read_tracks
+from hubshape.geometry.bore import Bore
+from hubshape.optimizer.ladder import Ladder, Solve
+from hubshape.optimizer.loop import Iterate, optimize
+from hubshape.optimizer.search import Ending
+from hubshape.optimizer.space import SearchSpace
+from hubshape.optimizer.variables import Design
+from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.jobs.earlier import reads_earlier
+from hubshape.runs.jobs.optimisation import Optimisation, warned
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
-from hubshape.runs.jobs.search import Search, warned
-from hubshape.runs.jobs.verifying import Verifier
+from hubshape.runs.jobs.shortfall import shortfall_warnings
+from hubshape.runs.jobs.verifying import verified
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store.best_case import write_best_case
-from hubshape.runs.store.folder import DRAFT, default_folder, open_folder, published
+from hubshape.runs.store.folder import default_folder, open_folder, published
+from hubshape.runs.store.guides import drop_guides
 from hubshape.runs.store.outputs import write_results, write_summary
 from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import state_summary
 from hubshape.runs.store.verdict import own_verdict
-
-_DRAFT_SIMULATIONS = 30
 
 
 @reads_earlier("simulate")
@@ -35,8 +38,8 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
     with open_folder(out or default_folder(case, "simulate", observer), case, "simulate", observer) as folder:
         simulations = Simulations(folder, case, observer)
         observer.planned(1)
-        simulations(case.bore)
-        simulations.drop_guides()
+        simulations(Design(case.bore))
+        drop_guides(folder)
         state = simulations.state(1)
         tracks = read_tracks(case.bore, state.contact)
         joint = state_summary(state, tracks, case)
@@ -49,51 +52,37 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
 
 @reads_earlier("optimize")
 def run_optimization(
-    case: Case, out: Path | None, observer: Observer, report: bool = True, verify: bool = True
+    case: Case, out: Path | None, observer: Observer, report: bool = True
 ) -> OptimizationResult:
-    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them.
-
-    The draft stage of a finer run does not ``verify``, and the user's solver has no finer mesh.
-    """
+    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them."""
+    space = search_space(case) if case.searches else None
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
-        search = Search(folder, Simulations(folder, case, observer), search_on_draft(case, folder, observer))
-        verifier = Verifier(folder, case, observer) if verify and not case.own_solver else None
-        outcome, verification, records = _shape(case, search, verifier, observer)
-        search.simulations.set_aside_unused()
-        check = verification.result()
-        best = check.iterate if check else verification.leader
-        state = search.simulations.state(records[best])
-        summary = search.summary(case, outcome.status, outcome.history, best, state)
-        if verifier:
-            summary = verifier.verified(summary, check, verification.checks, verification.failure)
-        elif case.own_solver:
+        run = Optimisation(folder, case, observer)
+        ladder = run.ladder()
+        ending = _search(run, ladder, space) if space else _published_loop(run, ladder)
+        result, ending = _on_own_mesh(ladder, ending, case)
+        run.simulations.set_aside_unused()
+        best, found = run.own.iterate(result.tracks), case.with_values(result.design.values)
+        finest, failure = ladder.verify(result.design, case.target, ending.failure)
+        state = run.simulations.state(run.own.records[best])
+        summary = replace(
+            run.summary(found, ending.status, best, state), held_by=list(ending.held_by) or None
+        )
+        if case.own_solver:
             summary = warned(summary, [own_verdict(case.target.is_met(best.tracks), best.rmse)])
-        summary = warned(summary, search.warnings())
-        for number in set(records.values()) - {1, *(records[each] for each in _contenders(verification))}:
-            search.simulations.drop_state(number)
+        else:
+            summary = verified(run, found, summary, best, finest, failure)
+            summary = _with_final_status(summary)
+        if summary.status == "unreachable" or not (failure or case.own_solver):
+            tracks = (finest or result).tracks
+            summary = warned(summary, shortfall_warnings(found, summary.status, ending.held_by, tracks))
+        summary = warned(summary, run.warnings())
+        run.own.keep_states(best)
         write_results(folder, summary, state)
-        write_best_case(folder, case)
-        if outcome.status != "budget":
-            search.simulations.drop_guides()
-        return finish_search(folder, summary, state, outcome.history, report)
-
-
-def search_on_draft(case: Case, folder: Path, observer: Observer) -> OptimizationResult | None:
-    """Where a finer mesh is asked for, a strategy that searches does most of that on the draft mesh."""
-    # A quarter of the budget, and at least two simulations, are kept for the finer mesh.
-    limit = case.settings.optimizer.max_simulations or sys.maxsize
-    share = min(_DRAFT_SIMULATIONS, limit - max(2, limit // 4))
-    if case.own_solver or case.settings.mesh.preset == DRAFT:
-        return None
-    if planned_updates(case.strategy()) is not None or share < 2:
-        return None
-    settings = case.without_fatigue()
-    settings.mesh.preset, settings.optimizer.max_simulations = "draft", share
-    coarse = replace(case, settings=settings, setup=case.process.setup(settings, case.tables))
-    observer.note(f"searching on the {DRAFT} mesh first")
-    result = run_optimization(coarse, folder / DRAFT, observer, report=False, verify=False)
-    observer.note(f"going on with the {case.settings.mesh.preset} mesh")
-    return result
+        write_best_case(folder, found)
+        if summary.status != "budget":
+            drop_guides(folder)
+        return finish_search(folder, summary, state, run.own.history, report)
 
 
 def finish_search(
@@ -109,41 +98,39 @@ def finish_search(
     )
 
 
-def _contenders(verification: Verification) -> list[Iterate]:
-    """The iterates that may yet be the result, now or when the run is resumed."""
-    return [verification.leader, *(check.iterate for check in verification.checks)]
+def _search(run: Optimisation, ladder: Ladder, space: SearchSpace) -> Ending:
+    run.observer.planned(ladder.budget)
+    return run.search(space, ladder, run.first_solve(space, ladder), ladder.finest)
 
 
-def _shape(
-    case: Case, search: Search, verifier: Verifier | None, observer: Observer
-) -> tuple[Outcome, Verification, dict[Iterate, int]]:
-    """The outcome, its checks, and the number of each iterate's record."""
-    simulations, limit, updates = (
-        search.simulations,
-        search.budget(case, observer),
-        planned_updates(case.strategy()),
+def _published_loop(run: Optimisation, ladder: Ladder) -> Ending:
+    """On the run's own mesh. Each simulation starts from the load path of the last."""
+    case, updates = run.case, run.case.planned_updates
+    run.observer.planned(ladder.budget if updates is None else min(ladder.budget, 1 + updates))
+
+    def simulate(bore: Bore) -> Tracks:
+        return ladder.solve(
+            ladder.own, Design(bore), ladder.solves[-1].design if ladder.solves else None
+        ).tracks
+
+    outcome = optimize(simulate, case.start(), case.target, case.strategy(), ladder.budget)
+    return Ending(
+        outcome.status, next(solve for solve in ladder.solves if solve.tracks is outcome.best.tracks)
     )
-    observer.planned(limit if updates is None else min(limit, 1 + updates))
 
-    def make(earlier: Sequence[Iterate]) -> Strategy:
-        return case.strategy(earlier) if earlier else search.head_start(case.strategy())
 
-    # Any other strategy is written for the simulations as they are, and runs once, from start to end.
-    corrects = case.settings.optimizer.strategy == "auto"
-    verification = Verification(make, case.target, verifier.meshes if verifier else [], corrects)
-    records: dict[Iterate, int] = {}
+def _on_own_mesh(ladder: Ladder, ending: Ending, case: Case) -> tuple[Solve, Ending]:
+    """The result, whose fields the folder keeps. If the own mesh cannot solve it, its best has to do."""
+    try:
+        return ladder.solved(ladder.own, ending.solve.design), ending
+    except SolverError:
+        best = min(ladder.on_level(ladder.own), key=lambda solve: case.target.rmse(solve.tracks))
+        return best, Ending("stalled", best)
 
-    def on_iterate(iterate: Iterate) -> None:
-        observer.scored(verification.corrected(iterate).rmse)
-        # Only the states of the contenders stay on the disk, and the first.
-        kept = _contenders(verification) if records else []
-        for other, number in records.items():
-            if other not in kept and number > 1:
-                simulations.drop_state(number)
-        records[iterate] = len(simulations.used)
 
-    return (
-        optimize(simulations, case.start(), case.target, verification, limit, on_iterate),
-        verification,
-        records,
-    )
+def _with_final_status(summary: SearchSummary) -> SearchSummary:
+    """Only the finest mesh can say that a target is met."""
+    met = summary.verified is not None and summary.verified.met
+    if summary.status == "budget" or met == (summary.status == "converged"):
+        return summary
+    return replace(summary, status="converged" if met else "stalled", held_by=None)

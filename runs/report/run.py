@@ -114,7 +114,9 @@ def _result_chapters(
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
     yield Chapter("What the workshop must hold", list(report_text.workshop_table(run)))
     yield Chapter("Pressure map", plot("pressure_map"))
-    yield Chapter("Convergence", [*plot("convergence"), *report_text.trials_table(run)])
+    yield Chapter(
+        "Convergence", [*plot("convergence"), *report_text.method_table(run), *report_text.trials_table(run)]
+    )
     for name, own in run.case.process.plots.items():
         yield Chapter(own.title, plot(name))
     yield Chapter("Parts and tool", [*plot("tool"), *plot("lobes")])

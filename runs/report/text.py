@@ -89,7 +89,8 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
         ending = f"{_NOT_VERIFIED if unverified else _ENDINGS[run.search.status]} after {effort}. The"
     return (
         f"{opening} {ending} best bore is number {best.simulations}, with {error}. "
-        f"The bore as given has {run.history[0].rmse:.1f} MPa.",
+        f"The {'first guess' if 'first guess' in run.best.bores else 'bore as given'} has "
+        f"{run.history[0].rmse:.1f} MPa.",
         "good" if met and run.search else "caution",
     )
 
@@ -163,6 +164,15 @@ def workshop_table(run: Snapshot) -> Iterator[TextTable | str]:
             "waviness is the amplitude of a sine along the bore, 0.16 diameters long; a shorter wave acts "
             "more strongly. The allowed size is an estimate: the change, taken in proportion, is added to "
             "the verified tracks until the target is missed. Errors that come together share that allowance."
+        )
+
+
+def method_table(run: Snapshot) -> Iterator[TextTable]:
+    """How the bore was found, and the values of the keys that were searched with it."""
+    if run.search and run.search.response:
+        rows = [("strategy", str(run.case.settings.optimizer.strategy)), *run.search.method_rows()]
+        yield TextTable(
+            (), rows, "The search" + ", and the values that the bore needs" * bool(run.search.varied)
         )
 
 
@@ -247,6 +257,9 @@ def _input_rows(key: str, value: Any) -> Iterator[tuple[str, str]]:
     if key == "schedule":
         for number, stage in enumerate(value, 1):
             yield f"stage {number}", ", ".join(f"{name} {_text(part)}" for name, part in stage.items())
+    elif key == "vary":
+        for name, (lower, upper) in value.items():
+            yield f"vary {name}", f"{lower:g} to {upper:g}"
     else:
         unit = next((f" {unit}" for endings, unit in _UNITS.items() if key.endswith(endings)), "")
         yield key, _text(value) + unit

@@ -17,7 +17,7 @@ from filelock import AcquireReturnProxy, FileLock, SoftFileLock, Timeout
 
 from hubshape.case.keys.file import bundled_cases, validate
 from hubshape.case.keys.inputs import contour_columns
-from hubshape.case.keys.schema import flatten
+from hubshape.case.keys.schema import VARY, flatten
 from hubshape.case.keys.template import resolved_toml
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
@@ -27,20 +27,35 @@ from hubshape.formats.record_files import as_dict, read_record, write_record
 from hubshape.formats.tables.table import format_table
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
+from hubshape.optimizer.strategies import LEARNED
 from hubshape.runs.store import earlier
 from hubshape.runs.store.records import Command, Manifest, SimulationRecord
 
 FORMAT = 2
+OPTIMISER = 2
+"""The number of today's search. A run of a former one holds simulations that this one never asks for."""
 
 MANIFEST, CASE, INPUTS, SIMULATIONS, STATES = "run.json", "case.toml", "inputs", "simulations", "states"
 SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bore.vtu"
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
-TRIALS, READINGS, CHECKS, GUIDES = "trials", "readings", "checks", "guides"
+TRIALS, READINGS, VERIFICATIONS, GUIDES, RESPONSES = "trials", "readings", "checks", "guides", "responses"
 DRAFT = "draft"
-"""The coarsest preset, and the sub-folder in which a finer run searches on it first."""
+"""The coarsest preset, and the sub-folder in which a finer run of a former optimiser searched on it first."""
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
-CONTENT = (*RESULTS, ASSESSMENT, TRIALS, CHECKS, GUIDES, CASE, INPUTS, SIMULATIONS, STATES, SUPERSEDED)
+CONTENT = (
+    *RESULTS,
+    ASSESSMENT,
+    TRIALS,
+    VERIFICATIONS,
+    GUIDES,
+    RESPONSES,
+    CASE,
+    INPUTS,
+    SIMULATIONS,
+    STATES,
+    SUPERSEDED,
+)
 _WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
@@ -101,8 +116,8 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
             if clashes := [name for name in (STUDY_MANIFEST, READINGS, *CONTENT) if (path / name).exists()]:
                 raise InputError(f"{path} is no run folder, but has {clashes[0]}; choose another with --out")
         elif not has_results(path):
-            # Nothing to lose: the first simulation never ended, or failed and is to be tried again.
-            for record in (path / SIMULATIONS).glob("0001.*"):
+            # Nothing to lose: no simulation has ended, or all have failed and are to be tried again.
+            for record in (path / SIMULATIONS).glob("[0-9]*"):
                 record.unlink()
             manifest = None
         elif changed := changes(path, manifest, case, command):
@@ -232,9 +247,24 @@ def changes(path: Path, manifest: Manifest, case: Case, command: Command) -> dic
     free = earlier.left_out(case, manifest.overrides) if earlier.began_earlier(path, manifest) else set()
     if earlier.is_earlier(manifest):
         free |= earlier.without_effect(case, manifest.case)
+    if manifest.optimiser < OPTIMISER:
+        free |= new_defaults(case)
     return differences(
         by_key(manifest.case), {key: value for key, value in values.items() if key not in free}
     )
+
+
+def new_defaults(case: Case) -> set[str]:
+    """The keys that the case leaves out, and whose defaults have come with today's search."""
+    return {VARY, *["optimizer.strategy"] * (case.settings.optimizer.strategy == LEARNED)} - case.stated
+
+
+def as_begun(case: Case, manifest: Manifest | None) -> Case:
+    """The case with the values that a run of a former optimiser has for the `new_defaults`."""
+    if manifest is None or manifest.optimiser == OPTIMISER:
+        return case
+    stored = by_key(manifest.case)
+    return replace(case.changed({key: stored[key] for key in new_defaults(case)}), warnings=case.warnings)
 
 
 def earlier_home(file: Path) -> Manifest | None:
@@ -250,7 +280,7 @@ def has_results(path: Path) -> bool:
         file.stem: read_record(file, SimulationRecord) for file in (path / SIMULATIONS).glob("[0-9]*.json")
     }
     return any((path / name).exists() for name in (SUMMARY, SUPERSEDED, "simulate", *_WENT_ON)) or any(
-        number != "0001" or record.status == "solved" for number, record in records.items()
+        record.status == "solved" for record in records.values()
     )
 
 
@@ -300,6 +330,7 @@ def write_case(path: Path, case: Case, command: Command, manifest: Manifest | No
     """Write the manifest, which is made anew if it is None, the case and its tables."""
     manifest = manifest or Manifest(
         format=FORMAT,
+        optimiser=OPTIMISER,
         command=command,
         name=case.name,
         versions=versions(),

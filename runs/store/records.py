@@ -3,6 +3,7 @@
 A new result is a new field. Give it a default, so that older folders open.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -22,6 +23,8 @@ class Manifest:
     """``run.json``."""
 
     format: int
+    optimiser: int = 1
+    """The number of the search that began the run."""
     command: Command
     name: str
     versions: dict[str, str]
@@ -56,6 +59,8 @@ class Solved:
 
     status: Literal["solved"]
     figures: Figures
+    varied: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    """The values of the keys that a search varies."""
     versions: dict[str, str]
 
 
@@ -65,6 +70,7 @@ class Unsolved:
 
     status: Literal["failed", "refused"]
     message: str
+    varied: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     versions: dict[str, str]
 
 
@@ -153,8 +159,8 @@ class FatigueChoice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CheckStep:
-    """The bore of a ``simulation`` on a finer mesh."""
+class VerificationStep:
+    """A solve on a finer mesh: of the bore of a ``simulation``, or of one that was found after that."""
 
     simulation: int
     preset: str
@@ -167,11 +173,11 @@ class Verified:
 
     preset: str
     met: bool
-    """Never, unless ``preset`` is the finest that checks this run."""
+    """Never, unless ``preset`` is the finest that verifies this run."""
     rmse: float
     figures: Figures = field(metadata=INLINE)
     tracks: dict[str, TrackSummary]
-    history: list[CheckStep]
+    history: list[VerificationStep]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,6 +201,14 @@ class SearchSummary:
     status: Status
     simulations: int
     draft_simulations: int = 0
+    response: Literal["replayed", "learned", "none"] | None = field(default=None, metadata=OPTIONAL)
+    """How the optimiser knew the effect of a change. Only "replayed" is not strictly gradient-free."""
+    responses: int = 0
+    """How many were replayed."""
+    varied: dict[str, float] = field(default_factory=dict)
+    """The values that were found for the keys of ``optimizer.vary``."""
+    held_by: list[str] | None = field(default=None, metadata=OPTIONAL)
+    """The bounds that keep an unreachable target out of reach, the hardest first."""
     best_simulation: int
     initial_rmse: float
     rmse: float
@@ -206,3 +220,13 @@ class SearchSummary:
     total_seconds: float
     joint: JointSummary = field(metadata=INLINE)
     history: list[HistoryStep]
+
+    def method_rows(self) -> Iterator[tuple[str, str]]:
+        """The kind of response and the values of the varied keys, each as a label and a text."""
+        if self.response == "replayed":
+            yield "response", f"replayed {self.responses} time{'s' * (self.responses > 1)}"
+        elif self.response:
+            how = "learned from the simulations" if self.response == "learned" else "none"
+            yield "response", f"{how}; strictly gradient-free"
+        for key, value in self.varied.items():
+            yield key, f"{value:.5g}"

@@ -1,8 +1,7 @@
 """The simulations of a run: each is stored as it ends, and read back when the run is resumed."""
 
-import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import Literal
@@ -19,10 +18,11 @@ from hubshape.fem.results import BoreFields, JoinedState
 from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
+from hubshape.optimizer.variables import Design
 from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.store.folder import GUIDES, RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
-from hubshape.runs.store.guides import run_guided
+from hubshape.runs.store.folder import RESULTS, SIMULATIONS, STATES, SUPERSEDED, move, versions
+from hubshape.runs.store.guides import Guides
 from hubshape.runs.store.records import SimulationRecord, Solved, Unsolved
 from hubshape.runs.store.states import load_state, save_state
 from hubshape.runs.store.summary import state_figures
@@ -42,11 +42,15 @@ class _Record:
     arrays: _Arrays
     facts: SimulationRecord
 
+    @property
+    def design(self) -> Design:
+        return Design(self.arrays.bore, self.facts.varied or {})
+
 
 class Simulations:
-    """The function from bore to tracks that the optimiser calls, with a memory in the run folder.
+    """The function from design to tracks that the optimiser calls, with a memory in the run folder.
 
-    The n-th call is answered from the n-th record if that is of the very same bore.
+    The n-th call is answered from the n-th record if that is of the very same design.
     """
 
     def __init__(self, folder: Path, case: Case, observer: Observer) -> None:
@@ -60,6 +64,8 @@ class Simulations:
             for path in (folder / SIMULATIONS).glob("[0-9][0-9][0-9][0-9]*.json")
             if path.stem.isdigit() and path.with_suffix(".npz").exists()
         }
+        self._guides = Guides(folder, case.setup.preset)
+        self._meshed: tuple[Mapping[str, float], Simulator] | None = None
         self.used: list[SimulationRecord] = []
         """The facts of each call so far; a record's number is its place here, from 1."""
 
@@ -73,13 +79,14 @@ class Simulations:
         """How many simulations the calls so far have taken."""
         return sum(facts.status != "refused" for facts in self.used)
 
-    def __call__(self, bore: Bore) -> Tracks:
+    def __call__(self, design: Design, near: Design | None = None) -> Tracks:
+        """A new simulation starts from the load path of the ``near`` design."""
         number = len(self.used) + 1
-        if number in self._stored and not _same(self._stored[number].arrays.bore, bore):
+        if number in self._stored and not _same(self._stored[number].design, design):
             self._set_aside(number, "was stored for another bore than the optimiser asks for now")
         stored = number in self._stored
         if not stored:
-            self._stored[number] = self._simulate(number, bore)
+            self._stored[number] = self._simulate(number, design, near)
         record = self._stored[number]
         self.used.append(record.facts)
         failure = record.facts.message if isinstance(record.facts, Unsolved) else None
@@ -88,33 +95,33 @@ class Simulations:
         self._observer.simulated(stored, failure)
         if record.arrays.contact is None:
             raise SolverError(failure)
-        return read_tracks(bore, record.arrays.contact)
+        return read_tracks(design.bore, record.arrays.contact)
 
     def state(self, number: int) -> JoinedState:
         """The whole state of a solved record. If its file is gone, its bore is solved again."""
         path = self._path(STATES, number, ".npz")
         if not path.exists():
             self._observer.note(f"the fields of simulation {number} are not stored; solving its bore again")
-            bore = self._stored[number].arrays.bore
-            save_state(path, self._solver.run(bore, self._observer.load_step))
+            bore, values = self._stored[number].design
+            save_state(path, self.solver(values).run(bore, self._observer.load_step))
         return load_state(path)
 
     def drop_state(self, number: int) -> None:
         """Free the disk of a state that is not needed any more."""
         self._path(STATES, number, ".npz").unlink(missing_ok=True)
 
-    def drop_guides(self) -> None:
-        """Free the disk of the load paths, those of the checks too, when no simulation can follow."""
-        shutil.rmtree(self._folder / GUIDES, ignore_errors=True)
-
     def set_aside_unused(self) -> None:
         """When the search has ended. Records past its end would make the run look unfinished."""
         if any(number > len(self.used) for number in self._stored):
             self._set_aside(len(self.used) + 1, "is past the end of the search now")
 
-    @cached_property
-    def _solver(self) -> Simulator:
-        case = self._case
+    def solver(self, values: Mapping[str, float]) -> Simulator:
+        """For these values of the varied keys. The joint is meshed anew only if they have changed."""
+        if self._meshed is None or self._meshed[0] != values:
+            self._meshed = values, self._mesh(self._case.with_values(values))
+        return self._meshed[1]
+
+    def _mesh(self, case: Case) -> Simulator:
         if case.own_solver:
             return OwnSimulator(case.own_solver, case.setup.hub_edge_radius)
         case.require_our_solver()
@@ -123,38 +130,38 @@ class Simulations:
     def _path(self, kind: str, number: int, suffix: str) -> Path:
         return self._folder / kind / f"{number:04d}{suffix}"
 
-    def _simulate(self, number: int, bore: Bore) -> _Record:
+    def _simulate(self, number: int, design: Design, near: Design | None) -> _Record:
+        (bore, values), case = design, self._case.with_values(design.values)
+        case.require_solvable()
         self._observer.load_step("meshing", 0, 1)
         try:
-            solver = self._solver
+            solver = self.solver(values)
         except InputError as error:
             if number == 1:
                 raise
             # The joint was meshed before, so the machine is at fault. To the optimiser it would be the bore.
             raise OSError(str(error)) from error
-        solved = [each for each, facts in enumerate(self.used, 1) if isinstance(facts, Solved)]
-        guide, trail = (
-            self._path(GUIDES, solved[-1], ".npz") if solved else None,
-            self._path(GUIDES, number, ".npz"),
-        )
+        varied = dict(values) or None
         try:
-            state = run_guided(solver, bore, self._observer.load_step, guide, trail)
+            state = self._guides.run(solver, design, near, self._observer.load_step)
             read_tracks(bore, state.contact)
         except (SolverError, InputError) as error:
             status: Literal["failed", "refused"] = "failed" if isinstance(error, SolverError) else "refused"
             record = _Record(
-                _Arrays(bore, None), Unsolved(status=status, message=str(error), versions=versions())
+                _Arrays(bore, None),
+                Unsolved(status=status, message=str(error), varied=varied, versions=versions()),
             )
         else:
             save_state(self._path(STATES, number, ".npz"), state)
-            facts = Solved(status="solved", figures=state_figures(state, self._case), versions=versions())
+            facts = Solved(
+                status="solved", figures=state_figures(state, case), varied=varied, versions=versions()
+            )
             record = _Record(_Arrays(bore, state.contact), facts)
         # The JSON file marks a record as whole, so it goes first and comes last.
         self._path(SIMULATIONS, number, ".json").unlink(missing_ok=True)
         save_archive(self._path(SIMULATIONS, number, ".npz"), record.arrays)
         write_record(self._path(SIMULATIONS, number, ".json"), record.facts)
-        if guide and isinstance(record.facts, Solved):
-            guide.unlink(missing_ok=True)
+        self._guides.keep_only(design, near)
         return record
 
     def _set_aside(self, first: int, cause: str) -> None:
@@ -171,9 +178,12 @@ class Simulations:
         self._observer.note(f"simulation {first} {cause}; it and all later ones are kept in {shelf}")
 
 
-def _same(stored: Bore, asked: Bore) -> bool:
+def _same(one: Design, other: Design) -> bool:
+    stored, asked = one.bore, other.bore
     return (
-        stored.profile == asked.profile
+        one.values.keys() == other.values.keys()
+        and all(np.isclose(one.values[key], value, rtol=1e-9, atol=0) for key, value in other.values.items())
+        and stored.profile == asked.profile
         and stored.radii.shape == asked.radii.shape
         and np.allclose(stored.z, asked.z, rtol=0, atol=SAME_RADIUS)
         and np.allclose(stored.radii, asked.radii, rtol=0, atol=SAME_RADIUS)

@@ -63,6 +63,7 @@ class Snapshot:
 
     manifest: Manifest
     case: Case
+    """With the best bore's values of the varied keys."""
     records: list[SimulationRecord]
     """Of the simulations that have ended, solved or failed."""
     history: list[Iterate]
@@ -100,12 +101,12 @@ class Snapshot:
         figures = {"tracks": tracks_plot(best.bores, wanted, finer), "pressure_map": pressure_map(best.bores)}
         if self.optimizes:
             errors = [(step.simulations, step.rmse) for step in self.history]
-            checks = (
+            verifications = (
                 [(step.simulation, step.rmse, step.preset) for step in self.verified.history]
                 if self.verified
                 else []
             )
-            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, checks)
+            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, verifications)
         if best.state is not None:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.process.plots.items()}
         # The earlier model had another tool under the same keys.
@@ -150,14 +151,18 @@ def _read(folder: Path, manifest: Manifest) -> Snapshot:
         if records[path].status == "solved":
             loaded = load_archive(path.with_suffix(".npz"), LoadedBore)
             tracks = read_tracks(loaded.bore, loaded.contact)
-            solved[Iterate(number, loaded.bore, tracks, case.target.rmse(tracks))] = path, loaded
+            solved[
+                Iterate(number, loaded.bore, tracks, case.target.rmse(tracks), records[path].varied or {})
+            ] = path, loaded
     history, best = list(solved), None
     if history:
         named = [step for step in history if search and step.simulations == search.best_simulation]
         iterate = best_of(named or history)
         path, loaded = solved[iterate]
-        bores = {"as given": solved[history[0]][1]} | ({} if iterate is history[0] else {"best": loaded})
+        first = "as given" if records[ended[0]].status == "solved" else "first guess"
+        bores = {first: solved[history[0]][1]} | ({} if iterate is history[0] else {"best": loaded})
         best = Best(iterate, bores, records[path], _state(folder / STATES / f"{path.stem}.npz"))
+        case = case.with_values(iterate.values)
     return Snapshot(manifest, case, [records[path] for path in ended], history, best, joint, search)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from hubshape.runs.store.snapshot import Snapshot
 
-NOT_VERIFIED, LATER_CHECK = "the best bore is not verified", "a later check gave no result"
+NOT_VERIFIED, LATER_FAILURE = "the best bore is not verified", "a later check gave no result"
 NOT_MET, UNREACHABLE = "the target is not met", "the target cannot be had"
 UNFINISHED, COARSE = "the run has not ended", "the assessment is on the run's own mesh"
-_VERDICTS = (NOT_VERIFIED, LATER_CHECK, NOT_MET, UNREACHABLE, UNFINISHED, COARSE)
+_VERDICTS = (NOT_VERIFIED, LATER_FAILURE, NOT_MET, UNREACHABLE, UNFINISHED, COARSE)
 """How the warnings begin that can change on resuming while the best bore stays the same."""
 
 

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from hubshape.case.resolved.case import Case
 from hubshape.fem.memory import free_memory
 from hubshape.geometry.errors import InputError
-from hubshape.runs.jobs.verifying import FINER
+from hubshape.runs.jobs.meshes import FINER
 from hubshape.runs.study.worker import stop_idle_processes
 
 LOOPBACK = "127.0.0.1"

@@ -75,6 +75,10 @@ class StudyFolder:
                 self.case_runs.append(case_runs.setdefault(name, case_run))
                 continue
             variant.case.require_solvable()
+            if number := by_parameters.get(_canonical(variant.parameters)):
+                variant = Variant(
+                    variant.parameters, run.as_begun(variant.case, run.read_manifest(self._folder(number)))
+                )
             case = run.identity(variant.case)
             name = self._name(case, variant.parameters)
             if name not in by_name and (number := by_parameters.get(_canonical(variant.parameters))):

@@ -52,7 +52,7 @@ class _PausingObserver(Observer):
     def simulated(self, stored: bool, failure: str | None) -> None:
         self._pause_now = not stored and time.monotonic() > self._deadline
 
-    def checked(self) -> None:
+    def side_solve_ended(self) -> None:
         self._pause_now = time.monotonic() > self._deadline
 
 

@@ -29,7 +29,7 @@ from hubshape.geometry.properties import FLANK_LIMIT
 from hubshape.postprocess.plots.deviation import deviation_plot
 from hubshape.runs.store.summary import FLANK_TOLERANCE
 from hubshape.runs.workshop.as_made import as_made_case, as_made_files, as_made_stations
-from hubshape.runs.workshop.design import Design, require_free
+from hubshape.runs.workshop.design import Workpiece, require_free
 from hubshape.runs.workshop.export import write_points
 
 RECORD = ".correction.json"
@@ -67,7 +67,7 @@ class CorrectionResult:
 
 
 def run_correction(
-    design: Design, files: CorrectionFiles, probing: Probing, grid: LatheGrid
+    design: Workpiece, files: CorrectionFiles, probing: Probing, grid: LatheGrid
 ) -> CorrectionResult:
     """Fit the parts, and write points, plot and record. If one is refused, nothing is written."""
     case, bore, out = design.case, design.case.bore, files.out
@@ -148,7 +148,7 @@ def _check_names(files: CorrectionFiles) -> None:
 
 
 def _measure_all(
-    design: Design, paths: Sequence[Path], probing: Probing
+    design: Workpiece, paths: Sequence[Path], probing: Probing
 ) -> tuple[list[str], list[MeasuredBore], list[list[Taken]]]:
     digests: list[str] = []
     parts, columns = [], []

@@ -19,7 +19,15 @@ from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.store import earlier
 from hubshape.runs.store.best_case import result_warnings, run_warnings
-from hubshape.runs.store.folder import BEST_CASE, CASE, CONTOUR, as_run_folder, earlier_home, require_same
+from hubshape.runs.store.folder import (
+    BEST_CASE,
+    CASE,
+    CONTOUR,
+    as_run_folder,
+    earlier_home,
+    identity,
+    require_same,
+)
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
 
@@ -31,7 +39,7 @@ _SHAPE_KEYS = ("bore.", "hub.outer_contour", "shaft.blank_contour")
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Workpiece:
     """A case whose bore is the one to cut."""
 
     case: Case
@@ -66,12 +74,12 @@ class Design:
         return [table.path for table in self.case.tables.values()]
 
 
-def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Design:
+def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Workpiece:
     """From a case file, a bundled case, or a run that has ended."""
     if (folder := as_run_folder(source)) is None:
         case = _load(source, overrides)
         warnings = [*run_warnings(case), *case.warnings, *_shape_warnings(case), *bore_warnings(case.bore)]
-        return Design(case, f"as given in {source}", None, list(dict.fromkeys(warnings)))
+        return Workpiece(case, f"as given in {source}", None, list(dict.fromkeys(warnings)))
     run = take_snapshot(folder)
     file = folder / (BEST_CASE if run.optimizes else CASE)
     if run.joint is None or run.best is None or not file.exists():
@@ -80,7 +88,8 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     case, best = load_case(file, to_solve=False), run.best.iterate.bore
     if run.optimizes:
         # Steel is cut by these files, so they must still say what was simulated.
-        require_same(file, case, run.manifest, "bore.contour", "target.", "optimizer.")
+        found = replace(run.manifest, case=identity(run.case)) if run.best.iterate.values else run.manifest
+        require_same(file, case, found, "bore.contour", "target.", "optimizer.")
         z, radii = contour_rows(case.tables["bore.contour"])
         if not (np.array_equal(radii, best.radii) and np.allclose(z, best.z)):
             raise InputError(
@@ -94,9 +103,9 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     warnings = list(dict.fromkeys([*result_warnings(run), *case.warnings, *bore_warnings(case.bore)]))
     if overrides:
         warnings = list(dict.fromkeys([*warnings, *_shape_warnings(case)]))
-        return Design(case, f"{origin}, with changed keys", None, warnings)
+        return Workpiece(case, f"{origin}, with changed keys", None, warnings)
     state = run.best.state
-    return Design(case, origin, state if state and state.has_parts else None, warnings)
+    return Workpiece(case, origin, state if state and state.has_parts else None, warnings)
 
 
 def _shape_warnings(case: Case) -> list[str]:

@@ -20,7 +20,7 @@ from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
 from hubshape.runs.store import simulations
-from hubshape.runs.workshop.design import Design, require_free
+from hubshape.runs.workshop.design import Workpiece, require_free
 
 SUFFIXES = {
     "step": (".step", ".stp"),
@@ -44,7 +44,7 @@ class ExportResult:
 
 
 def run_export(
-    design: Design, file_format: str | None, out: Path, grid: LatheGrid, force: bool, observer: Observer
+    design: Workpiece, file_format: str | None, out: Path, grid: LatheGrid, force: bool, observer: Observer
 ) -> ExportResult:
     """Write one file; with no format, that of its suffix. ``grid`` serves the formats points and stl."""
     file_format = _format(file_format, out)
@@ -91,7 +91,7 @@ def _format(asked: str | None, out: Path) -> str:
     return chosen
 
 
-def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observer: Observer) -> None:
+def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, observer: Observer) -> None:
     # gmsh and the solver take seconds to load, so only the formats that need them do.
     case, outer_diameter = design.case, design.case.setup.hub_outer_diameter
     if file_format == "step":
@@ -113,7 +113,7 @@ def _write(design: Design, file_format: str, path: Path, grid: LatheGrid, observ
         joint_mesh(state).write(path, "vtu")
 
 
-def _write_series(design: Design, out: Path, force: bool, observer: Observer) -> None:
+def _write_series(design: Workpiece, out: Path, force: bool, observer: Observer) -> None:
     """A ParaView collection, with a file for each load step in a folder beside it."""
     from hubshape.fem.forming.joining import Joining
     from hubshape.fem.mechanics.readout import body_fields

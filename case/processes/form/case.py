@@ -17,13 +17,15 @@ from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
 from hubshape.formats.files import read_text
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.polyline import cut_at, mean_radius
 from hubshape.materials.material import Material
 
 _LEAST_CLEARANCE = 0.1
 """Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
+_SAMPLE_STEP = 0.008
+"""The longest between two samples of a track, as a share of the diameter. It is the published joint's."""
 
 
 def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
@@ -164,6 +166,7 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
         friction=settings.joining.friction,
         tool=Tool(**settings.tool.model_dump()),
         preset=settings.mesh.preset,
+        samples=max(SAMPLES, round(settings.hub.length / (_SAMPLE_STEP * settings.bore.diameter)) + 1),
     )
 
 

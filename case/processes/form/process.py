@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING
 
 from hubshape.case.keys.defaults import PUBLISHED_DIAMETER
 from hubshape.case.keys.schema import CaseFile, LoadSection
+from hubshape.case.keys.vary import Ranges
 from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
 from hubshape.case.processes.form.case import joining_setup, resolve_joint
+from hubshape.case.processes.form.first_guess import first_guess
+from hubshape.case.processes.form.freedom import FIRST_STEP, KNOTS, bore_room, free_keys
 from hubshape.case.processes.form.records import PressFigures, Stroke
-from hubshape.case.processes.process import Deviation, Joiner, Process, StatePlot
+from hubshape.case.processes.process import Deviation, Joiner, Process, Shaping, StatePlot
 from hubshape.case.processes.records import ServiceExtras
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
@@ -21,12 +24,9 @@ from hubshape.fem.service.setup import ServiceSetup
 from hubshape.formats.flow.reading import curve_at
 from hubshape.formats.tables.quantities import JOINING_TEMPERATURE
 from hubshape.formats.tables.table import Table
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.optimizer.auto import Auto
-from hubshape.optimizer.loop import Strategy
-from hubshape.optimizer.strategies import Problem
-from hubshape.optimizer.surface import SurfaceSearch
-from hubshape.optimizer.surface_target import SurfaceTarget
+from hubshape.optimizer.variables import Design
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import SEAT_FS
 
@@ -97,12 +97,17 @@ class FormProcess(Process[JoiningSetup]):
 
         return Joining(setup, reference)
 
-    def auto(self, settings: CaseFile, setup: JoiningSetup, bore: Bore, problem: Problem) -> Strategy:
-        widest = min(setup.blank_radii(bore.stations()).max(), 0.999 * bore.radii.min())
-        if isinstance(problem.target, SurfaceTarget):
-            sharpest = settings.optimizer.min_curvature_radius or 0.0
-            return SurfaceSearch(problem.target, problem.stiffness, widest, sharpest, problem.earlier)
-        return Auto(problem.target, problem.stiffness, widest, problem.earlier)
+    def ranges(self, given: CaseFile, resolved: CaseFile, bore: Bore) -> Ranges:
+        return free_keys(given, resolved, bore)
+
+    def shaping(self, setup: JoiningSetup) -> Shaping:
+        return Shaping(setup.samples, KNOTS, FIRST_STEP)
+
+    def room(self, setup: JoiningSetup, z: Floats) -> tuple[Floats, float]:
+        return bore_room(setup, z)
+
+    def guess(self, setup: JoiningSetup, bore: Bore, z: Floats, ranges: Ranges) -> Design:
+        return first_guess(setup, bore, z, ranges)
 
     def drawings(self, setup: JoiningSetup, bore: Bore) -> dict[str, Figure]:
         from hubshape.postprocess.plots.drawing import lobe_drawing, tool_drawing

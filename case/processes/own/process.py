@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, cast
 
-from hubshape.case.processes.process import Process
+from hubshape.case.keys.vary import Ranges
+from hubshape.case.processes.process import Process, Shaping
 from hubshape.case.processes.records import ProcessFigures, ProcessSetting, Rows
 from hubshape.fem.results import JoinedState
-from hubshape.geometry.bore import Bore
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import SAMPLES, Bore
 
 OwnSolver = Callable[[Bore], Any]
 """`answer.read_answer` says what it may return."""
@@ -36,6 +38,16 @@ class _OwnProcess:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_process"), name)
+
+    def ranges(self, given: Any, resolved: Any, bore: Bore) -> Ranges:
+        return {}
+
+    def shaping(self, setup: Any) -> Shaping:
+        # No finer mesh follows, and the user's joint may be as smooth as an elastic one.
+        return self._process.shaping(setup)._replace(samples=SAMPLES, precision=0.1)
+
+    def guess(self, setup: Any, bore: Bore, z: Floats, ranges: Ranges) -> None:
+        return None
 
     def figures(self, state: JoinedState) -> OwnFigures:
         return OwnFigures(float(state.contact.pressure.max()))

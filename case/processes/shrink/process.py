@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hubshape.case.keys.limits import INTERFERENCE
 from hubshape.case.keys.schema import CaseFile, LoadSection
 from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
-from hubshape.case.processes.process import Deviation, Joiner, Process, StatePlot
-from hubshape.case.processes.shrink.case import check_fit_keys, lame_pressure, resolve_fit, shrink_setup
+from hubshape.case.processes.process import Deviation, Joiner, Process, Shaping, StatePlot
+from hubshape.case.processes.shrink.case import check_fit_keys, resolve_fit, shrink_setup
 from hubshape.case.processes.shrink.records import FitExtras, FitFigures, Interference
 from hubshape.fem.results import JoinedState, largest_stresses
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.formats.tables.table import Table
-from hubshape.geometry.bore import Bore
-from hubshape.optimizer.crowning import Crowning
-from hubshape.optimizer.strategies import Problem
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.bore import SAMPLES, Bore
+from hubshape.optimizer.variables import Knots
 from hubshape.postprocess.fatigue.assessment import Peak
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
     from hubshape.fem.service.rig import Accuracy
 
+_KNOTS = Knots(closest=0.0, widest=0.1, growth=0.3)
+"""At every sample near the edges, where the crowning is steepest."""
 _EDGE_PEAK = 1.2
 """An edge pressure this far above the mean is that of a singular edge."""
 
@@ -68,10 +71,14 @@ class ShrinkProcess(Process[ShrinkSetup]):
 
         return Shrinking(setup, reference.length)
 
-    def auto(self, settings: CaseFile, setup: ShrinkSetup, bore: Bore, problem: Problem) -> Crowning:
-        materials = setup.shaft_material, setup.hub_material
-        softness = sum((1 - m.poisson_ratio**2) / m.youngs_modulus for m in materials)
-        return Crowning(problem.target, setup.interference / 2 / lame_pressure(settings), 1 / softness)
+    def shaping(self, setup: ShrinkSetup) -> Shaping:
+        # An elastic fit is smooth, and its mesh is far more exact than a target asks for.
+        return Shaping(SAMPLES, _KNOTS, setup.interference / 2 / setup.diameter, precision=0.1)
+
+    def room(self, setup: ShrinkSetup, z: Floats) -> tuple[float, float]:
+        outside = setup.hub_outer_diameter / 2
+        least = (1 - 0.9 * INTERFERENCE.greatest) * setup.diameter / 2
+        return least, min((outside + setup.diameter / 2) / 2, outside - 2.5 * setup.hub_edge_radius)
 
     def figures(self, state: JoinedState) -> FitFigures:
         return FitFigures(peak_pressure=state.contact.pressure.max())

@@ -51,9 +51,9 @@ def test_a_bore_that_misses_its_stored_pressure_is_joined_along_a_guide(monkeypa
     keys, join = QUICK | {"load.torque": [0, 5000]}, Joining.join
     hubshape.simulate("A-cylinder", out="run", overrides=keys)
 
-    def otherwise(self, bore, progress=None, guide=None, trail=None):
+    def otherwise(self, bore, progress=None, guide=None):
         wider = 0 if guide and guide_helps else 0.03
-        return join(self, bore.with_radii(bore.radii + wider), progress, guide, trail)
+        return join(self, bore.with_radii(bore.radii + wider), progress, guide)
 
     monkeypatch.setattr(Joining, "join", otherwise)
     if guide_helps:
@@ -79,7 +79,8 @@ def test_the_pull_off_force_follows_the_axial_friction_and_is_reported():
 
 def test_a_run_with_no_finished_simulation_says_what_to_run(stand_in):
     stand_in.faults[1] = SolverError("no equilibrium")
-    with pytest.raises(SolverError):
+    stand_in.faults[2] = SolverError("nor for the first guess")
+    with pytest.raises(SolverError, match="no equilibrium"):
         hubshape.optimize("round-250", out="run")
     with pytest.raises(hubshape.InputError, match="first run: hubshape optimize"):
         hubshape.assess("run")

@@ -91,24 +91,16 @@ def test_what_the_report_lacks_is_written_to_the_summary(monkeypatch):
 
 
 def test_a_finer_mesh_starts_from_the_best_bore_of_the_draft(stand_in):
-    summary, draft, run = search(FINER), take_snapshot(Path("run/draft")), take_snapshot(Path("run"))
-    before = draft.search.simulations
-    assert (draft.case.setup.preset, stored("run/assessment")["preset"]) == ("draft", "standard")
-    assert summary["draft_simulations"] == before > 1
-    assert np.array_equal(run.history[1].bore.radii, draft.best.iterate.bore.radii)
+    summary, run = search(FINER), take_snapshot(Path("run"))
+    before = summary["draft_simulations"]
+    assert stored("run/assessment")["preset"] == "standard"
+    assert len(list(Path("run/checks").glob("draft-*.json"))) == before > 1
+    assert run.history[1].tracks["round"].error(250) < 25 < run.history[0].tracks["round"].error(250)
     assert len(summary["trials"]) > 1
     (chosen,) = (trial for trial in summary["trials"] if trial["target"] == summary["target"])
     assert chosen["simulation"] == summary["best_simulation"] == run.best.iterate.simulations > before
     assert search(FINER) == summary
-    assert stand_in.runs == summary["simulations"] <= 48
-
-
-def test_a_search_that_was_begun_without_a_draft_loses_nothing(stand_in, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr("hubshape.runs.assessment.fatigue_search.search_on_draft", lambda *arguments: None)
-        begun = search(FINER)
-    assert search(FINER) == begun
-    assert stand_in.runs == begun["simulations"]
+    assert before + stand_in.runs == summary["simulations"] <= 48
 
 
 @pytest.mark.parametrize(("rule", "best"), [("fs", 300), ("endurance", 200)])
@@ -122,7 +114,7 @@ def test_the_default_budget_lets_it_end_at_the_best_of_its_rule(rule, best):
 
 
 def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(monkeypatch):
-    monkeypatch.setattr("hubshape.optimizer.surface._HARMONICS", 2)
+    monkeypatch.setattr("hubshape.case.resolved.search_space._SURFACE_HARMONICS", 2)
     monkeypatch.setattr("hubshape.runs.assessment.fatigue_search.SURFACE_SIMULATIONS", 6)
     keys = {"optimizer.objective": "fatigue", "optimizer.rank_by": "endurance", "target.mean_pressure": 230}
     result = hubshape.optimize("trochoid-80", out="run", overrides=keys)

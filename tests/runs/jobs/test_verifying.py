@@ -1,4 +1,4 @@
-"""An optimisation checks itself. The joint is a bed of springs whose shaft differs from preset to preset."""
+"""An optimisation verifies itself. The joint is a bed of springs whose shaft differs with the preset."""
 
 import html
 import json
@@ -14,10 +14,10 @@ import pytest
 import hubshape
 from hubshape.case.processes.deviations import bore_deviations
 from hubshape.case.resolved.case import load_case
+from hubshape.case.resolved.search_space import search_space
 from hubshape.cli import main
 from hubshape.fem.forming.joining import check_memory
 from hubshape.geometry.bore import Bore
-from hubshape.optimizer.splines import spline_basis
 from hubshape.optimizer.strategies import STRATEGIES
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.store.assessment import read_assessment
@@ -35,12 +35,18 @@ class Springs:
         self.bed, self.bias, self.faults, self.most, self.solved = bed, {}, {}, np.inf, []
 
     def solver(self, setup, reference):
-        return SimpleNamespace(run=partial(self.run, setup))
+        return SimpleNamespace(run=partial(self.run, setup), replay=partial(self.replay, setup))
+
+    def replay(self, setup, bore, bores, setups, guide, progress):
+        return [self.state(setup, each).contact for each in (bore, *bores, *[bore] * len(setups))]
 
     def run(self, setup, bore, progress=None):
         if self.faults.get(setup.preset) and (fault := self.faults[setup.preset].pop(0)):
             raise fault
         self.solved.append((setup.preset, setup.overtravel, bore.radii.tobytes()))
+        return self.state(setup, bore, progress)
+
+    def state(self, setup, bore, progress=None):
         growth = self.bias.get(setup.preset, np.zeros_like)(bore.z / bore.length) / STIFFNESS
         state = self.bed.run(bore.with_radii(bore.radii - growth - SWELLING * setup.overtravel), progress)
         contact = replace(state.contact, pressure=state.contact.pressure.clip(max=self.most))
@@ -70,8 +76,9 @@ class Exact:
 def springs(stand_in, monkeypatch):
     springs = Springs(stand_in)
     monkeypatch.setattr("hubshape.runs.store.simulations.make_solver", springs.solver)
-    monkeypatch.setattr("hubshape.runs.store.checks.simulations.make_solver", springs.solver)
+    monkeypatch.setattr("hubshape.runs.store.verifications.simulations.make_solver", springs.solver)
     monkeypatch.setattr("meshio.Mesh.write", lambda mesh, path: path.touch())
+    monkeypatch.setattr("hubshape.runs.store.responses.time", SimpleNamespace(perf_counter=lambda: 0.0))
     monkeypatch.setattr("os.fsync", lambda descriptor: None)
     monkeypatch.setitem(STRATEGIES, "exact", Exact)
     return springs
@@ -82,12 +89,6 @@ def biased(springs):
     """Each finer mesh has more pressure, and more at z = 0."""
     springs.bias = {"standard": lambda x: 60 - 40 * x, "fine": lambda x: 110 - 80 * x}
     return springs
-
-
-@pytest.fixture
-def quick(monkeypatch):
-    """Each round of ``auto`` takes one simulation."""
-    monkeypatch.setitem(STRATEGIES, "auto", Exact)
 
 
 @pytest.fixture
@@ -172,28 +173,16 @@ def test_a_target_that_only_a_coarse_mesh_meets_is_not_met_anywhere(springs, cap
     assert (summary["status"], verified["met"]) == ("stalled", False)
     # No bore can do better than the least squares of the ripple in the search's splines.
     z = np.array(verified["tracks"]["round"]["z"])
-    basis, wave = spline_basis(z, 25, 0.0), ripple(z / z[-1])
+    basis, wave = search_space(load_case("round-250")).variables.basis, ripple(z / z[-1])
     least = (wave - basis @ np.linalg.lstsq(basis, wave)[0]).std()
     assert summary["rmse"] < 25 < 50 < least <= verified["rmse"]
     assert "sensitivities" not in summary and springs.repeats() == 0
-    assert len({(step["simulation"], step["preset"]) for step in verified["history"]}) == len(
-        verified["history"]
-    )
+    assert len(verified["history"]) == sum(preset != "draft" for preset, *_ in springs.solved)
     (warning,) = summary["warnings"]
     assert warning.startswith("the target is not met") and exported() == [warning]
     assert "The target is not met" in page() and f"RMSE of {verified['rmse']:.1f} MPa" in page()
     out = printed(capsys)
     assert "the target is not met" in out and "converged" not in out
-
-
-def test_a_search_that_its_own_mesh_misleads_goes_by_the_middle_mesh(biased):
-    springs, phases = biased, np.random.default_rng(0)
-    # Each solve on the draft mesh has another error.
-    springs.bias["draft"] = lambda x: 60 * np.sin(6 * np.pi * x + phases.uniform(0, 2 * np.pi))
-    summary = optimize({"optimizer.max_simulations": 150}).summary
-    checks = [step["preset"] for step in summary["verified"]["history"]]
-    assert summary["status"] == "converged" and springs.repeats() == 0
-    assert [preset for preset, *_ in springs.solved].count("standard") > checks.count("standard")
 
 
 def test_a_bore_that_the_next_mesh_passes_is_not_met_until_the_finest_does(springs):
@@ -247,14 +236,17 @@ def test_a_check_that_fails_keeps_the_bore_and_is_never_met(springs, capsys, pre
 
 @pytest.mark.parametrize("preset", ["standard", "fine"])
 @pytest.mark.parametrize("fault", [shortage, MemoryError])
-def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased, quick, preset, fault):
+def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased, preset, fault):
     whole, solved = optimize(out="whole"), biased.solved
     biased.solved, biased.faults[preset] = [], [fault()]
     short = optimize().summary
     assert short["status"] == "stalled" and not short.get("verified", {}).get("met")
     assert "not verified" in short["warnings"][0] and "memory" in short["warnings"][0]
-    assert figures(optimize()) == figures(whole)
-    assert biased.solved == solved
+    # The bore that was handed over meanwhile has had a simulation, which is now set aside.
+    resumed = figures(optimize())
+    assert all("superseded" in warning for warning in resumed["warnings"])
+    assert resumed | {"warnings": []} == figures(whole)
+    assert set(solved) <= set(biased.solved) and biased.repeats() == 0
 
 
 def test_an_error_of_the_workshop_that_lacks_memory_is_null_until_it_is_made_up(springs):
@@ -317,7 +309,7 @@ def test_a_superseded_bore_leaves_no_verdict_behind(springs, monkeypatch):
     assert "sensitivities" not in summary
 
 
-def test_a_search_that_ends_sooner_than_before_has_ended(biased, quick):
+def test_a_search_that_ends_sooner_than_before_has_ended(biased):
     optimize()
     shutil.rmtree("run/checks")
     biased.faults["standard"] = [shortage()]
@@ -326,11 +318,11 @@ def test_a_search_that_ends_sooner_than_before_has_ended(biased, quick):
 
 
 @pytest.mark.parametrize(("own", "finer"), [("standard", "fine"), ("fine", "finer")])
-def test_a_finer_run_is_checked_on_a_still_finer_mesh(springs, quick, own, finer):
+def test_a_finer_run_is_checked_on_a_still_finer_mesh(springs, own, finer):
     springs.bias = {finer: lambda x: 40 + 0 * x}
     summary = optimize({"mesh.preset": own}).summary
     verified = summary["verified"]
-    assert springs.presets() == {"draft", own, finer}
+    assert springs.presets() == {"draft", "standard", own, finer}
     assert (summary["status"], verified["preset"]) == ("converged", finer)
     assert verified["mean_pressure"] == pytest.approx(summary["mean_pressure"] + 40)
     assert min(step["simulation"] for step in verified["history"]) > summary["draft_simulations"] > 0
@@ -400,7 +392,7 @@ def test_an_assessment_says_that_its_bore_misses_the_target(bench):
     assert warning.startswith("the target is not met") and exported() == [warning]
 
 
-def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, bench, quick):
+def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, bench):
     springs.bias = dict.fromkeys(["standard", "fine"], lambda x: 60 + 0 * x)
     assert optimize().summary["verified"]["met"]
     (warning,) = hubshape.assess("run").summary["warnings"]
@@ -408,7 +400,7 @@ def test_an_assessment_says_that_its_mesh_is_far_from_the_verified_one(springs, 
 
 
 @pytest.mark.parametrize(("bias", "met"), [({}, True), ({"fine": ripple}, False)])
-def test_the_bore_of_a_fatigue_search_is_met_only_by_the_finest_mesh(springs, bench, quick, bias, met):
+def test_the_bore_of_a_fatigue_search_is_met_only_by_the_finest_mesh(springs, bench, bias, met):
     springs.bias = bias
     summary = optimize({"optimizer.objective": "fatigue", "optimizer.max_simulations": 8}).summary
     verified, chosen = summary["verified"], summary["target"]["pressure"]

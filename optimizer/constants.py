@@ -1,0 +1,79 @@
+"""Every constant of the search, each with its reason. None has a unit."""
+
+# The trust region. Lengths are RMS changes of the radius, over the diameter.
+GOOD_RATIO = 0.6
+"""A step that gains this share of what the response promised may be followed by a longer one."""
+POOR_RATIO = 0.25
+"""After a step that gains less than this share, the next is shorter."""
+GROWTH = 2.0
+"""The next step may be so many times as long after a good one."""
+CUT = 2.5
+"""A poor step is divided by this. Where an old response may be to blame, by the root of it."""
+RENEWAL = 0.1
+"""A response is replayed anew after a step whose gain is off the promised one by more than this share. On
+a mesh that is finer than the run's own, a replay is too dear for that, and follows only a poor step."""
+WAVE_LENGTH = 0.05
+"""Waves shorter than 2π times this many diameters count by their curvature in the length of a step. The
+pressure answers to them more strongly, and leaves its linear range sooner."""
+KEY_LENGTH = 0.01
+"""A varied key that crosses its whole range counts as a step of this length."""
+SHORTEST_STEP = 1e-8
+"""No workshop could make a shorter step, so a search that is down to it has ended."""
+GUESS_CREDIT = 2.0
+"""The first guess is taken unless its error is so many times that of the given bore. It is the better start
+even with a larger error, since it has the right tilt, which a search finds slowly."""
+DIGITS = 10
+"""Variables are rounded to so many decimals, so that a resumed run asks for the very same bores."""
+
+# When to leave a mesh. These are shares of the RMSE that the target allows, unless they say otherwise.
+COARSE_GOAL = 0.6
+"""Go on to the next mesh below this error. The meshes differ by more, so a lower one is not worth having."""
+FINAL_GOAL = 0.85
+"""Stop on the finest mesh below this error. The margin covers a solve that starts from another guess."""
+LEAST_GAIN = 0.06
+"""Leave a mesh when a fresh response promises less than this. But see the next constant."""
+LAST_RESORT = 0.01
+"""On the finest mesh and short of the target, give up only below this share of the present error."""
+HOPELESS = 3.0
+"""A search that comes to rest so far from its target does not go on with a finer mesh."""
+SLOW_GAIN = 0.4
+"""Varied keys join a search that is that far off, if a step promises less than this share of its error."""
+MOST_STEPS = 12
+"""On each mesh that is finer than the run's own. The run's budget does not count those."""
+
+# The residuals.
+MEAN_WEIGHT = 0.5
+"""Of the miss of the mean pressure, beside the RMSE. The target's two tolerances have this ratio."""
+CLOSING = 0.1
+"""A gap that has closed is expected to bear the wanted pressure after this share of the first step more."""
+CEILING = 1.6
+"""The pressure is held below so many times the wanted mean, on the arcs of the edges too."""
+LEAST_HEADROOM = 1.15
+"""Where the target itself is high, the ceiling is so many times the target."""
+CEILING_WEIGHT = 0.45
+"""With this weight, a peak of twice the wanted mean costs as much as the whole RMSE that is allowed."""
+
+# The bounds, as shares of each bound's own size.
+LOBE_SHRINKAGE = 0.01
+"""The largest eccentricity may fall short of the profile's by this much. Lower lobes carry less torque."""
+LOBE_LENGTH = 0.13
+"""The lobes fall from that height no faster than a parabola that is 0 so many diameters away. A mere spike
+would keep the eccentricity in name only."""
+LOBE_REVERSAL = 0.25
+"""High and low points may change places by this share of the eccentricity. No profile is made for more."""
+BOUND_TOLERANCE = 1e-3
+"""A step may pass a curved bound by this much."""
+WATCHED_ROOM = 0.5
+"""A bound that is further away than this is left out of a step's equations, to keep them small."""
+
+# The learned response.
+PROBE = 3e-5
+"""The length of the first step. It moves the pressure of a stiff contact by no more than its own size."""
+PROBE_GROWTH = 8.0
+"""A first step that moves no pressure is made so many times longer."""
+SECANT_ERROR = 0.1
+"""The relative error of a difference between two near simulations, as a measure of the response."""
+LINEAR_RANGE = 10.0
+"""A simulation that is so many trust radii away is expected to be as far off as it is informative."""
+LESSONS = 4
+"""After so many failed steps from one bore, the learned response is taken to be right there."""

@@ -1,0 +1,190 @@
+"""The search: one trust-region loop, on one mesh after another."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hubshape.fem.errors import SolverError
+from hubshape.geometry.arrays import Floats
+from hubshape.geometry.errors import InputError
+from hubshape.optimizer import constants as rule
+from hubshape.optimizer.bounds import LOBE_HEIGHT
+from hubshape.optimizer.ladder import Ladder, Solve
+from hubshape.optimizer.learned import Learned
+from hubshape.optimizer.loop import Status
+from hubshape.optimizer.response import NoReplay, Response
+from hubshape.optimizer.space import Point, SearchSpace
+from hubshape.optimizer.step import TrialStep, nearest_allowed
+from hubshape.optimizer.targets import MEAN_TOLERANCE
+
+
+class Ending(NamedTuple):
+    """Where a search has stopped, and why."""
+
+    status: Status
+    solve: Solve
+    failure: str = ""
+    """Why a finer mesh gave no result."""
+    held_by: tuple[str, ...] = ()
+    """The bounds that keep an unreachable target out of reach, the hardest first."""
+
+
+@dataclass(eq=False)
+class Search:
+    """For the design in ``space`` that meets the target on the ladder's mesh ``last``.
+
+    The budget cuts the sequence of designs short but never changes it, so a run can be resumed.
+    """
+
+    space: SearchSpace
+    ladder: Ladder
+    response: Response
+    last: int
+
+    def run(self, given: Solve) -> Ending:
+        """From the ``given`` design or the space's guess."""
+        ladder, here = self.ladder, self._start(given)
+        radius = self.response.first_radius(None)
+        while True:
+            here, radius, spent = self._descend(self._with_keys(here, free=False), radius)
+            solve = here.solve
+            if spent and solve.level >= ladder.own:
+                return Ending("budget", solve)
+            if solve.level == self.last or (not spent and self._shortfall(here) > rule.HOPELESS):
+                return self._ending(here)
+            try:
+                finer = ladder.solved(ladder.own if spent else solve.level + 1, solve.design)
+            except SolverError as error:
+                return Ending("stalled", solve, str(error))
+            here, radius = self._space.point(finer, here.vector), self.response.first_radius(radius)
+
+    def _descend(self, here: Point, radius: float) -> tuple[Point, float, bool]:
+        """On one mesh. Gives the best point, the trust radius, and whether the budget ended it."""
+        level, growing, steps = here.solve.level, True, 0
+        while not self._is_good(here) and (level <= self.ladder.own or steps < rule.MOST_STEPS):
+            if not self.ladder.has_room(level):
+                return here, radius, True
+            step, response = self._step(here, radius), self.response
+            promised, blocked = here.error - step.promised, not growing or step.length < radius / rule.GROWTH
+            if blocked and not step.asks and promised < self._least_gain(here):
+                if not response.is_fresh and step.length > rule.SHORTEST_STEP and response.renew():
+                    continue
+                if response.is_fresh or step.length <= rule.SHORTEST_STEP:
+                    if self._keys_are_free or self._shortfall(here) <= 1:
+                        break
+                    here, radius, growing = self._with_keys(here, free=True), rule.GROWTH**2 * radius, True
+                    continue
+            trial, steps = self._trial(self._space, level, here.vector + step.change, here), steps + 1
+            ratio = (here.error - trial.error) / max(promised, 1e-9 * here.error) if trial else -np.inf
+            growing = ratio > rule.GOOD_RATIO or (step.asks and trial is not None)
+            radius = self._next_radius(radius, step, ratio, here, trial)
+            is_slow = response.is_fresh and promised < rule.SLOW_GAIN * here.error and not step.asks
+            response.update(here, trial, ratio)
+            here = trial if trial and ratio > 0 else here
+            if is_slow and not self._keys_are_free and self._shortfall(here) > rule.HOPELESS:
+                here = self._with_keys(here, free=True)
+        return here, radius, False
+
+    def _step(self, here: Point, radius: float) -> TrialStep:
+        try:
+            return self.response.step(here, radius)
+        except NoReplay:
+            self.response = Learned(self._space)
+            return self.response.step(here, radius)
+
+    def _next_radius(
+        self, radius: float, step: TrialStep, ratio: float, here: Point, trial: Point | None
+    ) -> float:
+        """After a ``step`` from ``here`` that gained this ``ratio`` of what was promised."""
+        if step.asks and trial:
+            # It shows how long a step must be to move the pressure by a good share of its error.
+            target, tracks = self.space.target, here.solve.tracks
+            moved = max(target.difference(tracks, trial.solve.tracks), 1e-100)
+            return max(
+                radius, step.length * min(rule.POOR_RATIO * target.rmse(tracks) / moved, rule.PROBE_GROWTH**2)
+            )
+        if ratio > rule.GOOD_RATIO:
+            return max(radius, rule.GROWTH * step.length)
+        if ratio < rule.POOR_RATIO:
+            return min(radius, step.length) / (
+                rule.CUT if self.response.is_fresh or not trial else rule.CUT**0.5
+            )
+        return radius
+
+    def _with_keys(self, here: Point, free: bool) -> Point:
+        """The same point in the space that the search goes on in.
+
+        Another stroke or blank is another mesh, which makes each solve dearer and noisier. So on each mesh
+        the keys stay as they are, unless the bore alone does not get there.
+        """
+        design, variables = here.solve.design, self.space.variables
+        self.response.restart(self.space if free else self.space.with_keys_fixed(design))
+        keys = variables.vector(design)[variables.of_bore :] if free else np.zeros(0)
+        return replace(here, vector=np.append(here.vector[: variables.of_bore], keys))
+
+    @property
+    def _keys_are_free(self) -> bool:
+        return self._space.variables.count == self.space.variables.count
+
+    @property
+    def _space(self) -> SearchSpace:
+        """That of the present steps."""
+        return self.response.space
+
+    def _trial(self, space: SearchSpace, level: int, vector: Floats, near: Point) -> Point | None:
+        """None if the design is refused, or its solve fails."""
+        vector = vector.round(rule.DIGITS)
+        with suppress(InputError, SolverError):
+            design = space.variables.design(vector)
+            return space.point(self.ladder.solve(level, design, near.solve.design), vector)
+        return None
+
+    def _start(self, given: Solve) -> Point:
+        """The guess, unless the given design is good or far better. Else the nearest one that is allowed."""
+        space, ladder, point = self.space, self.ladder, self.space.point(given)
+        is_near = self._shortfall(point) <= rule.HOPELESS
+        level = ladder.own if is_near or not ladder.has_room(0) else 0
+        if space.guess and not is_near and ladder.has_room(level):
+            vector = nearest_allowed(space.variables.vector(space.guess), space.bounds)
+            is_given = level == given.level and np.allclose(
+                vector, point.vector, rtol=0, atol=rule.SHORTEST_STEP
+            )
+            guess = point if is_given else self._trial(space, level, vector, point)
+            if guess and guess.error < rule.GUESS_CREDIT * point.error:
+                return guess
+        vector = nearest_allowed(point.vector, space.bounds)
+        bore, z = space.variables.design(vector).bore, next(iter(given.tracks.values())).z
+        is_same = np.allclose(bore.radii, given.design.bore.contours(bore.z), rtol=1e-9, atol=0)
+        is_same = is_same and np.allclose(vector, point.vector) and len(z) == len(bore.z)
+        if (is_same and level == given.level) or not ladder.has_room(level):
+            return point
+        return self._trial(space, level, vector, point) or point
+
+    def _shortfall(self, point: Point) -> float:
+        """At most 1 where the target is met, and no gap or peak is to be mended."""
+        return max(self.space.target.shortfall(point.solve.tracks), point.error / self.space.allowed(point))
+
+    def _is_good(self, point: Point) -> bool:
+        goal = rule.FINAL_GOAL if point.solve.level == self.ladder.finest else rule.COARSE_GOAL
+        return self._shortfall(point) <= goal * self._space.precision
+
+    def _least_gain(self, point: Point) -> float:
+        """In MPa."""
+        least = rule.LAST_RESORT * point.error
+        if point.solve.level == self.ladder.finest and self._shortfall(point) > 1:
+            return least
+        return max(least, rule.LEAST_GAIN * self.space.precision * self.space.allowed(point))
+
+    def _ending(self, here: Point) -> Ending:
+        """A target is unreachable if a bound stands in the way, or if no step raises too low a pressure."""
+        target, tracks = self._space.target, here.solve.tracks
+        if target.is_met(tracks):
+            return Ending("converged", here.solve)
+        self.response.renew()
+        step = self._step(here, self._space.first_step)
+        held = tuple(name for name in step.held_by if name != LOBE_HEIGHT)
+        is_short = target.mean_miss(tracks) < -MEAN_TOLERANCE
+        proven = step.promised > self.space.allowed(here) and (bool(held) or is_short)
+        return Ending("unreachable", here.solve, held_by=held) if proven else Ending("stalled", here.solve)

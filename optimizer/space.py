@@ -1,0 +1,65 @@
+"""All that a search needs to know of its task, and a design that it has solved."""
+
+from dataclasses import dataclass, replace
+
+from hubshape.geometry.arrays import Floats
+from hubshape.optimizer.bounds import Bounds
+from hubshape.optimizer.ladder import Solve
+from hubshape.optimizer.residuals import Residuals
+from hubshape.optimizer.step import LinearModel
+from hubshape.optimizer.targets import Target
+from hubshape.optimizer.variables import Design, Variables
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solved design, as the search sees it."""
+
+    vector: Floats
+    solve: Solve
+    residuals: Floats
+    error: float
+    """Their norm, in MPa."""
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSpace:
+    """The variables with their bounds, and the target."""
+
+    bounds: Bounds
+    target: Target
+    first_step: float
+    """A change of the radius, over the diameter, that moves the pressure by about its own size."""
+    precision: float = 1.0
+    """The search aims at this share of the error that it otherwise would."""
+    guess: Design | None = None
+    """To start from, unless the bore as given is better."""
+
+    @property
+    def variables(self) -> Variables:
+        return self.bounds.variables
+
+    @property
+    def residuals(self) -> Residuals:
+        return Residuals(self.target, self.first_step * self.variables.diameter)
+
+    def point(self, solve: Solve, vector: Floats | None = None) -> Point:
+        """``vector`` is that of its design; left out, it is the nearest."""
+        residuals = self.residuals(solve.tracks)
+        vector = self.variables.vector(solve.design) if vector is None else vector
+        return Point(vector, solve, residuals, self.residuals.norm(solve.tracks)(residuals))
+
+    def allowed(self, point: Point) -> float:
+        """The error at which the target is just met."""
+        tracks = point.solve.tracks
+        return self.target.error_factor(tracks) * self.target.allowed_rmse(tracks)
+
+    def model(self, point: Point, response: Floats) -> LinearModel:
+        """With the ``response`` (residuals, variables) at that point."""
+        norm = self.residuals.norm(point.solve.tracks)
+        return LinearModel(point.vector, point.residuals, response, norm, self.bounds)
+
+    def with_keys_fixed(self, design: Design) -> "SearchSpace":
+        """The space in which only the bore changes, and the varied keys keep the values of ``design``."""
+        variables = replace(self.variables, ranges={}, fixed=design.values)
+        return replace(self, bounds=replace(self.bounds, variables=variables))

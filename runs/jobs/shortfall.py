@@ -1,0 +1,38 @@
+"""Why a search has ended short of its target, in words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hubshape.case.resolved.case import Case
+from hubshape.optimizer.loop import Status
+from hubshape.optimizer.targets import MEAN_TOLERANCE
+from hubshape.postprocess.tracks import Tracks
+from hubshape.runs.store.verdict import NOT_MET, UNREACHABLE
+
+
+def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], tracks: Tracks) -> Iterator[str]:
+    """From the best bore's ``tracks``. It is ``held_by`` these bounds, and ``case`` has its values."""
+    target, advice = case.target, case.process.advice(case.setup)
+    if target.is_met(tracks):
+        return
+    if status == "unreachable":
+        mean, rmse = next(iter(tracks.values())).mean, target.rmse(tracks)
+        bound = (
+            " and by ".join(held_by[:3]) or "the strength of the shaft, which a narrower bore does not raise"
+        )
+        low = target.mean_miss(tracks) < -MEAN_TOLERANCE
+        yield (
+            f"{UNREACHABLE}: the search is held back by {bound}. The best bore leaves {mean:.0f} MPa of "
+            f"{target.pressure:.4g}, with an RMSE of {rmse:.0f} MPa where "
+            f"{target.allowed_rmse(tracks):.0f} are allowed" + f". For more pressure, {advice}" * low
+        )
+    elif status == "stalled":
+        wanted = target.pressures(tracks)
+        name, track = max(tracks.items(), key=lambda item: item[1].error(wanted[item[0]]))
+        miss = (track.pressure - wanted[name]) * track.straight
+        worst = np.abs(miss).argmax()
+        yield (
+            f"{NOT_MET}: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
+            f"{miss[worst]:+.0f} MPa" + f". For more pressure, {advice}" * bool(miss[worst] < 0)
+        )
