@@ -10,7 +10,7 @@ from hubshape.case.resolved.case import load_case
 from hubshape.geometry.properties import section_properties
 
 PHI, Z = np.linspace(0, np.pi / 6, 25)[:, None], np.linspace(0, 17.6, 89)
-SURFACE = {"optimizer.objective": "surface", "optimizer.max_simulations": 6}
+SURFACE = {"optimizer.objective": "surface", "optimizer.max_simulations": 8}
 
 
 @pytest.fixture(autouse=True)
