@@ -137,7 +137,7 @@ class Search:
         """None if the design is refused, or its solve fails."""
         vector = vector.round(rule.DIGITS)
         with suppress(InputError, SolverError):
-            design = space.variables.design(vector)
+            design = space.variables.rounded(vector)
             return space.point(self.ladder.solve(level, design, near.solve.design), vector)
         return None
 

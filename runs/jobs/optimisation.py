@@ -10,7 +10,6 @@ from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
-from hubshape.optimizer.constants import DIGITS
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.learned import Learned
 from hubshape.optimizer.loop import Iterate, Status
@@ -77,9 +76,9 @@ class Optimisation:
         except SolverError as error:
             if guess is None or guess.values == case.values or not ladder.has_room(ladder.own):
                 raise
-            vector = nearest_allowed(space.variables.vector(guess), space.bounds).round(DIGITS)
+            vector = nearest_allowed(space.variables.vector(guess), space.bounds)
             try:
-                return ladder.solve(ladder.own, space.variables.design(vector))
+                return ladder.solve(ladder.own, space.variables.rounded(vector))
             except SolverError:
                 raise error from None
 

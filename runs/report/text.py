@@ -217,7 +217,8 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         "lobes": "The bore where its lobes are highest, and the strips over which the tracks are averaged.",
         "convergence": "Root mean square of pressure minus target"
         + ", summed over the tracks" * (lobed and not isinstance(run.case.target, SurfaceTarget))
-        + ". Each point is a finite-element simulation of the joining.",
+        + ". Each point is a finite-element simulation of the joining. A step on a finer mesh stands above "
+        "the last simulation before it.",
     }
     setting = run.case.process.setting(run.case.setup)
     return shared | figures.process.captions(figures.hub_von_mises, setting, of_best, strips)
