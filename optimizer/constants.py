@@ -22,6 +22,8 @@ SHORTEST_STEP = 1e-8
 GUESS_CREDIT = 2.0
 """The first guess is taken unless its error is so many times that of the given bore. It is the better start
 even with a larger error, since it has the right tilt, which a search finds slowly."""
+CLOSED = 0.8
+"""A track counts as closed with this share in contact. A guess that is closed is taken over an open bore."""
 DIGITS = 10
 """Variables are rounded to so many decimals, so that a resumed run asks for the very same bores."""
 

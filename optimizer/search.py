@@ -152,7 +152,9 @@ class Search:
                 vector, point.vector, rtol=0, atol=rule.SHORTEST_STEP
             )
             guess = point if is_given else self._trial(space, level, vector, point)
-            if guess and guess.error < rule.GUESS_CREDIT * point.error:
+            if guess and (
+                guess.error < rule.GUESS_CREDIT * point.error or _is_closed(guess) > _is_closed(point)
+            ):
                 return guess
         vector = nearest_allowed(point.vector, space.bounds)
         bore, z = space.variables.design(vector).bore, next(iter(given.tracks.values())).z
@@ -178,7 +180,10 @@ class Search:
         return max(least, rule.LEAST_GAIN * self.space.precision * self.space.allowed(point))
 
     def _ending(self, here: Point) -> Ending:
-        """A target is unreachable if a bound stands in the way, or if no step raises too low a pressure."""
+        """A target is unreachable if a bound stands in the way, or if no step raises too low a pressure.
+
+        An open joint proves nothing: its response does not show the pressure that closing it would give.
+        """
         target, tracks = self._space.target, here.solve.tracks
         if target.is_met(tracks):
             return Ending("converged", here.solve)
@@ -186,5 +191,10 @@ class Search:
         step = self._step(here, self._space.first_step)
         held = tuple(name for name in step.held_by if name != LOBE_HEIGHT)
         is_short = target.mean_miss(tracks) < -MEAN_TOLERANCE
-        proven = step.promised > self.space.allowed(here) and (bool(held) or is_short)
+        proven = step.promised > self.space.allowed(here) and (bool(held) or is_short) and _is_closed(here)
         return Ending("unreachable", here.solve, held_by=held) if proven else Ending("stalled", here.solve)
+
+
+def _is_closed(point: Point) -> bool:
+    """Of the first track, whose mean the target asks for."""
+    return next(iter(point.solve.tracks.values())).contact_fraction >= rule.CLOSED

@@ -127,6 +127,11 @@ def test_a_target_past_what_the_steel_gives_is_unreachable():
     assert ending.solve.tracks["round"].mean == pytest.approx(500, rel=0.02)
 
 
+def test_a_search_that_ends_with_an_open_joint_does_not_call_its_target_unreachable():
+    ending = search([Springs(shaft={"round": 12.35})], ROUND, 250, least=12.4)
+    assert ending.status == "stalled" and ending.solve.tracks["round"].contact_fraction < 0.8
+
+
 def test_a_bore_that_the_blank_keeps_too_wide_names_the_blank():
     springs = Springs()
     ending = search([springs], ROUND, 600, least=12.4)
