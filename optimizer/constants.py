@@ -4,11 +4,13 @@
 GOOD_RATIO = 0.6
 """A step that gains this share of what the response promised may be followed by a longer one."""
 POOR_RATIO = 0.25
-"""After a step that gains less than this share, the next is shorter."""
+"""A step that gains less than this share is corrected by a second one. If both gain less, the next is
+shorter."""
 GROWTH = 2.0
 """The next step may be so many times as long after a good one."""
 CUT = 2.5
-"""A poor step is divided by this. Where an old response may be to blame, by the root of it."""
+"""A poor step is divided by this, and so is its correction. Where an old response may be to blame, the step
+is divided by the root of it."""
 RENEWAL = 0.1
 """A response is replayed anew after a step whose gain is off the promised one by more than this share. On
 a mesh that is finer than the run's own, a replay is too dear for that, and follows only a poor step."""
@@ -28,7 +30,7 @@ DIGITS = 10
 """Variables are rounded to so many decimals, so that a resumed run asks for the very same bores."""
 
 # When to leave a mesh. These are shares of the RMSE that the target allows, unless they say otherwise.
-COARSE_GOAL = 0.6
+COARSE_GOAL = 0.7
 """Go on to the next mesh below this error. The meshes differ by more, so a lower one is not worth having."""
 FINAL_GOAL = 0.85
 """Stop on the finest mesh below this error. The margin covers a solve that starts from another guess."""
@@ -38,8 +40,6 @@ LAST_RESORT = 0.01
 """On the finest mesh and short of the target, give up only below this share of the present error."""
 HOPELESS = 3.0
 """A search that comes to rest so far from its target does not go on with a finer mesh."""
-SLOW_GAIN = 0.4
-"""Varied keys join a search that is that far off, if a step promises less than this share of its error."""
 MOST_STEPS = 12
 """On each mesh that is finer than the run's own. The run's budget does not count those."""
 

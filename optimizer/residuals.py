@@ -1,6 +1,6 @@
 """What a search makes small: the pressure's error as one vector, and the norm of that vector."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class Norm(NamedTuple):
 @dataclass(frozen=True)
 class Residuals:
     """Of tracks against a target, in MPa. Where the joint is closed, the mean is right and no peak is above
-    the ceiling, their `norm` is the `Target.rmse`."""
+    the ceiling, their `norm` is the `Target.rmse` times the `Target.error_factor`."""
 
     target: Target
     gap_scale: float
@@ -53,15 +53,16 @@ class Residuals:
         straight, wanted = first.straight, np.array(list(target.pressures(tracks).values()))
         pressure = np.array([track.pressure for track in tracks.values()])
         gap = np.array([track.gap for track in tracks.values()])
-        # An open joint has no pressure whatever the bore does, so its gap counts as a tension. A strip that
-        # gapes on one side and carries its pressure on the other must not count so.
-        tension = wanted * np.log1p(gap / self.gap_scale) * (1 - pressure / wanted).clip(min=0) ** 2
+        level = max(map(first.average, wanted))
+        # An open joint has no pressure whatever the bore does, so its gap counts as a tension. That goes by
+        # the highest level: the tip of a lobe wants little pressure, but is as stiff as the rest. A strip
+        # that gapes on one side and carries its pressure on the other must not count so.
+        tension = level * np.log1p(gap / self.gap_scale) * (1 - pressure / wanted).clip(min=0) ** 2
         shares = np.sqrt(target.weights(tracks) / straight.sum())[:, None]
         errors = shares * (pressure - wanted - tension)[:, straight]
         mean = MEAN_WEIGHT * target.mean_miss(tracks) * target.scale(tracks, wanted=True)
 
         # No target sees the arcs, and in a long hub the RMSE hardly sees a narrow peak.
-        level = max(map(first.average, wanted))
         above = pressure / np.maximum(CEILING * level, LEAST_HEADROOM * wanted.max(axis=0)) - 1
         above = np.column_stack([above[:, ~straight], above[:, straight].max(axis=1)]).ravel()
         peaks = (
@@ -77,6 +78,11 @@ class Residuals:
         return target.error_factor(tracks) * np.concatenate(
             [errors.ravel(), [mean], peaks, _stride(tracks) ** 0.5 * overlaps]
         )
+
+    def of_pressure(self, tracks: Tracks) -> float:
+        """Their norm without the gaps, which only show a search the way."""
+        closed = {name: replace(track, gap=0 * track.gap) for name, track in tracks.items()}
+        return self.norm(tracks)(self(closed))
 
     def norm(self, tracks: Tracks) -> Norm:
         """For tracks with these samples."""

@@ -39,6 +39,10 @@ class Response(Protocol):
         """The best that it knows, of at most about this length."""
         ...
 
+    def correction(self, trial: Point, radius: float) -> TrialStep | None:
+        """The best step on from a ``trial`` that has gained too little. None if it knows none."""
+        return None
+
     def renew(self) -> bool:
         """Ask to have it measured anew before the next step. False if it cannot be."""
         return False
@@ -80,10 +84,14 @@ class Replayed(Response):
 
     def step(self, here: Point, radius: float) -> TrialStep:
         if self._due and not self._fresh:
-            self._replay(here)
+            self._matrix, self._fresh = self._replayed(here), True
         if self._matrix is None:
             raise NoReplay
         return self.space.model(here, self._matrix).step(radius)
+
+    def correction(self, trial: Point, radius: float) -> TrialStep | None:
+        matrix = self._matrix if trial.solve.level > self._ladder.own else self._replayed(trial)
+        return None if matrix is None else self.space.model(trial, matrix).step(radius)
 
     def renew(self) -> bool:
         self._due = True
@@ -104,11 +112,11 @@ class Replayed(Response):
         self._due = self._matrix is None or space.variables.count > self._matrix.shape[1]
         self.space, self._fresh, self._matrix = space, False, resized(self._matrix, space)
 
-    def _replay(self, here: Point) -> None:
+    def _replayed(self, here: Point) -> Floats | None:
         """If that fails, the last response has to do."""
-        variables, self._fresh = self.space.variables, True
+        variables = self.space.variables
         inward = np.where(here.vector[variables.of_bore :] < 0.5, _KEY_TWIN, -_KEY_TWIN)
         sizes = np.append(np.full(variables.of_bore, TWIN_SIZE), inward)
         twins = [variables.design(here.vector + change) for change in np.diag(sizes)]
-        if tracks := self._ladder.replay(here.solve, variables.design(here.vector), twins):
-            self._matrix = differences(self.space, tracks[0], tracks[1:], sizes)
+        tracks = self._ladder.replay(here.solve, variables.design(here.vector), twins)
+        return differences(self.space, tracks[0], tracks[1:], sizes) if tracks else self._matrix

@@ -14,9 +14,9 @@ from hubshape.optimizer.bounds import LOBE_HEIGHT
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.learned import Learned
 from hubshape.optimizer.loop import Status
-from hubshape.optimizer.response import NoReplay, Response
+from hubshape.optimizer.response import NoReplay, Replayed, Response
 from hubshape.optimizer.space import Point, SearchSpace
-from hubshape.optimizer.step import TrialStep, nearest_allowed
+from hubshape.optimizer.step import TrialStep
 from hubshape.optimizer.targets import MEAN_TOLERANCE
 
 
@@ -48,7 +48,9 @@ class Search:
         ladder, here = self.ladder, self._start(given)
         radius = self.response.first_radius(None)
         while True:
-            here, radius, spent = self._descend(self._with_keys(here, free=False), radius)
+            is_cheap = here.solve.level <= ladder.own and isinstance(self.response, Replayed)
+            here = self._with_keys(here, free=is_cheap)
+            here, radius, spent = self._descend(here, radius)
             solve = here.solve
             if spent and solve.level >= ladder.own:
                 return Ending("budget", solve)
@@ -66,26 +68,43 @@ class Search:
         while not self._is_good(here) and (level <= self.ladder.own or steps < rule.MOST_STEPS):
             if not self.ladder.has_room(level):
                 return here, radius, True
-            step, response = self._step(here, radius), self.response
-            promised, blocked = here.error - step.promised, not growing or step.length < radius / rule.GROWTH
-            if blocked and not step.asks and promised < self._least_gain(here):
-                if not response.is_fresh and step.length > rule.SHORTEST_STEP and response.renew():
-                    continue
-                if response.is_fresh or step.length <= rule.SHORTEST_STEP:
-                    if self._keys_are_free or self._shortfall(here) <= 1:
-                        break
-                    here, radius, growing = self._with_keys(here, free=True), rule.GROWTH**2 * radius, True
-                    continue
-            trial, steps = self._trial(self._space, level, here.vector + step.change, here), steps + 1
-            ratio = (here.error - trial.error) / max(promised, 1e-9 * here.error) if trial else -np.inf
-            growing = ratio > rule.GOOD_RATIO or (step.asks and trial is not None)
-            radius = self._next_radius(radius, step, ratio, here, trial)
-            is_slow = response.is_fresh and promised < rule.SLOW_GAIN * here.error and not step.asks
-            response.update(here, trial, ratio)
-            here = trial if trial and ratio > 0 else here
-            if is_slow and not self._keys_are_free and self._shortfall(here) > rule.HOPELESS:
-                here = self._with_keys(here, free=True)
+            step = self._step(here, radius)
+            may_grow = growing and step.length >= radius / rule.GROWTH
+            is_idle = not (may_grow or step.asks) and here.error - step.promised < self._least_gain(here)
+            at_rest = is_idle and (self.response.is_fresh or step.length <= rule.SHORTEST_STEP)
+            if at_rest and (self._keys_are_free or self._shortfall(here) <= 1):
+                break
+            if at_rest:
+                here, radius, growing = self._with_keys(here, free=True), rule.GROWTH**2 * radius, True
+            elif not (is_idle and self.response.renew()):
+                trial, ratio = self._taken(here, step)
+                growing = ratio > rule.GOOD_RATIO or (step.asks and trial is not None)
+                radius, steps = self._next_radius(radius, step, ratio, here, trial), steps + 1
+                self.response.update(here, trial, ratio)
+                here = trial if trial and ratio > 0 else here
         return here, radius, False
+
+    def _taken(self, here: Point, step: TrialStep) -> tuple[Point | None, float]:
+        """Where the step leads, and the ratio of its gain to the promised one."""
+        trial = self._trial(self._space, here.solve.level, here.vector + step.change, here)
+        if trial is None:
+            return None, -np.inf
+        promised = max(here.error - step.promised, 1e-9 * here.error)
+        if trial.error > (enough := here.error - rule.POOR_RATIO * promised):
+            trial = self._corrected(trial, step.length / rule.CUT, enough)
+        return trial, (here.error - trial.error) / promised
+
+    def _corrected(self, trial: Point, radius: float, enough: float) -> Point:
+        """The better of a poor ``trial`` and a short step on from it, if that promises the error ``enough``.
+
+        A long step leaves the curved valley in which the mean pressure is right. The way back is short.
+        """
+        level = trial.solve.level
+        step = self.response.correction(trial, radius) if self.ladder.has_room(level) else None
+        if step is None or step.promised > enough:
+            return trial
+        second = self._trial(self._space, level, trial.vector + step.change, trial)
+        return second if second and second.error < trial.error else trial
 
     def _step(self, here: Point, radius: float) -> TrialStep:
         try:
@@ -116,8 +135,9 @@ class Search:
     def _with_keys(self, here: Point, free: bool) -> Point:
         """The same point in the space that the search goes on in.
 
-        Another stroke or blank is another mesh, which makes each solve dearer and noisier. So on each mesh
-        the keys stay as they are, unless the bore alone does not get there.
+        Another stroke or blank is another mesh, which makes each solve dearer and noisier. And a learned
+        response needs a solve for each key. So there, and on the meshes that verify, the keys stay as they
+        are, unless the bore alone does not get there.
         """
         design, variables = here.solve.design, self.space.variables
         self.response.restart(self.space if free else self.space.with_keys_fixed(design))
@@ -147,16 +167,14 @@ class Search:
         is_near = self._shortfall(point) <= rule.HOPELESS
         level = ladder.own if is_near or not ladder.has_room(0) else 0
         if space.guess and not is_near and ladder.has_room(level):
-            vector = nearest_allowed(space.variables.vector(space.guess), space.bounds)
-            is_given = level == given.level and np.allclose(
-                vector, point.vector, rtol=0, atol=rule.SHORTEST_STEP
-            )
+            vector = space.nearest(space.guess)
+            is_given = level == given.level and np.abs(vector - point.vector).max() < rule.SHORTEST_STEP
             guess = point if is_given else self._trial(space, level, vector, point)
             if guess and (
                 guess.error < rule.GUESS_CREDIT * point.error or _is_closed(guess) > _is_closed(point)
             ):
                 return guess
-        vector = nearest_allowed(point.vector, space.bounds)
+        vector = space.nearest(given.design)
         bore, z = space.variables.design(vector).bore, next(iter(given.tracks.values())).z
         is_same = np.allclose(bore.radii, given.design.bore.contours(bore.z), rtol=1e-9, atol=0)
         is_same = is_same and np.allclose(vector, point.vector) and len(z) == len(bore.z)
@@ -165,8 +183,15 @@ class Search:
         return self._trial(space, level, vector, point) or point
 
     def _shortfall(self, point: Point) -> float:
-        """At most 1 where the target is met, and no gap or peak is to be mended."""
-        return max(self.space.target.shortfall(point.solve.tracks), point.error / self.space.allowed(point))
+        """At most 1 where the target is met, and no peak is to be mended.
+
+        The mean has a tolerance of its own only on the finest mesh. The meshes differ in it by more.
+        """
+        space, tracks = self.space, point.solve.tracks
+        share = space.residuals.of_pressure(tracks) / space.allowed(point)
+        return (
+            max(share, space.target.shortfall(tracks)) if point.solve.level == self.ladder.finest else share
+        )
 
     def _is_good(self, point: Point) -> bool:
         goal = rule.FINAL_GOAL if point.solve.level == self.ladder.finest else rule.COARSE_GOAL

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.bounds import Bounds
+from hubshape.optimizer.constants import DIGITS
 from hubshape.optimizer.ladder import Solve
 from hubshape.optimizer.residuals import Residuals
-from hubshape.optimizer.step import LinearModel
+from hubshape.optimizer.step import LinearModel, nearest_allowed
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.variables import Design, Variables
 
@@ -48,6 +49,10 @@ class SearchSpace:
         residuals = self.residuals(solve.tracks)
         vector = self.variables.vector(solve.design) if vector is None else vector
         return Point(vector, solve, residuals, self.residuals.norm(solve.tracks)(residuals))
+
+    def nearest(self, design: Design) -> Floats:
+        """The vector within the bounds that is nearest to ``design``."""
+        return nearest_allowed(self.variables.vector(design), self.bounds).round(DIGITS)
 
     def allowed(self, point: Point) -> float:
         """The error at which the target is just met."""

@@ -42,11 +42,6 @@ class SurfaceTarget(Target):
         """By what share the mean over the bore is above the wanted one."""
         return self.scale(tracks) / self.scale(tracks, wanted=True) - 1
 
-    def error_factor(self, tracks: Tracks) -> float:
-        """A level that floats could shrink the error by sinking to 0, so the error is taken over it."""
-        floats = is_even(self) and self.level is None
-        return self.pressure / self.scale(tracks, wanted=True) if floats else 1.0
-
     def weights(self, tracks: Tracks) -> Floats:
         """Each track's share of the half lobe."""
         return np.array([end - start for start, end in strips(len(tracks)).values()])

@@ -11,7 +11,7 @@ from scipy.interpolate import BSpline
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore, contour_phases
 from hubshape.geometry.section import Section
-from hubshape.optimizer.constants import DIGITS, KEY_LENGTH, WAVE_LENGTH
+from hubshape.optimizer.constants import KEY_LENGTH, WAVE_LENGTH
 
 
 class Design(NamedTuple):
@@ -109,7 +109,7 @@ class Variables:
 
     def rounded(self, vector: Floats) -> Design:
         """The `design` to solve. Rounding errors are cut off, so that a key which has not moved reads so."""
-        bore, values = self.design(vector.round(DIGITS))
+        bore, values = self.design(vector)
         return Design(bore, {key: float(f"{value:.9g}") for key, value in values.items()})
 
     def vector(self, design: Design) -> Floats:

@@ -16,7 +16,6 @@ from hubshape.optimizer.loop import Iterate, Status
 from hubshape.optimizer.response import Replayed
 from hubshape.optimizer.search import Ending, Search
 from hubshape.optimizer.space import SearchSpace
-from hubshape.optimizer.step import nearest_allowed
 from hubshape.optimizer.strategies import LEARNED
 from hubshape.optimizer.variables import Design
 from hubshape.postprocess.tracks import read_tracks
@@ -76,9 +75,8 @@ class Optimisation:
         except SolverError as error:
             if guess is None or guess.values == case.values or not ladder.has_room(ladder.own):
                 raise
-            vector = nearest_allowed(space.variables.vector(guess), space.bounds)
             try:
-                return ladder.solve(ladder.own, space.variables.rounded(vector))
+                return ladder.solve(ladder.own, space.variables.rounded(space.nearest(guess)))
             except SolverError:
                 raise error from None
 
