@@ -42,11 +42,13 @@ class Norm(NamedTuple):
 @dataclass(frozen=True)
 class Residuals:
     """Of tracks against a target, in MPa. Where the joint is closed, the mean is right and no peak is above
-    the ceiling, their `norm` is the `Target.rmse` times the `Target.error_factor`."""
+    the ceiling, their `norm` is the `Target.rmse` times the `error_factor`."""
 
     target: Target
     gap_scale: float
     """A gap of about this size, in mm, counts as much as the pressure that it lacks."""
+    highest_level: float = np.inf
+    """The mean pressure that the hub bears, in MPa."""
 
     def __call__(self, tracks: Tracks) -> Floats:
         target, first = self.target, next(iter(tracks.values()))
@@ -75,9 +77,18 @@ class Residuals:
         # A linear model sees no pressure set in where a gap closes, and would step far past that. These
         # ceilings tell it. No solve passes them, since no real gap is negative.
         overlaps = (shares * wanted * (-gap / (CLOSING * self.gap_scale) - 1)).ravel()[:: _stride(tracks)]
-        return target.error_factor(tracks) * np.concatenate(
+        return self.error_factor(tracks) * np.concatenate(
             [errors.ravel(), [mean], peaks, _stride(tracks) ** 0.5 * overlaps]
         )
+
+    def error_factor(self, tracks: Tracks) -> float:
+        """A level that floats could shrink the error by sinking to 0, so the error is taken over the level.
+
+        A level above what the hub bears earns nothing more.
+        """
+        target = self.target
+        level = target.scale(tracks, wanted=True) / float(target.weights(tracks).sum())
+        return min(target.pressure, self.highest_level) / min(level, self.highest_level)
 
     def of_pressure(self, tracks: Tracks) -> float:
         """Their norm without the gaps, which only show a search the way."""

@@ -1,5 +1,6 @@
 """All that a search needs to know of its task, and a design that it has solved."""
 
+import math
 from dataclasses import dataclass, replace
 
 from hubshape.geometry.arrays import Floats
@@ -35,6 +36,8 @@ class SearchSpace:
     """The search aims at this share of the error that it otherwise would."""
     guess: Design | None = None
     """To start from, unless the bore as given is better."""
+    highest_level: float = math.inf
+    """The mean pressure that the hub bears, in MPa."""
 
     @property
     def variables(self) -> Variables:
@@ -42,7 +45,7 @@ class SearchSpace:
 
     @property
     def residuals(self) -> Residuals:
-        return Residuals(self.target, self.first_step * self.variables.diameter)
+        return Residuals(self.target, self.first_step * self.variables.diameter, self.highest_level)
 
     def point(self, solve: Solve, vector: Floats | None = None) -> Point:
         """``vector`` is that of its design; left out, it is the nearest."""
@@ -57,7 +60,7 @@ class SearchSpace:
     def allowed(self, point: Point) -> float:
         """The error at which the target is just met."""
         tracks = point.solve.tracks
-        return self.target.error_factor(tracks) * self.target.allowed_rmse(tracks)
+        return self.residuals.error_factor(tracks) * self.target.allowed_rmse(tracks)
 
     def model(self, point: Point, response: Floats) -> LinearModel:
         """With the ``response`` (residuals, variables) at that point."""

@@ -109,13 +109,6 @@ class Target:
         )
         return float(self.weights(tracks) @ [tracks[name].average(each) for name, each in pressures.items()])
 
-    def error_factor(self, tracks: Tracks) -> float:
-        """By which a search multiplies the errors of these tracks, to compare them with those of others.
-
-        A level that floats could shrink the error by sinking to 0, so the error is taken over the level.
-        """
-        return self.pressure * float(self.weights(tracks).sum()) / self.scale(tracks, wanted=True)
-
     def allowed_rmse(self, tracks: Tracks) -> float:
         """In MPa."""
         return self.tolerance * max(self.scale(tracks), 1e-9)

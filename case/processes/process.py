@@ -133,6 +133,8 @@ class Shaping(NamedTuple):
     """A change of the radius, over the diameter, that moves the pressure by about its own size."""
     precision: float = 1.0
     """A search aims at this share of the error that the target allows."""
+    highest_level: float = float("inf")
+    """The mean pressure in MPa, above which a search has no reason to raise a level that floats."""
 
 
 S = TypeVar("S", bound=Setup)

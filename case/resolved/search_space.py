@@ -17,7 +17,7 @@ from hubshape.optimizer.variables import Design, Variables, spline_basis
 
 _SURFACE_HARMONICS = 7
 """Round a lobe. The draft mesh resolves the pressure of no more."""
-_FLANK_MARGIN, _CURVATURE_MARGIN = 1.005, 1.05
+_FLANK_MARGIN, _CURVATURE_MARGIN = 1.015, 1.05
 """A search holds these limits at points of the bore, and they must hold in between too."""
 
 
@@ -53,6 +53,7 @@ def search_space(case: Case) -> SearchSpace:
         shaping.first_step,
         shaping.precision,
         guess and Design(guess.bore, case.values | dict(guess.values)),
+        shaping.highest_level,
     )
 
 

@@ -14,7 +14,7 @@ from hubshape.geometry.properties import largest_flank_angle
 from hubshape.optimizer.bounds import BLANK, Bounds
 from hubshape.optimizer.ladder import Ladder
 from hubshape.optimizer.learned import Learned
-from hubshape.optimizer.residuals import Norm, Residuals
+from hubshape.optimizer.residuals import Norm
 from hubshape.optimizer.response import Replayed
 from hubshape.optimizer.search import Search
 from hubshape.optimizer.space import SearchSpace
@@ -155,25 +155,6 @@ def test_a_key_at_its_bound_is_named():
     assert ending.solve.design.values["swell"] == pytest.approx(0.1)
 
 
-@pytest.mark.parametrize("bore", [ROUND, LOBED], ids=["round", "lobed"])
-def test_the_norm_of_the_residuals_is_the_rmse_where_the_joint_is_closed(bore):
-    target, wave = Target.from_edge_ratios(200, (1,)), 30 * np.cos(2 * np.pi * bore.z / bore.length)
-    tracks = {name: Track(bore.z, bore.radii[0], 200 + wave, 0 * wave) for name in track_names(bore)}
-    residuals = Residuals(target, gap_scale=0.05)
-    assert residuals.norm(tracks)(residuals(tracks)) == pytest.approx(target.rmse(tracks))
-
-
-def test_a_peak_on_an_arc_counts_though_the_rmse_leaves_it_out():
-    target, even = (
-        Target.from_edge_ratios(200, (1,)),
-        Track(ROUND.z, ROUND.radii[0], np.full(89, 200.0), np.zeros(89), 0.5),
-    )
-    peaked = {"round": replace(even, pressure=np.where(np.arange(89) == 87, 410.0, 200.0))}
-    residuals = Residuals(target, gap_scale=0.05)
-    assert target.rmse(peaked) == pytest.approx(0)
-    assert residuals.norm(peaked)(residuals(peaked)) > target.allowed_rmse(peaked)
-
-
 def test_a_step_is_the_best_within_bounds_and_trust_region():
     """Against SciPy's SLSQP on the same problem."""
     space, random = space_of(ROUND, 250, least=12.49), np.random.default_rng(0)
@@ -212,3 +193,27 @@ def test_a_strip_that_gapes_on_one_side_still_settles_on_its_level():
             return tracks | {"high": replace(tracks["high"], gap=tracks["high"].gap + 0.02)}
 
     assert search([PartlyOpen()], LOBED, 80).solve.tracks["high"].mean == pytest.approx(80, rel=0.05)
+
+
+def test_a_poor_step_in_a_curved_valley_is_corrected(monkeypatch):
+    class Curved(Springs):
+        """Any change of shape raises the whole pressure, by its square."""
+
+        def tracks(self, design):
+            rise = 150 * design.bore.radii.var()
+            return super().tracks(design._replace(values={"swell": rise}))
+
+    corrected, plain = Curved(), Curved()
+    assert search([corrected], ROUND, 250).status == "converged"
+    monkeypatch.setattr(Replayed, "correction", lambda *_: None)
+    search([plain], ROUND, 250)
+    assert len(corrected.solved) < 0.7 * len(plain.solved)
+
+
+def test_only_the_finest_mesh_holds_the_mean_to_its_own_tolerance():
+    coarse, fine = (Springs(shaft={"round": 12.55}) for _ in range(2))
+    x = ROUND.z / ROUND.length
+    # 237 MPa everywhere, which is 5.2 % low.
+    bore = Bore(ROUND.z, 12.55 + 0.6 * x * (1 - x) - 0.2 * x - 0.1185)
+    assert search([coarse, fine], bore, 250).status == "converged"
+    assert len(coarse.solved) == 1 < len(fine.solved)

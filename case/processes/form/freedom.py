@@ -3,6 +3,7 @@
 from typing import Any
 
 from hubshape.case.keys.vary import Ranges
+from hubshape.fem.forming.blank import BLANK_SHARE
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
@@ -14,6 +15,8 @@ FIRST_STEP = 3e-3
 STROKE, BLANK, WEDGE = "joining.stroke", "shaft.blank_diameter", "joining.wedge_travel"
 _PLAY = 0.002
 """Between the blank and the narrowest bore, as a share of the blank. The hub must slide on."""
+_PRESSING = 1.25
+"""The hub's stress while pressing, over that which a plain ring has under the pressure that is left."""
 
 
 def free_keys(given: Any, resolved: Any, bore: Bore) -> Ranges:
@@ -29,6 +32,12 @@ def free_keys(given: Any, resolved: Any, bore: Bore) -> Ranges:
         widest = min(0.98 * 2 * bore.radii.min(), shaft.shoulder_diameter - 2.1 * shaft.fillet_radius)
         ranges[BLANK] = 0.95 * shaft.blank_diameter, max(widest, shaft.blank_diameter)
     return ranges
+
+
+def bearable_pressure(setup: JoiningSetup) -> float:
+    """About the mean pressure that can be left in a hub that has not yielded (Lamé and Tresca); MPa."""
+    ratio = min(setup.blank_diameter / BLANK_SHARE / setup.hub_least_diameter, 0.99)
+    return setup.hub_material.yield_strength * (1 - ratio**2) / 2 / _PRESSING
 
 
 def bore_room(setup: JoiningSetup, z: Floats) -> tuple[Floats, float]:

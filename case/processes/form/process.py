@@ -14,7 +14,7 @@ from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
 from hubshape.case.processes.form.case import joining_setup, resolve_joint
 from hubshape.case.processes.form.first_guess import first_guess
-from hubshape.case.processes.form.freedom import FIRST_STEP, KNOTS, bore_room, free_keys
+from hubshape.case.processes.form.freedom import FIRST_STEP, KNOTS, bearable_pressure, bore_room, free_keys
 from hubshape.case.processes.form.records import PressFigures, Stroke
 from hubshape.case.processes.process import Deviation, Joiner, Process, Shaping, StatePlot
 from hubshape.case.processes.records import ServiceExtras
@@ -101,7 +101,7 @@ class FormProcess(Process[JoiningSetup]):
         return free_keys(given, resolved, bore)
 
     def shaping(self, setup: JoiningSetup) -> Shaping:
-        return Shaping(setup.samples, KNOTS, FIRST_STEP)
+        return Shaping(setup.samples, KNOTS, FIRST_STEP, highest_level=bearable_pressure(setup))
 
     def room(self, setup: JoiningSetup, z: Floats) -> tuple[Floats, float]:
         return bore_room(setup, z)
