@@ -3,11 +3,13 @@
 python -m benchmarks.random_joints round|lobed [NUMBER ...] [--seed 0] [--out FOLDER]
 
 With no numbers it runs 40 round or 12 lobed joints. Runs and verdicts are kept in the folder, so the
-benchmark resumes. The first guess and the constants of the search were chosen on seed 0.
+benchmark resumes. The first guess and the constants of the search were chosen on seeds 0, 7 and
+8, and on the lobed joint 0 of seed 11.
 
 A joint passes if it ends ``converged``, and its bore, solved afresh on ``fine``, meets the target; a round
-one with no peak above twice the target. Or it ends ``unreachable``, with a proof. The exit status is 1 unless
-all pass, and at most one in ten is unreachable.
+one with no peak above twice the target. Or it ends ``unreachable``, with a proof: it names the bounds that hold
+it back, and neither a narrower bore nor another stroke meets the target. The exit status is 1 unless all
+pass, and at most one in ten is unreachable.
 """
 
 import argparse
@@ -59,11 +61,14 @@ def solved(case: Case, bore: Bore) -> Tracks:
 
 
 def out_of_reach(best: Case) -> bool:
-    """Whether the best bore still misses its target with a tenth, or a third, of its clearance taken."""
-    clearance = best.bore.radii.min(axis=0) - best.forming("this benchmark").blank_diameter / 2
-    for share in (0.1, 1 / 3):
+    """Whether the best bore still misses its target with less clearance, or with another stroke."""
+    setup, bore = best.forming("this benchmark"), best.bore
+    clearance = bore.radii.min(axis=0) - setup.blank_diameter / 2
+    trials = [(best, bore.with_radii(bore.radii - share * clearance)) for share in (0.1, 1 / 3)]
+    trials += [(best.changed({"joining.stroke": share * setup.stroke}), bore) for share in (0.95, 1.05)]
+    for trial in trials:
         try:
-            if best.target.is_met(solved(best, best.bore.with_radii(best.bore.radii - share * clearance))):
+            if best.target.is_met(solved(*trial)):
                 return False
         except SolverError:
             continue
@@ -80,8 +85,9 @@ def judge(case: Case, folder: Path) -> dict[str, Any]:
             f"{search.total_seconds:.0f} s"
         )
         if search.status != "converged":
-            proven = search.status == "unreachable" and out_of_reach(load_case(folder / BEST_CASE))
-            return {"status": search.status, "passed": proven, "text": f"{text}; {search.joint.warnings[:1]}"}
+            named = search.status == "unreachable" and bool(search.held_by)
+            proven = named and out_of_reach(load_case(folder / BEST_CASE))
+            return {"status": search.status, "passed": proven, "text": f"{text}; {search.joint.warnings}"}
         fine = load_case(folder / BEST_CASE, {"mesh.preset": "fine"})
         tracks, target = solved(fine, fine.bore), fine.target
     except SolverError as error:

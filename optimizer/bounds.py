@@ -53,13 +53,14 @@ class Bounds:
             variables.values(vector),
             np.eye(variables.count)[variables.of_bore :],
         )
-        excess = self._excess(curves, values)
+        crest = self._crest(curves)
+        excess = self._excess(curves, values, crest)
         names = np.array([name for name, columns in excess.items() for _ in range(columns.shape[1])])
         here = np.hstack(list(excess.values()))
         sample, column = np.nonzero(here > -WATCHED_ROOM)
 
         def rate(other_curves: Floats, other_values: Mapping[str, float]) -> Floats:
-            there = np.hstack(list(self._excess(other_curves, other_values).values()))
+            there = np.hstack(list(self._excess(other_curves, other_values, crest).values()))
             return (there - here)[sample, column] / _DIFFERENCE
 
         # A section depends only on the harmonics at its own z, so one difference serves all z.
@@ -82,21 +83,37 @@ class Bounds:
 
     def excess(self, vector: Floats) -> float:
         """By what share the design is furthest past a bound; negative within all of them."""
-        found = self._excess(self.variables.curves(vector), self.variables.values(vector))
+        curves = self.variables.curves(vector)
+        found = self._excess(curves, self.variables.values(vector), self._crest(curves))
         return max(float(columns.max()) for columns in found.values())
 
-    def _excess(self, curves: Floats, values: Mapping[str, float]) -> dict[str, Floats]:
+    def _crest(self, curves: Floats) -> float:
+        """The z between the arcs at which the lobes must reach their height: where they best do so now."""
+        z = self.variables.z
+        if self.variables.profile is None:
+            return 0.0
+        places = z[np.minimum(z, z[-1] - z) >= self.edge_radius]
+        lacks = self._lowest(places[:, None]) - self._height(self.variables.radii(curves))
+        return float(places[lacks.max(axis=1).argmin()])
+
+    def _height(self, radii: Floats) -> Floats:
+        """Of the lobes at each z, as a share of the profile's."""
+        assert self.variables.profile is not None
+        return (radii[0] - radii[1]) / (radii[0] + radii[1]) / self.variables.profile.eccentricity
+
+    def _lowest(self, crest: Floats | float) -> Floats:
+        """The least `_height` at each z."""
+        away = (self.variables.z - crest) / (LOBE_LENGTH * self.variables.diameter)
+        return np.maximum(1 - LOBE_SHRINKAGE - away**2, -LOBE_REVERSAL)
+
+    def _excess(self, curves: Floats, values: Mapping[str, float], crest: float) -> dict[str, Floats]:
         """For each bound (samples, n): by what share of its own size it is passed."""
         variables, (least, greatest) = self.variables, self.radii(values)
         z, radii, profile = variables.z, variables.radii(curves), variables.profile
         found = {BLANK: 1 - (radii / least).T, HUB: (radii / greatest).T - 1}
         if profile is not None:
-            height = (radii[0] - radii[1]) / (radii[0] + radii[1]) / profile.eccentricity
-            # The lobes must reach their height somewhere between the arcs: where they are highest now.
-            straight = np.minimum(z, z[-1] - z) >= self.edge_radius
-            away = (z - z[np.where(straight, height, -np.inf).argmax()]) / (LOBE_LENGTH * variables.diameter)
-            lowest = np.maximum(1 - LOBE_SHRINKAGE - away**2, -LOBE_REVERSAL)
-            found[LOBE_HEIGHT] = np.column_stack([height - 1, lowest - height])
+            height = self._height(radii)
+            found[LOBE_HEIGHT] = np.column_stack([height - 1, self._lowest(crest) - height])
         if self.flank_angle or self.curvature_radius:
             half = Bore(z, radii, profile).half_lobes(z, _POINTS)
             if self.flank_angle:

@@ -38,8 +38,10 @@ LEAST_GAIN = 0.06
 """Leave a mesh when a fresh response promises less than this. But see the next constant."""
 LAST_RESORT = 0.01
 """On the finest mesh and short of the target, give up only below this share of the present error."""
-HOPELESS = 3.0
-"""A search that comes to rest so far from its target does not go on with a finer mesh."""
+HOPELESS = 1.5
+"""A search that comes to rest above this error does not go on. A finer mesh seldom gives a lower one."""
+NEAR = 3.0
+"""A given bore below this error is a better start than any guess."""
 MOST_STEPS = 12
 """On each mesh that is finer than the run's own. The run's budget does not count those."""
 

@@ -89,6 +89,8 @@ class Learned(Response):
         """A step that only asks. It promises nothing, so any gain is a good one."""
         variables, self._probes = self.space.variables, self._probes + 1
         goal = here.vector + direction * length / (variables.length(direction) or 1.0)
+        # Past the bounds of a key there may be no joint at all, and so no other bounds to look at.
+        goal[variables.of_bore :] = goal[variables.of_bore :].clip(0, 1)
         change = nearest_allowed(goal, self.space.bounds) - here.vector
         return TrialStep(change, variables.length(change), here.error, asks=True)
 

@@ -1,4 +1,4 @@
-"""Choosing among assessed designs, by the rule of Ulrich 2024 or by their endurance limits."""
+"""Choosing among assessed designs, by the rule of Ulrich 2024 or by the loads that they carry for ever."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ class Rating:
     hub_yield_strength: float
     """In MPa."""
     endurance: float | None = None
-    """In N·m. Where it is given, it takes the place of FS."""
+    """The load that it carries for ever, in N·m. Where it is given, it takes the place of FS."""
 
     @property
     def damage(self) -> float:

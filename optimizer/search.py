@@ -164,7 +164,7 @@ class Search:
     def _start(self, given: Solve) -> Point:
         """The guess, unless the given design is good or far better. Else the nearest one that is allowed."""
         space, ladder, point = self.space, self.ladder, self.space.point(given)
-        is_near = self._shortfall(point) <= rule.HOPELESS
+        is_near = self._shortfall(point) <= rule.NEAR
         level = ladder.own if is_near or not ladder.has_room(0) else 0
         if space.guess and not is_near and ladder.has_room(level):
             vector = space.nearest(space.guess)

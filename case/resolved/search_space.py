@@ -17,7 +17,7 @@ from hubshape.optimizer.variables import Design, Variables, spline_basis
 
 _SURFACE_HARMONICS = 7
 """Round a lobe. The draft mesh resolves the pressure of no more."""
-_FLANK_MARGIN, _CURVATURE_MARGIN = 1.015, 1.05
+_FLANK_MARGIN, _CURVATURE_MARGIN = 1.005, 1.05
 """A search holds these limits at points of the bore, and they must hold in between too."""
 
 
@@ -41,7 +41,7 @@ def search_space(case: Case) -> SearchSpace:
         return room(*values.items())
 
     # A profile that is steeper or sharper than the workshop's limits keeps its own.
-    flank = max(FLANK_LIMIT / _FLANK_MARGIN, largest_flank_angle(bore)) if contours > 2 else None
+    flank = max(FLANK_LIMIT, largest_flank_angle(bore)) / _FLANK_MARGIN if contours > 2 else None
     sharpest = settings.optimizer.min_curvature_radius if contours > 2 else None
     curvature = sharpest and min(
         _CURVATURE_MARGIN * sharpest, float(np.abs(curvature_radii(bore, bore.stations())).min())

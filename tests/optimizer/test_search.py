@@ -104,6 +104,19 @@ def test_the_lobes_keep_their_height_though_lower_ones_would_be_easier(start):
         assert largest_flank_angle(design.bore) < 28.1
 
 
+def test_lobes_that_reach_their_height_anywhere_are_within_bounds_though_a_spike_is_higher():
+    space = space_of(LOBED, 80)
+    variables = replace(space.variables, basis=np.eye(len(LOBED.z)))
+    mean, swing = LOBED.radii.mean(axis=0), (LOBED.radii[0] - LOBED.radii[1]) / 2
+
+    def excess(plateau):
+        height = np.interp(LOBED.z, [0, 10, 14, 15, 16], [plateau, plateau, 0.4, 0.999, 0.4])
+        bore = LOBED.with_radii(mean + np.outer([1, -1], swing * height))
+        return replace(space.bounds, variables=variables).excess(variables.vector(Design(bore)))
+
+    assert excess(0.995) < 0 < excess(0.9)
+
+
 def test_a_failed_solve_is_followed_by_a_shorter_step():
     springs = Springs(fails={2})
     assert search([springs], ROUND, 250).status == "converged"
