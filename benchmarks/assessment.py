@@ -80,10 +80,10 @@ def variants(preset: str, out: Path) -> None:
             f"variant {number}: RMSE {run.summary['rmse']:.0f} MPa; "
             f"FS of shaft {_peak(cycle.shaft['fs'])}, of hub {_peak(cycle.hub['fs'])}; "
             f"hub at {cycle.hub_von_mises:.0f} MPa, "
-            f"ruled out: {summary.rating.ruled_out}",
+            f"ruled out: {summary.standing.ruled_out}",
             flush=True,
         )
-    print("ranking:", *sorted(assessed, key=lambda number: assessed[number].rating.order))
+    print("ranking:", *sorted(assessed, key=lambda number: assessed[number].standing.order))
 
 
 def search(preset: str, out: Path) -> None:

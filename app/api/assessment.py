@@ -17,7 +17,7 @@ from hubshape.optimizer.ranking import Rating
 from hubshape.runs.assessment.job import AssessmentResult, assess_run, run_assessment
 from hubshape.runs.assessment.ranking_records import RankedDesign, RankingSummary
 from hubshape.runs.store.assessment import read_assessment
-from hubshape.runs.store.assessment_records import AssessmentSummary
+from hubshape.runs.store.assessment_records import UNRATED, AssessmentSummary
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS
 from hubshape.runs.store.folder import MANIFEST, as_run_folder
 from hubshape.runs.store.snapshot import take_snapshot
@@ -57,7 +57,7 @@ def assess(
     overrides: Mapping[str, Any] | None = None,
     progress: bool = False,
 ) -> AssessmentResult:
-    """Put a joint through its torque cycles and twist it once: endurance limit, measures and capacity.
+    """Put a joint through its torque cycles and twist it once: its rating, measures and capacity.
 
     For a case, the bore as given is simulated into the run folder ``out``. For a run folder, its best bore
     is assessed in place, and ``overrides`` may change only ``[load]``. A joint that cannot hold the torque
@@ -82,7 +82,7 @@ def assess(
 def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str = "fs") -> RankingResult:
     """Order assessed runs by their larger FS of shaft and hub; ties go to the lower hub stress.
 
-    With ``by="endurance"``, the highest endurance limit comes first.
+    With ``by="endurance"``, the highest rating comes first.
     A design whose hub yields, or that cannot hold the torque, is ruled out and comes last. Raises
     `InputError` if a run has no assessment, or if the loads differ.
     """
@@ -112,6 +112,9 @@ def rank(runs: Iterable[str | os.PathLike[str] | AssessmentResult], *, by: str =
         warnings.append("every design is ruled out")
     if len({summary.preset for _, summary in assessed}) > 1:
         warnings.append("the runs differ in mesh.preset, on which a peak of FS depends")
+    unrated = [str(folder) for folder, summary in assessed if summary.endurance and not summary.rating]
+    if unrated and by == "endurance":
+        warnings.append(f"{', '.join(unrated)}: {UNRATED}")
     old = [(str(folder), summary) for folder, summary in assessed if summary.model == EARLIER_FORMAT]
     if 0 < len(old) < len(assessed):
         warnings.append(
@@ -130,13 +133,13 @@ def _conditions(summary: AssessmentSummary, by: str) -> dict[str, Any]:
 
 def _rating(folder: Path, summary: AssessmentSummary, by: str) -> Rating:
     if by == "fs" or summary.cycle is None:
-        return summary.rating
-    if summary.endurance is None:
+        return summary.standing
+    if (carried := summary.rating or summary.endurance) is None:
         raise InputError(
             f"{folder} has no endurance limit; assess its best.toml or case.toml anew, "
             "a shrink fit with load.fs_limit"
         )
-    return replace(summary.rating, endurance=summary.endurance.load)
+    return replace(summary.standing, endurance=carried.load)
 
 
 def _design(folder: Path, summary: AssessmentSummary) -> RankedDesign:
@@ -150,7 +153,8 @@ def _design(folder: Path, summary: AssessmentSummary) -> RankedDesign:
         shaft_fs=cycle.shaft["fs"].max if cycle else None,
         hub_fs=cycle.hub["fs"].max if cycle else None,
         endurance=summary.endurance.load if summary.endurance else None,
-        ruled_out=summary.rating.ruled_out,
+        rating=summary.rating.load if summary.rating else None,
+        ruled_out=summary.standing.ruled_out,
     )
 
 

@@ -18,7 +18,7 @@ def assess(
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
-    """Load the joint: its endurance limit, fatigue and fretting measures, and the static capacity."""
+    """Load the joint: its rating, fatigue and fretting measures, and the static capacity."""
     result = hubshape.assess(case_or_run, out=out, overrides=overrides(assignments), progress=True)
     show(result.summary, _assessment_rows(result), as_json)
 
@@ -30,12 +30,14 @@ def rank(
     by: Annotated[str, Parameter(help="fs, the published rule, or endurance.")] = "fs",
     as_json: AsJson = False,
 ) -> None:
-    """Order assessed runs by their largest FS or their endurance limit, and say which are ruled out."""
+    """Order assessed runs by their largest FS or their rating, and say which are ruled out."""
     result = hubshape.rank(runs, by=by)
     rows = []
     for place, design in enumerate(result.record.designs, start=1):
         facts = [f"ruled out: {design.ruled_out}" if design.ruled_out else f"rank {place}"]
-        if design.endurance:
+        if design.rating is not None:
+            facts.append(f"rated at {design.rating:.0f} N·m")
+        elif design.endurance:
             facts.append(f"endures {design.endurance:.0f} N·m")
         if design.status == "holds":
             facts.append(f"FS of shaft {design.shaft_fs:.3g}, of hub {design.hub_fs:.3g}")
@@ -47,19 +49,19 @@ def rank(
 def _assessment_rows(result: "hubshape.AssessmentResult") -> Iterator[tuple[str, str]]:
     from hubshape.fem.service.setup import SET
     from hubshape.postprocess.fatigue.assessment import MEASURES
+    from hubshape.runs.report.rating import rating_rows
 
     record = result.record
     (lower, upper), capacity, limit = record.torque, record.capacity, record.limit_torque
     verdict = record.status if limit is None else f"{record.status} at {limit:.0f} N·m"
+    yield from rating_rows(record)
     yield "torque", f"{lower:g} to {upper:g} N·m: the joint {verdict}"
     if record.rotating_moment:
         yield "bending moment", f"{record.rotating_moment:g} N·m, rotating"
     if endurance := record.endurance:
         site = f"the {endurance.site} cracks at z = {endurance.z:.1f} mm, φ = {endurance.phi:.3g}°"
-        yield (
-            "endurance limit",
-            f"{endurance}, predicted; above it {'it gives way' if endurance.gives_way else site}",
-        )
+        above = "the joint gives way" if endurance.gives_way else site
+        yield "endurance limit", f"{endurance} for the seat and the hub alone; above it {above}"
     torques = {f"torque at {SET:g}° set": capacity.set_torque, "slip torque": capacity.slip_torque}
     for label, torque in torques.items():
         if torque is not None:

@@ -43,7 +43,8 @@ def optimize(
         rows.append(("RMSE", f"{search.rmse:.1f} MPa, from {search.initial_rmse:.1f}; not verified"))
         joint = result.joint
     if search.fatigue and (limit := search.fatigue.endurance):
-        rows.append(("endurance limit", f"{limit}, predicted on the {limit.preset} mesh"))
+        label = "rating" if limit.rating else "endurance limit"
+        rows.append((label, f"{limit.rating or limit}, predicted on the {limit.preset} mesh"))
     show(result.summary, [*rows, *_joining_rows(joint, result)], as_json)
 
 

@@ -289,7 +289,7 @@ class LoadSection(FileSection):
     )
     material_length: NonNegative | Annotated[list[NonNegative], Pair] | None = _key(
         "Over which the stress at a surface is averaged, in mm: one number, or [shaft, hub]. "
-        "Left out: 0.2, for a shrink fit 0."
+        "Left out: 0.2 for the shaft, and for the hub from its fatigue strength; for a shrink fit 0."
     )
     kinematic_share: Annotated[float, Field(ge=0, le=1)] = _key(
         "The share of a formed shaft's hardening that is a back stress under load.", 0.5

@@ -152,7 +152,7 @@ class Process(Protocol[S]):
     warms_hub: bool
     """Whether ``load.cooling`` acts on the hub too."""
     material_length: float = 0.0
-    """The default of ``load.material_length``, in mm."""
+    """The shaft's default of ``load.material_length``, in mm. With 0, neither part's stress is averaged."""
     fs_limit: float | None = None
     """The default of ``load.fs_limit``, if a test has fixed one."""
     records: tuple[type, ...]

@@ -32,7 +32,7 @@ from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_e
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
-from hubshape.postprocess.fatigue.endurance import FatigueLimits, fatigue_strength
+from hubshape.postprocess.fatigue.endurance import FatigueLimits, fatigue_strength, material_length
 
 _FROM_CONTOURS = {"hub.outer_diameter": "hub.outer_contour", "shaft.blank_diameter": "shaft.blank_contour"}
 
@@ -160,7 +160,9 @@ class Case:
         material = self.setup.shaft_material
         static = load.static_friction or min(defaults.STATIC_FRICTION, load.friction)
         torque = (load.torque[0], load.torque[1])
-        length = self.process.material_length if load.material_length is None else load.material_length
+        length = load.material_length
+        if length is None and (length := self.process.material_length):
+            length = [length, min(length, material_length(self._hub_strengths()[0]))]
         shaft, hub = np.broadcast_to(length, 2).tolist()
         plain = ServiceSetup(
             torque,
@@ -178,13 +180,16 @@ class Case:
 
     def fatigue_limits(self) -> FatigueLimits | None:
         """None if nothing says what the shaft endures."""
+        shaft = self.settings.load.fs_limit or self.process.fs_limit
+        return None if shaft is None else FatigueLimits(shaft, *self._hub_strengths())
+
+    def _hub_strengths(self) -> tuple[float, float]:
+        """Under reversed tension, and the tensile strength; MPa."""
         load = self.settings.load
-        if (shaft := load.fs_limit or self.process.fs_limit) is None:
-            return None
         strength = (
             load.hub_tensile_strength or defaults.TENSILE_OVER_YIELD * self.setup.hub_material.yield_strength
         )
-        return FatigueLimits(shaft, load.hub_fatigue_strength or fatigue_strength(strength), strength)
+        return load.hub_fatigue_strength or fatigue_strength(strength), strength
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""

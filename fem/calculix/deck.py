@@ -167,9 +167,11 @@ class _Deck:
     def contacts(self) -> Iterator[str]:
         model, setup, tool = self.model, self.setup, self.setup.tool
         shaft, hub, length = model.shaft, model.hub, self.bore.length
-        # The blank only moves down, and by no more than the stroke.
+        # The blank only moves down, and by no more than the stroke. With the shoulder's flat top among the
+        # gauge's slaves, CalculiX can loop for ever in its triangulation.
+        below = -0.1 * tool.free_length_below
         slaves = {
-            "GAUGE": shaft.faces("side", high=setup.mouth(length) + setup.stroke),
+            "GAUGE": shaft.faces("side", low=below, high=setup.mouth(length) + setup.stroke),
             "SLEEVE": shaft.faces("side", low=length),
             "SEGMENTS": hub.faces("outside"),
             "DIEWALL": shaft.faces("rim"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubshape.fem.service.setup import CycleHistory
+from hubshape.geometry.arrays import Floats
 from hubshape.materials.material import Material
 from hubshape.postprocess.fatigue import measures
 from hubshape.postprocess.fatigue.assessment import Peak
@@ -17,6 +18,8 @@ SEAT_FS, NECK_FS = 3.485e-3, 2.92e-3
 They are this model's values for the joint A-4 at its tested endurance limit of 558 N·m (Ulrich 2024).
 Above that torque the seat cracked. No neck cracked, so the neck's true limit may be higher.
 ``python -m benchmarks.assessment published`` gives both."""
+_THRESHOLD = 11.0
+"""The range of stress intensity below which a long crack in steel stands still, in MPa√m. A usual value."""
 
 
 @dataclass(frozen=True)
@@ -41,17 +44,34 @@ def fatigue_strength(tensile_strength: float) -> float:
     return 0.45 * min(tensile_strength, 1400.0) * rough
 
 
+def material_length(fatigue_strength: float) -> float:
+    """El Haddad's length in mm, of a steel with this fully reversed ``fatigue_strength`` (MPa)."""
+    return 1000 * (_THRESHOLD / (2 * fatigue_strength)) ** 2 / math.pi
+
+
+def endured_amplitude(mean: Floats, limits: FatigueLimits) -> Floats:
+    """Of the hub at this ``mean`` stress, by the FKM guideline's Haigh diagram for steel; MPa.
+
+    The mean is that of the joining, and stays as the load grows. Compression gets no credit.
+    """
+    sensitivity = float(np.clip(3.5e-4 * limits.hub_tensile_strength - 0.1, 0.0, 1.0))
+    pulsating = 1 / (1 + sensitivity)
+    # From a stress ratio of 0.5 on, where the mean is three times the amplitude, the mean does no more harm.
+    least = (1 + sensitivity / 3) * pulsating**2
+    shares = np.interp(mean / limits.hub_amplitude, [0, pulsating, 3 * least], [1, pulsating, least])
+    return limits.hub_amplitude * shares
+
+
 def utilisations(history: CycleHistory, shaft: Material, limits: FatigueLimits) -> dict[str, Peak]:
     """The largest ratio of stress to limit in the ``shaft``'s seat, the ``hub`` and the shaft's ``neck``."""
     stress = history.hub.stress
     plane = measures.first_principal(stress).plane
     normal = np.einsum("...i,...tij,...j->...t", plane, stress, plane)
-    mean = (normal.max(axis=-1) + normal.min(axis=-1)).clip(min=0) / 2
-    goodman = np.ptp(normal, axis=-1) / 2 / limits.hub_amplitude + mean / limits.hub_tensile_strength
+    mean, amplitude = (normal.max(axis=-1) + normal.min(axis=-1)) / 2, np.ptp(normal, axis=-1) / 2
     return {
         "shaft": peak(
             local_fs(history.shaft, shaft, absolute=True).value / limits.shaft_fs, history.phi, history.z
         ),
-        "hub": peak(goodman, history.phi, history.z),
+        "hub": peak(amplitude / endured_amplitude(mean, limits), history.phi, history.z),
         "neck": peak(local_fs(history.outside, shaft).value / NECK_FS, history.phi, history.outside_z),
     }

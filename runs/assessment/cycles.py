@@ -11,13 +11,22 @@ from hubshape.fem.service.setup import CycleHistory, ServiceSetup, TwistHistory
 from hubshape.fem.service.torsion import torque_cycles, twist_once
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue import measures
-from hubshape.postprocess.fatigue.assessment import Peak
+from hubshape.postprocess.fatigue.assessment import Capacity, Peak
 from hubshape.postprocess.fatigue.endurance import utilisations
-from hubshape.runs.assessment.endurance import TOLERANCE, few_steps, find_endurance
-from hubshape.runs.store.assessment_records import Endurance
+from hubshape.postprocess.fatigue.evaluation import static_capacity
+from hubshape.runs.assessment.endurance import CRACKS, TOLERANCE, endurance_figures, few_steps, find_limit
+from hubshape.runs.assessment.rating import Solved, load_rating, mode_factors
+from hubshape.runs.store.assessment_records import Endurance, LoadRating
 
 _SURELY_HELD = 0.7
 """The share of its friction torque that a joint is taken to carry without trying."""
+
+
+def twist_new(pair: Pair, case: Case) -> TwistHistory:
+    """The whole curve of the new joint, with no bending."""
+    setup = replace(case.service(), bending_moment=0.0)
+    service = Service(pair, setup, setup.static_friction, case.process.accuracy())
+    return twist_once(service, max(map(abs, setup.torque)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,30 +49,35 @@ class Cycles:
                 return twisted
         return torque_cycles(service, setup, self.observer.load_step)
 
-    def endurance(
-        self, given: CycleHistory | TwistHistory | None = None, tolerance: float = TOLERANCE
-    ) -> Endurance | None:
-        """``given`` is the outcome of the case's own load, if that is known."""
-        setup, limits = few_steps(self.case.service()), self.case.fatigue_limits()
+    def limits(
+        self,
+        given: CycleHistory | TwistHistory | None = None,
+        capacity: Capacity | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> tuple[Endurance | None, LoadRating | None]:
+        """``given`` is the outcome of the case's own load, and ``capacity`` the new joint's, if known."""
+        case, hub = self.case, self.case.setup.hub_material
+        setup, limits = few_steps(case.service()), case.fatigue_limits()
         if limits is None:
-            return None
+            return None, None
+        solved: Solved = {}
 
-        def judged(history: CycleHistory | TwistHistory) -> dict[str, Peak] | None:
-            return (
-                utilisations(history, setup.shaft_material, limits)
-                if isinstance(history, CycleHistory)
-                else None
-            )
+        def judge(factor: float) -> dict[str, Peak] | None:
+            if (key := round(factor, 9)) not in solved:
+                history = given if given and factor == 1 else self.run(setup.scaled(factor))
+                solved[key] = None
+                if isinstance(history, CycleHistory):
+                    # A hub with a flow curve is meant to yield.
+                    stress = history.hub_von_mises * (hub.flow_curve is None)
+                    yielding = {"yield": Peak(stress / hub.yield_strength, math.nan, math.nan, None)}
+                    solved[key] = utilisations(history, setup.shaft_material, limits) | yielding
+            return solved[key]
 
-        first = judged(given or self.run(setup))
-        return find_endurance(
-            lambda factor: judged(self.run(setup.scaled(factor))),
-            first,
-            setup,
-            limits,
-            self.case.setup.preset,
-            tolerance,
-        )
+        cracks = find_limit(judge, CRACKS, tolerance=tolerance)
+        capacity = capacity or static_capacity(twist_new(self.pair, case))
+        factors = mode_factors(judge, solved, cracks, capacity, setup, tolerance)
+        endurance = cracks and endurance_figures(cracks, setup, limits, case.setup.preset)
+        return endurance, load_rating(factors, case)
 
     def rating(self) -> Rating:
         """Only what a search needs, and less closely."""
@@ -83,5 +97,5 @@ class Cycles:
         rating = Rating(float(fs), history.hub_von_mises, hub.yield_strength)
         if self.case.settings.optimizer.rank_by == "fs":
             return rating
-        endurance = self.endurance(history, 6 * TOLERANCE)
-        return replace(rating, endurance=endurance.load if endurance else 0.0)
+        carried = self.limits(history, tolerance=6 * TOLERANCE)[1]
+        return replace(rating, endurance=carried.load if carried else 0.0)

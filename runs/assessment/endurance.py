@@ -1,8 +1,9 @@
 """The endurance limit: the load cycle is scaled until shaft or hub is just at its limit."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,25 +17,34 @@ from hubshape.runs.store.assessment_records import Endurance
 Judge = Callable[[float], dict[str, Peak] | None]
 """The `utilisations` under so many times the load; None if the joint gives way."""
 
+CRACKS = ("shaft", "hub")
+"""The modes that the endurance limit covers."""
 TOLERANCE = 0.015
 """Of the utilisation in the last solved cycle. The rest is interpolated."""
+STEEPEST = 3.0
+"""A utilisation is taken to grow no faster than this power of the load."""
 _MOST_CYCLES, _LARGEST_STEP, _LEAST_FACTOR = 14, math.log(3.0), 1e-3
 _FITTED_WITH = ("friction", "cooling", "material_length", "kinematic_share", "kinematic_rate")
 
 
-def find_endurance(
-    judge: Judge,
-    first: dict[str, Peak] | None,
-    setup: ServiceSetup,
-    limits: FatigueLimits,
-    preset: str,
-    tolerance: float = TOLERANCE,
-) -> Endurance | None:
-    """By secants on the logarithms, from the ``first`` verdict, which is on the load as given.
+class Limit(NamedTuple):
+    """So many times the load is the limit. The nearest cycle that was ``solved`` has these ``shares``."""
+
+    factor: float
+    solved: float
+    shares: dict[str, Peak]
+    gives_way: bool
+    """Whether the joint slips or yields there, short of its limit."""
+
+
+def find_limit(
+    judge: Judge, modes: Sequence[str], start: float = 1.0, tolerance: float = TOLERANCE
+) -> Limit | None:
+    """Of the first of the ``modes`` to reach it. By secants on the logarithms, from the factor ``start``.
 
     None if the joint endures no load at all.
     """
-    place, found, slope = 0.0, first, 0.85
+    place, found, slope = math.log(start), judge(start), 0.85
     below, above, gives_way = -math.inf, math.inf, False
     last: tuple[float, float, dict[str, Peak]] | None = None
     for _ in range(_MOST_CYCLES):
@@ -42,15 +52,15 @@ def find_endurance(
         if found is None:
             above, gives_way = place, True
         else:
-            excess = math.log(max(found["shaft"].max, found["hub"].max, 1e-9))
+            excess = math.log(max(*(found[mode].max for mode in modes), 1e-9))
             if last:
-                slope = float(np.clip((excess - last[1]) / (place - last[0]), 0.1, 3.0))
+                slope = float(np.clip((excess - last[1]) / (place - last[0]), 0.1, STEEPEST))
             last, goal = (place, excess, found), place - excess / slope
             if abs(excess) <= tolerance and below <= goal <= above:
-                return _figures(math.exp(goal), found, setup, limits, preset, gives_way=False)
+                return Limit(math.exp(goal), math.exp(place), found, gives_way=False)
             below, above, gives_way = (place, above, gives_way) if excess < 0 else (below, place, False)
         if last and above - below <= 2 * TOLERANCE:
-            return _figures(math.exp(below), last[2], setup, limits, preset, gives_way)
+            return Limit(math.exp(below), math.exp(last[0]), last[2], gives_way)
         if math.isfinite(above - below) and not below < goal < above:
             goal = (below + above) / 2
         place = float(np.clip(goal, place - _LARGEST_STEP, place + _LARGEST_STEP))
@@ -65,14 +75,9 @@ def few_steps(setup: ServiceSetup) -> ServiceSetup:
     return replace(setup, steps=min(setup.steps, 12 if setup.bending_moment else 4))
 
 
-def _figures(
-    factor: float,
-    found: dict[str, Peak],
-    setup: ServiceSetup,
-    limits: FatigueLimits,
-    preset: str,
-    gives_way: bool,
-) -> Endurance:
+def endurance_figures(limit: Limit, setup: ServiceSetup, limits: FatigueLimits, preset: str) -> Endurance:
+    """From the ``limit`` of the `CRACKS` under the load of ``setup``."""
+    factor, _, found, gives_way = limit
     site = found["hub" if (in_hub := found["hub"].max > found["shaft"].max) else "shaft"]
     return Endurance(
         torque=factor * max(map(abs, setup.torque)),
@@ -81,7 +86,7 @@ def _figures(
         z=site.z,
         phi=site.phi,
         gives_way=gives_way,
-        utilisation={name: float(each.max) for name, each in found.items()},
+        utilisation={name: float(each.max) for name, each in found.items() if name != "yield"},
         limits=limits,
         preset=preset,
     )
@@ -94,12 +99,6 @@ def endurance_warnings(endurance: Endurance | None, load: LoadSection) -> Iterat
         return
     if endurance.gives_way:
         yield "the joint gives way before it cracks, so endurance.torque is the most that it carries"
-    if (neck := endurance.utilisation["neck"]) > 1 + 2 * TOLERANCE:
-        yield (
-            f"at the endurance limit, the shaft outside the hub is loaded {neck - 1:.0%} more than in any "
-            f"specimen that is known to have lasted; above about {endurance.load / neck:.0f} N·m it may "
-            "crack there first"
-        )
     usual = LoadSection()
     changed = [f"load.{key}" for key in _FITTED_WITH if getattr(load, key) != getattr(usual, key)]
     if changed and load.fs_limit is None:

@@ -48,7 +48,7 @@ _LATER_PRECISION = 0.3
 """Near targets must give other bores, so each is followed more closely than its tolerance asks."""
 _FINALISTS = 3
 _MESH_SHARE = 0.05
-"""An endurance limit that moves by more than this from one mesh to the next gets a warning."""
+"""A rating that moves by more than this from one mesh to the next gets a warning."""
 
 
 @reads_earlier("optimize")
@@ -151,7 +151,7 @@ class _Attempts:
             if is_even(target)
             else f"{target.pressure:.4g} MPa, edge ratio {ratios}"
         )
-        figure = f"endures {rating.endurance:.0f} N·m" if rating.endurance else f"FS {rating.fs:.3g}"
+        figure = f"rated at {rating.endurance:.0f} N·m" if rating.endurance else f"FS {rating.fs:.3g}"
         verdict = f"; ruled out: {rating.ruled_out}" if rating.ruled_out else ""
         self._observer.note(f"target {wanted}: {figure}{verdict}")
         return trial
@@ -198,8 +198,8 @@ class _Attempts:
             if trial.rating.ruled_out or (trial.rating.endurance or 0.0) <= most:
                 break
             found = self._finer_endurance(trial.iterate.bore)
-            if isinstance(found, Endurance) and found.load > most:
-                leader, most = trial, found.load
+            if isinstance(found, Endurance) and found.carried > most:
+                leader, most = trial, found.carried
         return leader
 
     def with_endurance(self, summary: SearchSummary, trial: Trial) -> SearchSummary:
@@ -209,10 +209,10 @@ class _Attempts:
         assert summary.fatigue is not None
         choice = replace(summary.fatigue, endurance=found, load=self._case.settings.load)
         summary, own = replace(summary, fatigue=choice), trial.rating.endurance
-        if not own or abs(found.load / own - 1) <= _MESH_SHARE:
+        if not own or abs(found.carried / own - 1) <= _MESH_SHARE:
             return summary
-        moved = f"{own:.0f} N·m on {self._case.setup.preset}, but {found.load:.0f} on {found.preset}"
-        return warned(summary, [f"the endurance limit has not settled with the mesh: it is {moved}"])
+        moved = f"{own:.0f} N·m on {self._case.setup.preset}, but {found.carried:.0f} on {found.preset}"
+        return warned(summary, [f"the rating has not settled with the mesh: it is {moved}"])
 
     def _finer_endurance(self, bore: Bore) -> Endurance | str:
         """Or why there is none."""

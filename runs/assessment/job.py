@@ -137,8 +137,9 @@ class Bench:
         return self.cycles(bore).rating()
 
     def endurance(self, bore: Bore) -> Endurance | None:
-        """With no other test."""
-        return self.cycles(bore).endurance()
+        """With its rating, and no other test."""
+        endurance, rating = self.cycles(bore).limits()
+        return endurance and replace(endurance, rating=rating)
 
     @cached_property
     def _joining(self) -> Joiner:

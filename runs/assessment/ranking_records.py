@@ -20,6 +20,8 @@ class RankedDesign:
     hub_fs: float | None
     endurance: float | None
     """The endurance limit in N·m, if the assessment has one."""
+    rating: float | None = None
+    """The load that the whole joint carries for ever, in N·m, likewise."""
     ruled_out: str | None
     """Why the design cannot be chosen, if so."""
 

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Literal
 
 from hubshape.case.observer import Observer
@@ -10,14 +9,13 @@ from hubshape.case.resolved.case import Case
 from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.results import EDGE_ZONE
 from hubshape.fem.service.pull_off import pull_off_force
-from hubshape.fem.service.rig import Service
 from hubshape.fem.service.setup import LARGEST_TWIST, SET, CycleHistory, TwistHistory
-from hubshape.fem.service.torsion import twist_once
 from hubshape.geometry.bore import Bore
 from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peak, peaks, static_capacity
-from hubshape.runs.assessment.cycles import Cycles
+from hubshape.runs.assessment.cycles import Cycles, twist_new
 from hubshape.runs.assessment.endurance import endurance_warnings
+from hubshape.runs.assessment.rating import rating_warnings
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 
 _PLASTIC_GAIN = 1e-4
@@ -32,11 +30,10 @@ def assess_pair(
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
     observer.load_step("twist", 0, 1)
-    new = Service(pair, replace(setup, bending_moment=0.0), setup.static_friction, accuracy)
-    static = twist_once(new, torque)
+    static = twist_new(pair, case)
     capacity, run_in = static_capacity(static), cycles()
     history = run_in.run(setup)
-    endurance = run_in.endurance(history)
+    endurance, rating = run_in.limits(history, capacity)
 
     status: Literal["holds", "slips", "yields"]
     if isinstance(history, TwistHistory):
@@ -56,12 +53,10 @@ def assess_pair(
                 cycle, figures, hub.yield_strength, case.setup.hub_edge_radius, setup.material_lengths
             ),
         ]
-    if case.fatigue_limits():
-        warnings += endurance_warnings(endurance, case.settings.load)
-    if endurance and not any(_capacity_warnings(capacity, torque, setup.static_friction)):
-        beyond = _capacity_warnings(capacity, round(endurance.torque), setup.static_friction)
-        warnings += [f"at the endurance limit, {text}" for text in beyond]
+    if rating:
+        warnings += [*rating_warnings(rating, case), *endurance_warnings(endurance, case.settings.load)]
     summary = AssessmentSummary(
+        rating=rating,
         endurance=endurance,
         rotating_moment=setup.bending_moment,
         status=status,

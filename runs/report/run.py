@@ -10,6 +10,7 @@ from hubshape.postprocess.report.bore_view import view_data
 from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, render_page
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
+from hubshape.runs.report.rating import rating_chapter, rating_verdict
 from hubshape.runs.report.sources import flow_captions, tables_chapter
 from hubshape.runs.store.assessment import read_assessment
 from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
@@ -52,9 +53,11 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
             model,
         ]
         if assessed is not None:
-            endurance = _verified_endurance(run, assessed) or assessed.endurance
-            verdict += f" {report_service.assessment_verdict(assessed, endurance)}"
-            tone = tone if assessed.status == "holds" else "caution"
+            rated = rating_verdict(assessed, _verified_endurance(run, assessed))
+            verdict = f"{rated} {verdict} {report_service.assessment_verdict(assessed)}".strip()
+            is_safe = assessed.status == "holds" and not (assessed.rating and assessed.rating.safety < 1)
+            tone = tone if is_safe else "caution"
+            chapters = [*rating_chapter(assessed), *chapters]
             warnings += assessed.warnings
     # Drop what the previous report said was missing: `omissions` tells what is missing now.
     warnings = [warning for warning in warnings if not warning.startswith((PICTURE, _NO_MAPS, _NO_FIELDS))]

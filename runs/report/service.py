@@ -42,16 +42,14 @@ def assessment_plots(assessment: Assessment) -> dict[str, Plot]:
     }
 
 
-def assessment_verdict(summary: AssessmentSummary, endurance: Endurance | None = None) -> str:
-    """A sentence on whether the joint holds its load, and one on the ``endurance`` limit if given."""
+def assessment_verdict(summary: AssessmentSummary) -> str:
+    """A sentence on whether the joint holds its load without giving way."""
     lower, upper = summary.torque
     outcome = f"The joint {_OUTCOMES[summary.status]} a torque from {lower:g} to {upper:g} N·m"
     if summary.rotating_moment:
         outcome += f" and a rotating moment of {summary.rotating_moment:g} N·m"
     if summary.cycle is not None:
         outcome += f", with a largest Fatemi-Socie parameter (FS) of {summary.cycle.fs:.3g}"
-    if endurance:
-        outcome += f". On the {endurance.preset} mesh, its predicted endurance limit is {endurance}"
     return f"{outcome}."
 
 
@@ -72,8 +70,8 @@ def endurance_chapter(
     yield Chapter(
         "Endurance",
         [
-            f"For this kind of cycle, the {limit.preset} mesh predicts an endurance limit of {limit}. "
-            f"{meshes} Above it, {above}.",
+            f"For this kind of cycle, the {limit.preset} mesh predicts an endurance limit of {limit}, "
+            f"for the seat and the hub alone. {meshes} Above it, {above}.",
             TextTable(["near that load", "share of its limit"], rows),
             *(plot for name, plot in plots.items() if name == _CRACK),
             _LIMITS_OF_PREDICTION,

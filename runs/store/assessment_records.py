@@ -9,10 +9,15 @@ from typing import Literal
 
 from hubshape.case.keys.schema import LoadSection
 from hubshape.case.processes.records import ServiceExtras
-from hubshape.formats.record_files import INLINE, INLINE_OR_NULLS
+from hubshape.formats.record_files import INLINE, INLINE_OR_NULLS, OPTIONAL
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import FatigueLimits
+
+UNRATED = (
+    "an earlier release gave no rating, and the joint may slip, yield or crack in the neck below its "
+    "endurance limit; assess the run's best.toml or case.toml in another folder"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,13 +38,53 @@ class CycleFigures:
     """Below and above the hub."""
 
 
+Mode = Literal["shaft", "hub", "neck", "slip", "yield"]
+MODES: dict[str, str] = {
+    "shaft": "the shaft cracks in its seat",
+    "hub": "the hub cracks",
+    "neck": "the shaft may crack outside the hub",
+    "slip": "the joint slips",
+    "yield": "the joint keeps a twist, or the hub yields",
+}
+"""What happens in each."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class Endurance:
-    """The largest cycle of the given kind that the joint is predicted to endure."""
+class CycleSize:
+    """A cycle of the given kind, scaled."""
 
     torque: float
     """The larger of its two, as a magnitude."""
     bending_moment: float
+
+    @property
+    def load(self) -> float:
+        """The torque, or the bending moment where that acts alone."""
+        return self.torque or self.bending_moment
+
+    def __str__(self) -> str:
+        loads = {"torque": self.torque, "bending": self.bending_moment}
+        return " with ".join(f"{size:.0f} N·m of {name}" for name, size in loads.items() if size) or "no load"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadRating(CycleSize):
+    """The largest that the whole joint is predicted to carry for ever."""
+
+    mode: Mode
+    """In which it fails above that."""
+    safety: float
+    """The rating over the given load."""
+    modes: dict[str, float | None]
+    """The `load` at which each mode sets in. None for one that lies above the endurance limit."""
+    untested: list[str]
+    """In what the joint differs from that on whose tests the limits rest."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endurance(CycleSize):
+    """The largest that starts no crack in the seat of the shaft, or in the hub."""
+
     site: Literal["shaft", "hub"]
     z: float
     """Of the crack that a larger load would start, in mm."""
@@ -51,15 +96,13 @@ class Endurance:
     """Of ``shaft``, ``hub`` and ``neck``, in the solved cycle that was nearest."""
     limits: FatigueLimits
     preset: str
+    rating: LoadRating | None = field(default=None, metadata=OPTIONAL)
+    """On the same mesh, where this limit verifies a search. An assessment has its own."""
 
     @property
-    def load(self) -> float:
-        """What designs are ranked by."""
-        return self.torque or self.bending_moment
-
-    def __str__(self) -> str:
-        loads = {"torque": self.torque, "bending": self.bending_moment}
-        return " with ".join(f"{size:.0f} N·m of {name}" for name, size in loads.items() if size)
+    def carried(self) -> float:
+        """What a search ranks designs by: the rating's load, if there is one."""
+        return (self.rating or self).load
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +128,8 @@ class AssessmentSummary:
     """None unless the joint holds."""
     limit_torque: float | None
     """At which it gives way, if it does."""
+    rating: LoadRating | None = None
+    """None if nothing says what the shaft endures, or if an earlier release has assessed the joint."""
     endurance: Endurance | None = None
     torque: tuple[float, float]
     rotating_moment: float = 0.0
@@ -105,7 +150,7 @@ class AssessmentSummary:
             raise ValueError("only a joint that holds has the figures of a cycle, and each such joint does")
 
     @property
-    def rating(self) -> Rating:
+    def standing(self) -> Rating:
         """What the published choice among designs rests on."""
         if self.cycle is None:
             return Rating(math.inf, math.inf, self.hub_yield_strength)

@@ -2,7 +2,7 @@
 
 A search finds the tilt of a bore slowly, since the pressure hardly answers to it. So the guess matters most
 for that. The shapes are those of optimised bores, without their dimensions. An error in them costs
-simulations, not accuracy.
+simulations, not accuracy. All numbers in this file are fitted to such bores, and have no unit.
 """
 
 from typing import NamedTuple

@@ -116,7 +116,8 @@ def test_an_unfinished_run_has_no_pressure_and_is_compared_as_far_as_it_came(sol
 @needs_ccx
 def test_calculix_preloads_a_lobed_hub_and_upsets_its_blank(tmp_path):
     # Too short a stroke to reach the bore, and no release: a whole lobed joining is the benchmark's.
-    case = load_case("A-4", {"joining.stroke": 0.1, "tool.punch_stiffness": 20000})
+    # With the shoulder's top in the joint's contact, CalculiX hangs on this profile.
+    case = load_case("U-2", {"joining.stroke": 0.1, "tool.punch_stiffness": 20000})
     deck = tmp_path / "lobed.inp"
     write_deck(deck, case.setup, case.bore, resolution=replace(COARSE, harmonics=2, press_steps=1))
     # The press takes five increments at most, after which CalculiX is made to give up.

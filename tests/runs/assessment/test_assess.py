@@ -131,3 +131,18 @@ def test_the_endurance_limit_is_the_load_at_which_the_measure_reaches_its_limit(
     designs = hubshape.rank([brittle, first], by="endurance").summary["designs"]
     assert [design["folder"] for design in designs] == ["plain", "brittle"]
     assert hubshape.rank([brittle, first]).summary["best"] == "brittle"
+
+
+def test_a_joint_is_rated_by_its_weakest_mode_and_has_a_safety_of_one_there(capsys):
+    # Run in, it would endure more than it holds when new.
+    keys = QUICK | {"load.friction": 0.35, "load.static_friction": 0.04}
+    assert main(["assess", "A-cylinder", "--out", "run", *(f"--set={k}={v}" for k, v in keys.items())]) == 0
+    assert capsys.readouterr().out.split()[0] == "rating"
+    first = hubshape.assess("run").summary
+    rating = first["rating"]
+    assert rating["mode"] == "slip" and rating["safety"] == pytest.approx(rating["torque"] / 300)
+    assert rating["torque"] == pytest.approx(first["capacity"]["slip_torque"])
+    assert rating["torque"] < 0.8 * first["endurance"]["torque"]
+    there = hubshape.assess("run", overrides={"load.torque": [0, rating["torque"]]}).summary
+    assert there["rating"]["safety"] == pytest.approx(1, abs=0.02)
+    assert hubshape.rank(["run"], by="endurance").summary["designs"][0]["rating"] == there["rating"]["torque"]

@@ -13,7 +13,13 @@ from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capaci
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.job import Bench
-from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures, Endurance
+from hubshape.runs.store.assessment_records import (
+    AssessmentSummary,
+    CapacityFigures,
+    CycleFigures,
+    Endurance,
+    LoadRating,
+)
 from hubshape.runs.store.snapshot import take_snapshot
 from tests.conftest import bed_state
 
@@ -52,7 +58,7 @@ def endurance(bench, bore):
 
 
 def rate(bench, bore):
-    rating = assess(bench, bore, read_tracks(bore, bed_state(bore).contact))[0].rating
+    rating = assess(bench, bore, read_tracks(bore, bed_state(bore).contact))[0].standing
     by_endurance = bench._case.settings.optimizer.rank_by == "endurance"
     return replace(rating, endurance=endurance(bench, bore).load) if by_endurance else rating
 
@@ -129,7 +135,9 @@ def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(monkeypatch)
 def test_the_finer_mesh_decides_among_the_leaders_and_its_figure_heads_the_report(monkeypatch):
     def lower_when_loose(bench, bore):
         found = endurance(bench, bore)
-        return replace(found, torque=0.8 * found.torque + 0.1 * bed_state(bore).mean_pressure)
+        torque = 0.8 * found.torque + 0.1 * bed_state(bore).mean_pressure
+        rating = LoadRating(torque=torque, bending_moment=0, mode="neck", safety=0.7, modes={}, untested=[])
+        return replace(found, torque=2000 - torque, rating=rating)
 
     def assessed(bench, bore, tracks):
         summary, maps = assess(bench, bore, tracks)
@@ -138,8 +146,9 @@ def test_the_finer_mesh_decides_among_the_leaders_and_its_figure_heads_the_repor
     monkeypatch.setattr(Bench, "endurance", lower_when_loose)
     monkeypatch.setattr(Bench, "assess", assessed)
     summary = search({"optimizer.rank_by": "endurance", "optimizer.max_simulations": 250})
-    found = [json.loads(file.read_bytes())["torque"] for file in Path("run/trials").glob("*-endurance.json")]
-    assert len(found) == 3 and summary["endurance"]["torque"] == max(found)
+    files = Path("run/trials").glob("*-endurance.json")
+    found = [json.loads(file.read_bytes())["rating"]["torque"] for file in files]
+    assert len(found) == 3 and summary["endurance"]["rating"]["torque"] == max(found)
     assert any("has not settled with the mesh" in text for text in summary["warnings"])
-    headline = f"On the standard mesh, its predicted endurance limit is {max(found):.0f} N·m"
+    headline = f"On the standard mesh the joint is rated at {max(found):.0f} N·m"
     assert headline in Path("run/report.html").read_text("utf-8")

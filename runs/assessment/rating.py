@@ -1,0 +1,105 @@
+"""The rating: the least load at which the joint fails in any way, and what that figure rests on."""
+
+from collections.abc import Iterator
+
+from hubshape.case.keys.defaults import PUBLISHED_DIAMETER
+from hubshape.case.resolved.case import Case
+from hubshape.fem.service.setup import ServiceSetup
+from hubshape.materials.catalogue import named_steels
+from hubshape.postprocess.fatigue.assessment import Capacity, Peak
+from hubshape.runs.assessment.endurance import CRACKS, STEEPEST, TOLERANCE, Judge, Limit, find_limit
+from hubshape.runs.store.assessment_records import MODES, LoadRating, Mode
+
+Solved = dict[float, dict[str, Peak] | None]
+"""What a `Judge` has found so far, by the factor on the load."""
+
+_TESTED_STEEL = "16MnCr5"
+_SIZE_RANGE = 1.5
+"""A diameter within this factor of the tested one counts as tested."""
+_STEEL_MODULI = 170e3, 230e3
+"""In MPa."""
+
+
+def mode_factors(
+    judge: Judge,
+    solved: Solved,
+    cracks: Limit | None,
+    capacity: Capacity,
+    setup: ServiceSetup,
+    tolerance: float = TOLERANCE,
+) -> dict[Mode, float]:
+    """How many times the load of ``setup`` each mode takes, from the limit of the ``cracks`` downward.
+
+    A mode of the cycles is left out if it lies above that limit. ``capacity`` is the new joint's.
+    """
+    found: list[tuple[Mode, float]] = []
+    # A round joint's permanent twist is the beginning of its slip.
+    gives_way: Mode = "yield" if capacity.slip_torque is None else "slip"
+    static = capacity.set_torque if capacity.slip_torque is None else capacity.slip_torque
+    if static is not None and (torque := max(map(abs, setup.torque))):
+        found.append((gives_way, max(static, 0.0) / torque))
+    if cracks is None:
+        shares = solved[min(solved)]
+        found.append((_worst(shares) if shares else gives_way, 0.0))
+    else:
+        found.append((gives_way if cracks.gives_way else _worst(cracks.shares), cracks.factor))
+        others: tuple[Mode, ...] = ("neck", "yield")
+        for mode in others:
+            if cracks.shares[mode].max * max(cracks.factor / cracks.solved, 1.0) ** STEEPEST > 1:
+                limit = find_limit(judge, [mode], cracks.solved, tolerance)
+                if limit is None or not limit.gives_way:
+                    found.append((mode, limit.factor if limit else 0.0))
+    # Of two causes of one mode, the lesser stays.
+    return dict(sorted(found, key=lambda each: -each[1]))
+
+
+def _worst(shares: dict[str, Peak]) -> Mode:
+    return "hub" if max(CRACKS, key=lambda mode: shares[mode].max) == "hub" else "shaft"
+
+
+def load_rating(factors: dict[Mode, float], case: Case) -> LoadRating:
+    """From the `mode_factors` under the case's load."""
+    setup, mode = case.service(), min(factors, key=factors.__getitem__)
+    torque = max(map(abs, setup.torque))
+    return LoadRating(
+        torque=factors[mode] * torque,
+        bending_moment=factors[mode] * setup.bending_moment,
+        mode=mode,
+        safety=factors[mode],
+        modes={
+            **dict.fromkeys(MODES),
+            **{each: factor * (torque or setup.bending_moment) for each, factor in factors.items()},
+        },
+        untested=list(_untested(case)),
+    )
+
+
+def _untested(case: Case) -> Iterator[str]:
+    """The shaft's limits are fitted to the tests of the joint A-4."""
+    setup, steel, diameter = case.service(), case.setup.shaft_material, case.settings.bore.diameter
+    tested = named_steels()["shaft"][_TESTED_STEEL]
+    if (steel.youngs_modulus, steel.yield_strength) != (tested["youngs_modulus"], tested["yield_strength"]):
+        yield f"a shaft of another steel than {_TESTED_STEEL}"
+    if not case.bore.lobes:
+        yield "a round bore"
+    if diameter and not 1 / _SIZE_RANGE <= diameter / PUBLISHED_DIAMETER <= _SIZE_RANGE:
+        yield f"a diameter of {diameter:g} mm"
+    if setup.torque[0] * setup.torque[1]:
+        yield "a torque that does not pulsate from 0"
+    if setup.bending_moment:
+        yield "bending"
+
+
+def rating_warnings(rating: LoadRating, case: Case) -> Iterator[str]:
+    """Where the joint is not safe, and where its limits are borrowed from another material."""
+    load, hub = case.settings.load, case.setup.hub_material
+    if rating.safety < 1:
+        yield f"the safety is only {rating.safety:.2f}: above {rating}, {MODES[rating.mode]}"
+    if rating.untested and load.fs_limit is None:
+        yield (
+            f"the shaft's limits come from tests of one lobed joint, of {PUBLISHED_DIAMETER:g} mm in "
+            f"{_TESTED_STEEL} under pulsating torque. They were not tested for: {'; '.join(rating.untested)}"
+        )
+    if not _STEEL_MODULI[0] <= hub.youngs_modulus <= _STEEL_MODULI[1]:
+        advice = "" if load.hub_fatigue_strength else "; give load.hub_fatigue_strength"
+        yield f"by its modulus the hub is not of steel, but it is judged by the rules for steel{advice}"

@@ -1,0 +1,55 @@
+"""The rating in words, for the terminal and the report."""
+
+from collections.abc import Iterator
+
+from hubshape.postprocess.report.page import Chapter, TextTable
+from hubshape.runs.store.assessment_records import MODES, UNRATED, AssessmentSummary, Endurance
+
+
+def rating_rows(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
+    """Labels and texts for the terminal."""
+    if rating := summary.rating:
+        yield "rating", f"{rating}, predicted; above it {MODES[rating.mode]}"
+        yield "safety", f"{rating.safety:.2f} at the given load"
+        yield from ((f"  {mode}", load) for mode, load in _mode_loads(summary))
+    elif summary.endurance:
+        yield "rating", UNRATED
+
+
+def rating_verdict(summary: AssessmentSummary, verified: Endurance | None) -> str:
+    """One or two sentences, by the finer mesh if a search has ``verified`` the rating. Empty with none."""
+    rating, preset = summary.rating, summary.preset
+    if verified and verified.rating:
+        rating, preset = verified.rating, verified.preset
+    if rating:
+        return (
+            f"On the {preset} mesh the joint is rated at {rating}, a safety of {rating.safety:.2f}. "
+            f"Above that, {MODES[rating.mode]}."
+        )
+    limit = verified or summary.endurance
+    return f"On the {limit.preset} mesh the endurance limit is {limit}, but {UNRATED}." if limit else ""
+
+
+def rating_chapter(summary: AssessmentSummary) -> Iterator[Chapter]:
+    """Each mode beside the rating, if there is one."""
+    if summary.rating is None:
+        return
+    rows = [(mode, load, MODES[mode]) for mode, load in _mode_loads(summary)]
+    yield Chapter(
+        "Rating",
+        [
+            "The rating is the largest cycle of the given kind that the whole joint is predicted to carry "
+            f"for ever. It is the least of these, on the {summary.preset} mesh. The fatigue limits are "
+            "those at which half of all joints fail, and hold no margin.",
+            TextTable(["mode", "sets in at", "what happens"], rows, remarks=True),
+        ],
+    )
+
+
+def _mode_loads(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
+    """The least first."""
+    loads = summary.rating.modes if summary.rating else {}
+    solved = {mode: load for mode, load in loads.items() if load is not None}
+    yield from ((mode, f"{solved[mode]:.0f} N·m") for mode in sorted(solved, key=solved.__getitem__))
+    above = f"above {summary.endurance.load:.0f} N·m" if summary.endurance else "not solved for"
+    yield from ((mode, above) for mode in loads if mode not in solved)
