@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hubshape.case.resolved.case import Case
+from hubshape.optimizer.bounds import BLANK
 from hubshape.optimizer.loop import Status
 from hubshape.optimizer.targets import MEAN_TOLERANCE
 from hubshape.postprocess.tracks import Tracks
@@ -21,11 +22,15 @@ def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], track
         bound = (
             " and by ".join(held_by[:3]) or "the strength of the shaft, which a narrower bore does not raise"
         )
-        low = target.mean_miss(tracks) < -MEAN_TOLERANCE
+        hint = ""
+        if target.mean_miss(tracks) < -MEAN_TOLERANCE:
+            hint = f". For more pressure, {advice}"
+        elif BLANK in held_by:
+            hint = ". A shorter hub, or less joining.friction, lets more steel flow to the hub's far end"
         yield (
             f"{UNREACHABLE}: the search is held back by {bound}. The best bore leaves {mean:.0f} MPa of "
             f"{target.pressure:.4g}, with an RMSE of {rmse:.0f} MPa where "
-            f"{target.allowed_rmse(tracks):.0f} are allowed" + f". For more pressure, {advice}" * low
+            f"{target.allowed_rmse(tracks):.0f} are allowed{hint}"
         )
     elif status == "stalled":
         wanted = target.pressures(tracks)

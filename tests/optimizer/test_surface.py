@@ -45,9 +45,8 @@ def test_contours_on_the_flank_describe_any_cosine_series():
 def test_a_table_is_the_target_of_the_whole_bore_which_is_exported(drawing_stand_in):
     rows = [f"{phi},{z},{200 + 4 * phi + 3 * z}" for phi in (0, 10, 30) for z in (17.6, 0)]
     Path("p.csv").write_text("phi [deg],z,p\n" + "\n".join(rows))
-    result = hubshape.optimize(
-        "trochoid-80", out="run", overrides=SURFACE | {"target.table": "p.csv"}, solver=springs
-    )
+    keys = SURFACE | {"target.table": "p.csv", "optimizer.max_simulations": 10}
+    result = hubshape.optimize("trochoid-80", out="run", overrides=keys, solver=springs)
     # The track "flank-8" lies at 15°.
     middle = result.summary["tracks"]["flank-8"]
     np.testing.assert_allclose(middle["target"], 200 + 4 * 15 + 3 * np.array(middle["z"]))
