@@ -98,7 +98,7 @@ def endurance_warnings(endurance: Endurance | None, load: LoadSection) -> Iterat
         yield "there is no endurance limit: the joint gives way or is past a fatigue limit under any load"
         return
     if endurance.gives_way:
-        yield "the joint gives way before it cracks, so endurance.torque is the most that it carries"
+        yield "the run-in joint gives way before it cracks in seat or hub, and endurance.torque is that load"
     usual = LoadSection()
     changed = [f"load.{key}" for key in _FITTED_WITH if getattr(load, key) != getattr(usual, key)]
     if changed and load.fs_limit is None:

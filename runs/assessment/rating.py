@@ -32,12 +32,9 @@ def mode_factors(
 
     A mode of the cycles is left out if it lies above that limit. ``capacity`` is the new joint's.
     """
-    found: list[tuple[Mode, float]] = []
-    # A round joint's permanent twist is the beginning of its slip.
+    torque = max(map(abs, setup.torque))
+    found = [(mode, static / torque) for mode, static in _static_torques(capacity) if torque]
     gives_way: Mode = "yield" if capacity.slip_torque is None else "slip"
-    static = capacity.set_torque if capacity.slip_torque is None else capacity.slip_torque
-    if static is not None and (torque := max(map(abs, setup.torque))):
-        found.append((gives_way, max(static, 0.0) / torque))
     if cracks is None:
         shares = solved[min(solved)]
         found.append((_worst(shares) if shares else gives_way, 0.0))
@@ -51,6 +48,15 @@ def mode_factors(
                     found.append((mode, limit.factor if limit else 0.0))
     # Of two causes of one mode, the lesser stays.
     return dict(sorted(found, key=lambda each: -each[1]))
+
+
+def _static_torques(capacity: Capacity) -> Iterator[tuple[Mode, float]]:
+    """Of the new joint, in N·m. A twist that is kept just before the joint slides is the start of that."""
+    slip, twist = capacity.slip_torque, capacity.set_torque
+    if slip is not None:
+        yield "slip", max(twist if twist is not None and (1 - TOLERANCE) * slip < twist < slip else slip, 0.0)
+    if twist is not None:
+        yield "yield", max(twist, 0.0)
 
 
 def _worst(shares: dict[str, Peak]) -> Mode:

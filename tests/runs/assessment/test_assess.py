@@ -141,7 +141,9 @@ def test_a_joint_is_rated_by_its_weakest_mode_and_has_a_safety_of_one_there(caps
     first = hubshape.assess("run").summary
     rating = first["rating"]
     assert rating["mode"] == "slip" and rating["safety"] == pytest.approx(rating["torque"] / 300)
-    assert rating["torque"] == pytest.approx(first["capacity"]["slip_torque"])
+    assert rating["torque"] == pytest.approx(
+        min(first["capacity"][key] for key in ("slip_torque", "set_torque"))
+    )
     assert rating["torque"] < 0.8 * first["endurance"]["torque"]
     there = hubshape.assess("run", overrides={"load.torque": [0, rating["torque"]]}).summary
     assert there["rating"]["safety"] == pytest.approx(1, abs=0.02)

@@ -37,14 +37,15 @@ def test_each_mode_of_the_cycles_is_solved_for_and_not_scaled(mode, limit):
 
 
 def test_the_other_modes_stand_beside_it_unless_they_lie_above_the_endurance_limit():
-    rating, _ = rate({"neck": 800}, slip=750, twist=700)
+    rating, _ = rate({"neck": 800}, slip=750, twist=745)
     solved = {mode: load for mode, load in rating.modes.items() if load is not None}
-    assert rating.mode == "slip" and set(rating.modes) == {*solved, "hub", "yield"}
-    assert solved == pytest.approx({"shaft": 900, "neck": 800, "slip": 750}, rel=0.01)
+    assert rating.mode == "slip" and set(rating.modes) == {*solved, "hub"}
+    assert solved == pytest.approx({"shaft": 900, "neck": 800, "slip": 745, "yield": 745}, rel=0.01)
 
 
-def test_a_joint_that_cannot_slip_is_rated_by_its_permanent_twist():
-    rating, _ = rate(twist=650)
+@pytest.mark.parametrize("slip", [None, 800])
+def test_a_joint_that_keeps_a_twist_long_before_it_slides_is_rated_by_that(slip):
+    rating, _ = rate(slip=slip, twist=650)
     assert (rating.mode, rating.torque) == ("yield", pytest.approx(650))
 
 
