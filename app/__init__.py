@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 
 _HOMES = {
     "optimize": "api.joining",
+    "design": "api.joining",
     "simulate": "api.joining",
     "assess": "api.assessment",
     "rank": "api.assessment",
@@ -56,6 +57,7 @@ __all__ = [
     "cases",
     "check",
     "correct",
+    "design",
     "export",
     "init",
     "measures",
@@ -73,7 +75,7 @@ if TYPE_CHECKING:
     from hubshape.api.calibration import calibrate
     from hubshape.api.cases import ProfileResult, cases, init, profile
     from hubshape.api.checks import CheckResult, check
-    from hubshape.api.joining import optimize, simulate
+    from hubshape.api.joining import design, optimize, simulate
     from hubshape.api.report import ReportResult, report
     from hubshape.api.study import study
     from hubshape.api.workshop import correct, export

@@ -1,12 +1,14 @@
-"""The steels of DIN 743, and how their strength falls with the size of the part."""
+"""The strengths of a shaft's steel after DIN 743."""
 
 import difflib
-import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from hubshape.materials.catalogue import Grade, conditions, known_names
+from hubshape.materials.din743 import SIZE_CURVES, TABLE_EDITION, UNALLOYED, Group, size_factors, steel_rows
+from hubshape.materials.families import ALUMINIUM, STEEL
 from hubshape.standards.errors import RangeError
 from hubshape.standards.inputs import Inputs, bundled_rows, described
 from hubshape.standards.quantities import (
@@ -16,43 +18,15 @@ from hubshape.standards.quantities import (
 from hubshape.standards.worksheet import Worksheet
 
 LoadType = Literal["axial", "bending", "torsion"]
-Group = Literal[
-    "structural",
-    "structural_fine_grain",
-    "case_hardening",
-    "case_hardening_CrNiMo",
-    "nitriding",
-    "quenched_tempered",
-]
-
-# K1 as (first diameter, last diameter, slope, value beyond), for tensile and for yield strength.
-_SLIGHT, _TEMPERED, _CASE = (100, 300, 0.23, 0.89), (16, 300, 0.26, 0.67), (16, 150, 0.41, 0.60)
-_SIZE_CURVES = {
-    "structural": (_SLIGHT, (32, 300, 0.26, 0.75)),
-    "structural_fine_grain": (_SLIGHT, (32, 300, 0.26, 0.75)),
-    "nitriding": (_SLIGHT, _SLIGHT),
-    "quenched_tempered": (_TEMPERED, (16, 300, 0.34, 0.57)),
-    "case_hardening_CrNiMo": (_TEMPERED, _TEMPERED),
-    "case_hardening": (_CASE, _CASE),
-}
 FATIGUE_RATIOS: dict[LoadType, float] = {"axial": 0.4, "bending": 0.5, "torsion": 0.3}
 """The fully reversed fatigue limit over the tensile strength."""
-
-# The table has the names of 1991 for the unalloyed steels. The grades of S355 differ only in toughness.
-_UNALLOYED = {f"C{carbon}": f"1C{carbon}" for carbon in (22, 25, 30, 35, 40, 45, 50, 60)}
-_UNALLOYED |= {"C22E": "2C22", "C45E": "2C45"}
-_OTHER_NAMES = {name + state: row for name, row in _UNALLOYED.items() for state in ("", "+QT")}
-_OTHER_NAMES |= {"S355JR": "S355J0", "S355J2": "S355J0"}
-
-TABLE_EDITION = "DIN 743-3 before 2024"
-"""That of din743_steels.csv. Its source does not give the year."""
 
 
 class Steel(Inputs):
     """The shaft's steel: one of the table, or your own by group and strengths."""
 
-    name: str | None = described("Of the table, such as S355J2, 16MnCr5, C45E or 42CrMo4.", None)
-    group: Group | None = described(", ".join(f'"{group}"' for group in _SIZE_CURVES) + ".", None)
+    name: str | None = described("A named steel, such as S355J2, 16MnCr5, C45E, C45+N or 42CrMo4.", None)
+    group: Group | None = described(", ".join(f'"{group}"' for group in SIZE_CURVES) + ".", None)
     tensile_strength: StressLimit | None = described("In MPa, at the group's reference diameter.", None)
     yield_strength: StressLimit | None = described("In MPa, at the group's reference diameter.", None)
     axial_fatigue_limit: StressLimit | None = described(
@@ -81,21 +55,24 @@ class Strengths:
 
 def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> Strengths:
     """The strengths in a part whose largest diameter (mm) is known."""
-    row = _row(sheet, steel) if steel.name is not None else {}
+    diameter = steel.effective_diameter or largest_diameter
+    grade = _grade(sheet, steel) if steel.name is not None else None
+    row = steel_rows()[grade.name.partition("+")[0]] if grade and grade.group else {}
+    # A source other than DIN 743 gives the strengths at each size itself, so they need no size factor.
+    listed = grade and (grade.steps[0] if row else grade.strengths(diameter))
     group = steel.group or row.get("group")
-    tensile = steel.tensile_strength or float(row.get("tensile_strength_MPa", 0))
-    yielding = steel.yield_strength or float(row.get("yield_strength_MPa", 0))
-    if not (group and tensile and yielding):
+    tensile = steel.tensile_strength or (listed and listed.tensile)
+    yielding = steel.yield_strength or (listed and listed.yielding)
+    if not ((group or grade) and tensile and yielding):
         raise RangeError("give steel.name, or steel.group, steel.tensile_strength and steel.yield_strength")
     if yielding > tensile:
         raise RangeError(
             f"steel.yield_strength ({yielding:g} MPa) exceeds the tensile strength ({tensile:g} MPa)"
         )
     from_table = not (steel.tensile_strength and steel.yield_strength)
-    sheet.put("steel_edition", "strengths of the steel", TABLE_EDITION if from_table else "as given")
-    if from_table:
+    sheet.put("steel_edition", "strengths of the steel", grade.source if grade and from_table else "as given")
+    if from_table and row:
         _warn_of_later_edition(sheet, steel, row)
-    diameter = steel.effective_diameter or largest_diameter
     if diameter > 500:
         raise RangeError(
             f"the effective diameter is {diameter:g} mm, but DIN 743's size factor ends at 500 mm"
@@ -105,7 +82,7 @@ def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> S
             "steel.effective_diameter is below the notch's largest diameter, which overrates the steel"
         )
     sheet.put("effective_diameter", "effective diameter d_eff", diameter, "mm")
-    k1b, k1s = (1.0 if steel.measured_on_part else _size_factor(diameter, *c) for c in _SIZE_CURVES[group])
+    k1b, k1s = size_factors(group, diameter) if group and not steel.measured_on_part else (1.0, 1.0)
     sheet.put("tensile_size_factor", "technological size factor K1B", k1b)
     sheet.put("yield_size_factor", "technological size factor K1S", k1s)
     sheet.put("tensile_strength", "tensile strength σ_B(d)", k1b * tensile, "MPa")
@@ -115,30 +92,37 @@ def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> S
     fatigue = {}
     for load, ratio in FATIGUE_RATIOS.items():
         column = f"fatigue_limit_{'tension_compression' if load == 'axial' else load}_MPa"
-        usual = ratio * tensile if steel.tensile_strength else float(row[column])
+        usual = ratio * tensile if steel.tensile_strength or not row else float(row[column])
         fatigue[load] = k1b * (getattr(steel, f"{load}_fatigue_limit") or usual)
         if fatigue[load] >= k1b * tensile:
             raise RangeError(f"steel.{load}_fatigue_limit must be below the tensile strength")
     return Strengths(k1b * tensile, k1s * yielding, fatigue)
 
 
-def _row(sheet: Worksheet, steel: Steel) -> dict[str, str]:
-    rows = {row["name"]: row for row in bundled_rows("din743_steels.csv")}
-    rows |= {other: rows[name] for other, name in _OTHER_NAMES.items()}
-    known, wanted = {name.lower(): name for name in rows}, str(steel.name).lower().replace(" ", "")
-    if wanted not in known:
-        nearest = difflib.get_close_matches(wanted, known, n=3)
-        names = ", ".join(known[near] for near in nearest or known)
+def _grade(sheet: Worksheet, steel: Steel) -> Grade:
+    """Without a condition, a name means that of the standard's table; else the softest."""
+    if not (found := conditions(str(steel.name))):
+        known = {name.lower(): name for name in known_names()}
+        nearest = difflib.get_close_matches(str(steel.name).lower().replace(" ", ""), known, n=3)
+        names = ", ".join(known[near] for near in nearest) or ", ".join(
+            known[name] for name in known if "+" not in name
+        )
         raise RangeError(
             f"unknown steel.name {steel.name!r}; the {'nearest' if nearest else 'known'} are {names}"
         )
-    name = known[wanted]
-    if name in _UNALLOYED and not (steel.tensile_strength and steel.yield_strength):
+    grade = next((grade for grade in found if grade.group), found[0])
+    if grade.family is ALUMINIUM:
+        raise RangeError(f"{grade.name} is an aluminium alloy, and DIN 743 holds only for steel")
+    name, is_listed = grade.name.partition("+")[0], not (steel.tensile_strength and steel.yield_strength)
+    if grade.group is None:
+        kind = "" if grade.family is STEEL else f", which has no {grade.family.name}"
+        sheet.warn(f"{grade} is not in the table of DIN 743{kind}; its fatigue limits follow from R_m")
+    elif name in UNALLOYED and "+" not in str(steel.name) and is_listed:
         sheet.warn(
             f"{name} is taken as quenched and tempered ({name}+QT); "
             "normalised or untreated it is weaker, and needs strengths of your own"
         )
-    return rows[name]
+    return grade
 
 
 def _warn_of_later_edition(sheet: Worksheet, steel: Steel, row: dict[str, str]) -> None:
@@ -156,7 +140,3 @@ def _warn_of_later_edition(sheet: Worksheet, steel: Steel, row: dict[str, str]) 
             f"{row['name']} has {taken} from {TABLE_EDITION}; the edition of 2024 is reported to give less, "
             f"which lowers the safety. To go by that edition, set {settings}"
         )
-
-
-def _size_factor(diameter: float, first: float, last: float, slope: float, beyond: float) -> float:
-    return beyond if diameter >= last else 1 - slope * math.log10(max(diameter, first) / first)

@@ -11,6 +11,8 @@ from hubshape.case.resolved.case import load_case
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.runs.assessment.fatigue_search import run_fatigue_search
+from hubshape.runs.design.job import run_design
+from hubshape.runs.design.request import read_request
 from hubshape.runs.jobs.joining import run_optimization, run_simulation
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
 
@@ -47,6 +49,25 @@ def optimize(
     with observing(progress) as observer:
         job = run_fatigue_search if loaded.settings.optimizer.objective == "fatigue" else run_optimization
         return job(loaded, optional_path(out), observer)
+
+
+@validates_arguments
+def design(
+    case: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> OptimizationResult:
+    """Find the lightest formed joint that has ``design.safety`` under ``[load]``, and shape its bore.
+
+    The result is that joint's optimisation, and its folder is assessed. The summary also has the dimensions
+    in ``varied``, the ``mass`` in kg, and the trials in ``design``. Arguments and errors are those of
+    `optimize`. If no joint holds, the ``status`` is not "converged", and a warning says what to change.
+    """
+    request = read_request(case, overrides or {})
+    with observing(progress) as observer:
+        return run_design(request, optional_path(out), observer)
 
 
 @validates_arguments

@@ -48,6 +48,21 @@ def optimize(
     show(result.summary, [*rows, *_joining_rows(joint, result)], as_json)
 
 
+def design(
+    case: CaseArgument, /, *, out: Out = None, assignments: Assignments = None, as_json: AsJson = False
+) -> None:
+    """Find the lightest joint that carries the case's load, and shape its bore; on its folder, resume."""
+    from hubshape.runs.report.design import design_rows
+
+    result = hubshape.design(case, out=out, overrides=overrides(assignments), progress=True)
+    search, joint = result.search, result.joint
+    if verified := search.verified:
+        joint = replace(joint, figures=verified.figures, tracks=verified.tracks)
+    # The contour that the last search started from is no input of the user's.
+    rows = [row for row in _joining_rows(joint, result) if row[0] != "bore.contour"]
+    show(result.summary, [*design_rows(search), *rows], as_json)
+
+
 def simulate(
     case: CaseArgument, /, *, out: Out = None, assignments: Assignments = None, as_json: AsJson = False
 ) -> None:
@@ -69,4 +84,4 @@ def _joining_rows(joint: "JointSummary", result: "hubshape.SimulationResult") ->
     yield "results", str(result.folder)
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (optimize, simulate)
+COMMANDS: tuple[Callable[..., None], ...] = (optimize, design, simulate)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from hubshape.case.keys.file import suggestion
 from hubshape.case.keys.limits import check_limits
 from hubshape.case.keys.schema import BoreSection, CaseFile, OptimizerSection, fill
 from hubshape.case.keys.sections import designated_size, named_profile, own_profile
@@ -13,7 +12,6 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.section import Section
-from hubshape.materials.catalogue import STEELS, named_steels
 from hubshape.optimizer.strategies import AUTO, LEARNED, SEARCHES
 
 PUBLISHED_DIAMETER = 25.0
@@ -23,8 +21,6 @@ SURFACE_SIMULATIONS = 60
 FATIGUE_SIMULATIONS = 250
 STATIC_FRICTION = 0.15
 """What Ulrich 2024 evaluates the slip tests of new joints with."""
-TENSILE_OVER_YIELD = 1.3
-"""That of the hardened hubs of Ulrich 2024: 2000 over 1536 MPa."""
 
 
 def resolve_bore(
@@ -53,24 +49,6 @@ def resolve_bore(
     if not np.isclose(z[-1], given.hub.length, rtol=1e-3):
         raise InputError(f"bore.contour ends at z = {z[-1]:g} mm, but hub.length is {given.hub.length:g} mm")
     return Bore(np.append(z[:-1], given.hub.length), radii, _profile(given.bore, radii, own))
-
-
-def resolve_materials(settings: CaseFile, unused: tuple[str, ...]) -> None:
-    """Fill in the constants of the named materials, but for the keys that begin as one of ``unused``."""
-    catalogue = named_steels()
-    for name, part in (("hub", settings.hub), ("shaft", settings.shaft)):
-        known = catalogue[name]
-        needed = [key for key in next(iter(known.values())) if not f"{name}.{key}".startswith(unused)]
-        given = known.get(part.material, {})
-        constants = {key: value for key, value in given.items() if not f"{name}.{key}".startswith(unused)}
-        if "flow_curve" in constants:
-            constants["flow_curve"] = str(STEELS / constants["flow_curve"])
-        fill(part, **constants)
-        if missing := [key for key in needed if getattr(part, key) is None]:
-            hint = suggestion(part.material, known) or f"; known are {', '.join(known)}."
-            raise InputError(
-                f"unknown {name}.material {part.material!r}{hint} One of your own needs {', '.join(missing)}"
-            )
 
 
 def resolve_torque(settings: Any, default: list[float], steady: bool = False) -> None:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from hubshape.case.keys.schema import TABLE_KEYS, VARY, CaseFile, flatten, sections
+from hubshape.case.keys.schema import DESIGN_VARY, TABLE_KEYS, VARY, CaseFile, flatten, sections
 from hubshape.formats.choices import file_of
 from hubshape.formats.decoding import decode, read_bytes
 from hubshape.formats.files import is_unicode, plain, user_path
@@ -116,9 +116,9 @@ def read_case_file(path: Path | None, overrides: Mapping[str, Any]) -> CaseFile:
         # A value that is set is meant as it stands, in a study of a finished run too.
         for key in [*displaced, *(key for key in overrides if overrides[key] is not None)]:
             settings.optimizer.vary.pop(key, None)
-    for key in TABLE_KEYS:
+    for key in (*TABLE_KEYS, "load.spectrum"):
         section, name = key.split(".")
-        if (text := getattr(getattr(settings, section), name)) is not None:
+        if isinstance(text := getattr(getattr(settings, section), name), str):
             if not text:
                 raise InputError(f"{key} is empty; name a file, or leave the key out")
             table = user_path(text.replace("\\", "/"))
@@ -157,12 +157,12 @@ def _with_slashes(quoted: re.Match[str]) -> str:
 
 def _assign(content: dict[str, Any], key: str, value: Any, known: Sections) -> None:
     *parents, name = key.split(".")
-    if key.startswith(f"{VARY}.") and "optimizer" in known:
-        given = flatten(content).get(VARY)
+    if (vary := ".".join(parents[:2])) in (VARY, DESIGN_VARY) and "optimizer" in known:
+        given = flatten(content).get(vary)
         ranges = flatten(given) if isinstance(given, dict) else {}
-        ranges[key.removeprefix(f"{VARY}.").strip("\"'")] = value
+        ranges[key.removeprefix(f"{vary}.").strip("\"'")] = value
         value = {name: ends for name, ends in ranges.items() if ends is not None}
-        parents, name = ["optimizer"], "vary"
+        parents, name = parents[:1], "vary"
     if ".".join(parents) not in known or "" in parents:
         raise InputError(_unknown(key, known))
     for parent in parents:
@@ -182,9 +182,9 @@ def _describe(faults: list[Any], known: Sections) -> str:
     names = [part for part in fault["loc"] if isinstance(part, str)]
     if fault["type"] == "extra_forbidden":
         return _unknown(".".join(names), known)
-    if ".".join(names[:2]) == VARY:
+    if (vary := ".".join(names[:2])) in (VARY, DESIGN_VARY):
         example = '"joining.stroke" = [6, 9]'
-        return f"{VARY} takes a key with its two bounds, such as {example}, not {fault['input']!r:.80}"
+        return f"{vary} takes a key with its two bounds, such as {example}, not {fault['input']!r:.80}"
     while ".".join(names[:-1]) not in known:
         names.pop()
     key = ".".join(names)

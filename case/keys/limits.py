@@ -49,7 +49,7 @@ _LIMITS = {
     ("joining.interference",): INTERFERENCE,
     ("joining.volume_ratio",): Limits(0.1, 10),
     ("hub.youngs_modulus", "shaft.youngs_modulus"): Limits(1000, 1e6, "MPa"),
-    ("hub.yield_strength", "shaft.yield_strength"): STRENGTH,
+    ("hub.yield_strength", "shaft.yield_strength", "shaft.tensile_strength"): STRENGTH,
     ("hub.thermal_expansion", "shaft.thermal_expansion"): Limits(1e-8, 5e-4, "1/K"),
     ("tool.support_stiffness", "tool.punch_stiffness", "tool.sleeve_stiffness", "tool.die_stiffness"): Limits(
         1000, 1e11, "MPa/mm", -1

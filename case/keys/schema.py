@@ -23,11 +23,16 @@ TABLE_KEYS = (
     "target.table",
 )
 """The keys that name a file."""
-VARY = "optimizer.vary"
+VARY, DESIGN_VARY = "optimizer.vary", "design.vary"
 
 
 def _key(description: str, default: Any = None) -> Any:
     return Field(default, description=description)
+
+
+def _by_dotted_key(given: Any) -> Any:
+    """TOML reads a key without quotes as a section and a name."""
+    return flatten(given) if isinstance(given, dict) else given
 
 
 class FileSection(BaseModel):
@@ -66,11 +71,14 @@ class PartSection(FileSection):
     """What hub and shaft share."""
 
     youngs_modulus: Positive | None = _key("In MPa. Left out: the material's.")
-    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = _key("Poisson's ratio.", 0.3)
+    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = _key("Left out: the material's.", 0.3)
     yield_strength: Positive | None = _key(
-        "R_p0.2 in MPa, which stresses are judged by; it does not enter the solve. Left out: the material's."
+        "R_p0.2 in MPa, which stresses are judged by. It enters the solve only through an estimated flow "
+        "curve. Left out: the material's."
     )
-    thermal_expansion: NonNegative = _key("In 1/K; the joining does not depend on it.", 11.5e-6)
+    thermal_expansion: NonNegative = _key(
+        "In 1/K; the joining does not depend on it. Left out: the material's.", 11.5e-6
+    )
 
 
 class HubSection(PartSection):
@@ -87,7 +95,8 @@ class HubSection(PartSection):
         "Left out, for a shrink fit: 0."
     )
     material: str = _key(
-        '"42CrMo4-hardened", or a name of your own with youngs_modulus and yield_strength.',
+        'A named material, such as "42CrMo4-hardened", "100Cr6" or "C45+QT"; or a name of your own with '
+        "youngs_modulus and yield_strength.",
         "42CrMo4-hardened",
     )
     flow_curve: str | None = _key("A table as for the shaft, which lets the hub of a formed joint yield.")
@@ -117,8 +126,13 @@ class ShaftSection(PartSection):
         "Shrink fit: how far the shaft runs on past z = L, in mm; 0 is flush. Left out: half a diameter."
     )
     material: str = _key(
-        '"16MnCr5", "42CrMo4", or a name of your own with youngs_modulus, yield_strength and flow_curve.',
+        'A named material, such as "16MnCr5", "42CrMo4" or "C45"; or a name of your own with youngs_modulus, '
+        "yield_strength, and flow_curve or tensile_strength.",
         "16MnCr5",
+    )
+    tensile_strength: Positive | None = _key(
+        "R_m in MPa. Unless flow_curve is given, the flow curve is estimated from it and yield_strength. "
+        "Left out: the material's."
     )
     flow_curve: str | None = _key(
         "Table with the columns plastic_strain (logarithmic, from 0) and stress (true, MPa) or stress_60C. "
@@ -241,11 +255,7 @@ class OptimizerSection(FileSection):
     )
     schedule: Annotated[list[StageSection], Field(min_length=1)] | None = None
 
-    @field_validator("vary", mode="before")
-    @classmethod
-    def _by_dotted_key(cls, given: Any) -> Any:
-        """TOML reads a key without quotes as a section and a name."""
-        return flatten(given) if isinstance(given, dict) else given
+    _flat_vary = field_validator("vary", mode="before")(_by_dotted_key)
 
 
 class MeshSection(FileSection):
@@ -298,17 +308,39 @@ class LoadSection(FileSection):
         "At which that back stress saturates, per unit of plastic strain.", 100.0
     )
     fs_limit: Positive | None = _key(
-        "The fs_absolute that the shaft's seat endures. Left out: that of A-4's test; a shrink fit then has "
-        "no endurance limit."
+        "The fs_absolute that the shaft's seat endures. Left out: that of A-4's test, and less for a weaker "
+        "material; a shrink fit then has no endurance limit."
     )
-    hub_tensile_strength: Positive | None = _key("R_m in MPa. Left out: 1.3 times hub.yield_strength.")
+    hub_tensile_strength: Positive | None = _key(
+        "R_m in MPa. Left out: the material's, or an estimate from hub.yield_strength."
+    )
     hub_fatigue_strength: Positive | None = _key("Under reversed tension, in MPa. Left out: from R_m.")
+    spectrum: Annotated[list[Annotated[list[NonNegative], Pair]], Field(min_length=1)] | str | None = _key(
+        "Levels of this kind of cycle, as [[torque, cycles], ...] or as a table with these columns. The "
+        "torque is the cycle's largest in N·m, not its amplitude; with no torque, it is the bending moment."
+    )
+    damage_rule: Literal["elementary", "original", "modified", "extended"] = _key(
+        'How the levels below the fatigue limit count: "elementary", "original", "modified" or "extended".',
+        "elementary",
+    )
     wear_cycles: Annotated[float, Field(gt=0, le=1e12)] | None = _key(
         "Shrink fit: follow the fretting wear over so many torque cycles. For trends only."
     )
     wear_coefficient: Positive | Annotated[list[Positive], Pair] | None = _key(
         "In mm²/N: one number, or [shaft, hub]. Left out: 2e-8, which is not calibrated."
     )
+
+
+class DesignSection(FileSection):
+    """What `design` looks for. No other command reads it."""
+
+    safety: Annotated[float, Field(ge=0.5, le=20)] | None = _key("The rating over the load. Left out: 1.5.")
+    vary: dict[str, Annotated[list[float], Pair]] | None = _key(
+        'The keys to search, with their bounds, such as "hub.length" = [15, 40]. Left out: those that the '
+        "case does not give, of bore.diameter, hub.length, hub.outer_diameter and target.pressure."
+    )
+
+    _flat_vary = field_validator("vary", mode="before")(_by_dotted_key)
 
 
 class CaseFile(FileSection):
@@ -324,6 +356,7 @@ class CaseFile(FileSection):
     optimizer: OptimizerSection = Field(default_factory=OptimizerSection)
     mesh: MeshSection = Field(default_factory=MeshSection)
     load: LoadSection = Field(default_factory=LoadSection)
+    design: DesignSection = Field(default_factory=DesignSection)
 
 
 def fill(section: FileSection, **defaults: Any) -> None:

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from hubshape.case.keys import defaults, inputs
+from hubshape.case.keys import defaults, inputs, materials
 from hubshape.case.keys.file import checked, find_case, named, read_case_file
 from hubshape.case.keys.limits import check_defaults, check_limits
 from hubshape.case.keys.schema import TABLE_KEYS, VARY, CaseFile, fill, flatten, sections
+from hubshape.case.keys.spectrum import resolve_spectrum
 from hubshape.case.keys.vary import Ranges, resolve_vary
 from hubshape.case.processes.own.process import OwnSolver, with_own_solver
 from hubshape.case.processes.process import OutsideModel, Process, Setup
 from hubshape.case.processes.table import PROCESSES, foreign_keys, refuse_foreign_keys
+from hubshape.case.resolved.fatigue_limits import fatigue_limits, hub_material_length
 from hubshape.case.resolved.overrides import read_overridden
 from hubshape.case.resolved.stroke import contour_run, stroke_warnings
 from hubshape.fem.forming.setup import JoiningSetup
@@ -32,7 +34,7 @@ from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_e
 from hubshape.optimizer.targets import Target
 from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
-from hubshape.postprocess.fatigue.endurance import FatigueLimits, fatigue_strength, material_length
+from hubshape.postprocess.fatigue.endurance import FatigueLimits
 
 _FROM_CONTOURS = {"hub.outer_diameter": "hub.outer_contour", "shaft.blank_diameter": "shaft.blank_contour"}
 
@@ -162,7 +164,7 @@ class Case:
         torque = (load.torque[0], load.torque[1])
         length = load.material_length
         if length is None and (length := self.process.material_length):
-            length = [length, min(length, material_length(self._hub_strengths()[0]))]
+            length = [length, min(length, hub_material_length(self.settings))]
         shaft, hub = np.broadcast_to(length, 2).tolist()
         plain = ServiceSetup(
             torque,
@@ -180,16 +182,13 @@ class Case:
 
     def fatigue_limits(self) -> FatigueLimits | None:
         """None if nothing says what the shaft endures."""
-        shaft = self.settings.load.fs_limit or self.process.fs_limit
-        return None if shaft is None else FatigueLimits(shaft, *self._hub_strengths())
+        return fatigue_limits(self.settings, self.process.fs_limit)
 
-    def _hub_strengths(self) -> tuple[float, float]:
-        """Under reversed tension, and the tensile strength; MPa."""
-        load = self.settings.load
-        strength = (
-            load.hub_tensile_strength or defaults.TENSILE_OVER_YIELD * self.setup.hub_material.yield_strength
+    def material_warnings(self) -> Iterator[str]:
+        """What the figures of its materials rest on, where that is doubtful."""
+        return materials.material_warnings(
+            self.settings, _flows(self.process) and not self.settings.optimizer.solver
         )
-        return load.hub_fatigue_strength or fatigue_strength(strength), strength
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""
@@ -256,8 +255,7 @@ def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> tup
     else:
         settings = read_keys(find_case(name, profiles), overrides)[0]
     _check_names(settings)
-    files = {"bore.contour": settings.bore.contour, "bore.section": settings.bore.section}
-    tables = {key: inputs.read_input(key, Path(file)) for key, file in files.items() if file}
+    tables = _tables(settings, {}, "bore.")
     return _bore(settings, tables), tables
 
 
@@ -275,19 +273,16 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     process, fault, given = _check_names(settings), None, settings.model_copy(deep=True)
     refuse_foreign_keys(settings, process)
     process.check(settings)
-    defaults.resolve_materials(settings, foreign_keys(process))
-    flat = flatten(settings.model_dump())
-    tables = {
-        key: read.get(key) or inputs.read_input(key, Path(flat[key]))
-        for key in TABLE_KEYS
-        if flat[key] is not None
-    }
+    tables = _tables(settings, read, "bore.")
     bore = _bore(settings, tables)
     check_limits(settings)
+    materials.resolve_materials(settings, _flows(process))
+    tables = _tables(settings, {**read, **tables})
     try:
         process.resolve(settings, bore, tables)
     except OutsideModel as error:
         fault = str(error)
+    resolve_spectrum(settings.load)
     defaults.resolve_search(settings, bore)
     # A run folder pins the defaults, and must be able to read them back.
     check_defaults(settings)
@@ -303,6 +298,18 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     if loaded.planned_updates is None:
         fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
     return loaded
+
+
+def _tables(settings: CaseFile, read: Mapping[str, Table], prefix: str = "") -> dict[str, Table]:
+    """Of the keys that begin with the ``prefix``. Those are read that are not ``read`` yet."""
+    flat = flatten(settings.model_dump())
+    keys = [key for key in TABLE_KEYS if flat[key] is not None and key.startswith(prefix)]
+    return {key: read.get(key) or inputs.read_input(key, Path(flat[key])) for key in keys}
+
+
+def _flows(process: Process[Any]) -> bool:
+    """Whether its shaft has a flow curve."""
+    return not "shaft.flow_curve".startswith(foreign_keys(process))
 
 
 def _check_names(settings: CaseFile) -> Process[Any]:

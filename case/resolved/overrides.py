@@ -13,7 +13,7 @@ from hubshape.case.keys.file import read_case_file
 from hubshape.case.keys.schema import VARY, CaseFile, flatten
 from hubshape.case.keys.template import is_resolved
 from hubshape.geometry.errors import InputError
-from hubshape.materials.catalogue import named_steels
+from hubshape.materials.catalogue import conditions
 
 Resolve = Callable[[CaseFile], Mapping[str, Any]]
 """Gives every value of a case by dotted key, with its defaults, and with a digest for each table."""
@@ -31,7 +31,8 @@ class _Dependents(NamedTuple):
 _SEARCHED = ("joining.stroke", "joining.volume_ratio", "shaft.blank_diameter", "joining.wedge_travel")
 _PRESS = (*_SEARCHED, "tool.free_length_above")
 _LOBES = ("bore.lobes", "bore.eccentricity", "bore.f2_f1", "bore.f3_f2")
-_STEEL = ("youngs_modulus", "yield_strength", "flow_curve")
+_ELASTIC = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
+_STEEL = (*_ELASTIC, "yield_strength", "tensile_strength", "flow_curve")
 _DEPENDENTS = {
     "shaft.material": _Dependents(tuple(f"shaft.{key}" for key in _STEEL), ("target.pressure",)),
     "hub.material": _Dependents(tuple(f"hub.{key}" for key in _STEEL), ("target.pressure",)),
@@ -85,11 +86,10 @@ def _may_follow(key: str, settings: CaseFile) -> bool:
 
 def _belongs_to_old_steel(key: str, name: str, old: str | None, overrides: Mapping[str, Any]) -> bool:
     """Whether a user's own value describes the steel that the file names, and a known one replaces that."""
-    part, _, kind = name.partition(".")
-    if kind != "material" or old is None or overrides[name] not in (known := named_steels()[part]):
+    if not name.endswith(".material") or old is None or not conditions(overrides[name]):
         return False
     # A modulus beside a known steel is a choice for any steel. A strength is that of one steel only.
-    return old not in known or not key.endswith("youngs_modulus")
+    return not (conditions(old) and key.endswith(_ELASTIC))
 
 
 class _FileValues:

@@ -48,6 +48,8 @@ def contour_run(given: CaseFile) -> ContourRun | None:
     try:
         case = flatten(read_json(file.with_name(_MANIFEST), ["case"])["case"])
         varied = read_json(file.with_name(_SUMMARY), []).get("varied", {}) if case.get(VARY) else {}
+        # A design has also varied the joint itself, which a contour does not bring along.
+        varied = {key: value for key, value in varied.items() if key in case[VARY]}
         keys = "joining.stroke", "shaft.blank_diameter", "joining.volume_ratio"
         stroke, blank, ratio = (float((case | varied)[key]) for key in keys)
         return ContourRun(Path(given.bore.contour).parent, stroke, blank, ratio, varied)

@@ -1,6 +1,5 @@
 """How near shaft and hub come to their endurance limits in a cycle; docs/assessment.md has the method."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +17,6 @@ SEAT_FS, NECK_FS = 3.485e-3, 2.92e-3
 They are this model's values for the joint A-4 at its tested endurance limit of 558 N·m (Ulrich 2024).
 Above that torque the seat cracked. No neck cracked, so the neck's true limit may be higher.
 ``python -m benchmarks.assessment published`` gives both."""
-_THRESHOLD = 11.0
-"""The range of stress intensity below which a long crack in steel stands still, in MPa√m. A usual value."""
 
 
 @dataclass(frozen=True)
@@ -32,29 +29,18 @@ class FatigueLimits:
     """The hub's fatigue strength under a fully reversed normal stress, in MPa."""
     hub_tensile_strength: float
     """In MPa."""
-
-
-def fatigue_strength(tensile_strength: float) -> float:
-    """The fatigue strength of steel under fully reversed tension, in MPa, after the FKM guideline.
-
-    It holds for a turned surface with R_z = 6.3 µm.
-    Above 1400 MPa, inclusions start the cracks, and a harder steel is no better.
-    """
-    rough = 1 - 0.22 * math.log10(6.3) * max(math.log10(tensile_strength / 200), 0.0)
-    return 0.45 * min(tensile_strength, 1400.0) * rough
-
-
-def material_length(fatigue_strength: float) -> float:
-    """El Haddad's length in mm, of a steel with this fully reversed ``fatigue_strength`` (MPa)."""
-    return 1000 * (_THRESHOLD / (2 * fatigue_strength)) ** 2 / math.pi
+    hub_sensitivity: float | None = None
+    """To a mean stress. None only in an assessment of an earlier release."""
+    neck_fs: float = NECK_FS
+    """The largest ``fs_local`` that the shaft is known to endure outside the hub."""
 
 
 def endured_amplitude(mean: Floats, limits: FatigueLimits) -> Floats:
-    """Of the hub at this ``mean`` stress, by the FKM guideline's Haigh diagram for steel; MPa.
+    """Of the hub at this ``mean`` stress, by the FKM guideline's Haigh diagram; MPa.
 
     The mean is that of the joining, and stays as the load grows. Compression gets no credit.
     """
-    sensitivity = float(np.clip(3.5e-4 * limits.hub_tensile_strength - 0.1, 0.0, 1.0))
+    sensitivity = limits.hub_sensitivity or 0.0
     pulsating = 1 / (1 + sensitivity)
     # From a stress ratio of 0.5 on, where the mean is three times the amplitude, the mean does no more harm.
     least = (1 + sensitivity / 3) * pulsating**2
@@ -73,5 +59,5 @@ def utilisations(history: CycleHistory, shaft: Material, limits: FatigueLimits) 
             local_fs(history.shaft, shaft, absolute=True).value / limits.shaft_fs, history.phi, history.z
         ),
         "hub": peak(amplitude / endured_amplitude(mean, limits), history.phi, history.z),
-        "neck": peak(local_fs(history.outside, shaft).value / NECK_FS, history.phi, history.outside_z),
+        "neck": peak(local_fs(history.outside, shaft).value / limits.neck_fs, history.phi, history.outside_z),
     }

@@ -1,7 +1,7 @@
 """Load cycles of any size on one joint. Importing this loads the solver."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
@@ -36,6 +36,7 @@ class Cycles:
     pair: Pair
     case: Case
     observer: Observer
+    solved: Solved = field(default_factory=dict)
 
     def run(self, setup: ServiceSetup) -> CycleHistory | TwistHistory:
         """The last cycle; or how the joint gives way."""
@@ -49,35 +50,42 @@ class Cycles:
                 return twisted
         return torque_cycles(service, setup, self.observer.load_step)
 
+    def judge(self, factor: float) -> dict[str, Peak] | None:
+        """The utilisations under so many times the load; None if the joint gives way."""
+        if (key := round(factor, 9)) not in self.solved:
+            self.solved[key] = self._utilisations(self.run(few_steps(self.case.service()).scaled(factor)))
+        return self.solved[key]
+
     def limits(
         self,
         given: CycleHistory | TwistHistory | None = None,
         capacity: Capacity | None = None,
         tolerance: float = TOLERANCE,
+        start: float = 1.0,
     ) -> tuple[Endurance | None, LoadRating | None]:
-        """``given`` is the outcome of the case's own load, and ``capacity`` the new joint's, if known."""
-        case, hub = self.case, self.case.setup.hub_material
-        setup, limits = few_steps(case.service()), case.fatigue_limits()
-        if limits is None:
+        """``given`` is the outcome of the case's own load, and ``capacity`` the new joint's, if known.
+
+        The search begins at ``start`` times the load.
+        """
+        case, setup = self.case, few_steps(self.case.service())
+        if (limits := case.fatigue_limits()) is None:
             return None, None
-        solved: Solved = {}
-
-        def judge(factor: float) -> dict[str, Peak] | None:
-            if (key := round(factor, 9)) not in solved:
-                history = given if given and factor == 1 else self.run(setup.scaled(factor))
-                solved[key] = None
-                if isinstance(history, CycleHistory):
-                    # A hub with a flow curve is meant to yield.
-                    stress = history.hub_von_mises * (hub.flow_curve is None)
-                    yielding = {"yield": Peak(stress / hub.yield_strength, math.nan, math.nan, None)}
-                    solved[key] = utilisations(history, setup.shaft_material, limits) | yielding
-            return solved[key]
-
-        cracks = find_limit(judge, CRACKS, tolerance=tolerance)
+        if given:
+            self.solved[1.0] = self._utilisations(given)
+        cracks = find_limit(self.judge, CRACKS, start, tolerance)
         capacity = capacity or static_capacity(twist_new(self.pair, case))
-        factors = mode_factors(judge, solved, cracks, capacity, setup, tolerance)
+        factors = mode_factors(self.judge, self.solved, cracks, capacity, setup, tolerance)
         endurance = cracks and endurance_figures(cracks, setup, limits, case.setup.preset)
         return endurance, load_rating(factors, case)
+
+    def _utilisations(self, history: CycleHistory | TwistHistory) -> dict[str, Peak] | None:
+        hub, limits = self.case.setup.hub_material, self.case.fatigue_limits()
+        if limits is None or isinstance(history, TwistHistory):
+            return None
+        # A hub with a flow curve is meant to yield.
+        stress = history.hub_von_mises * (hub.flow_curve is None)
+        yielding = {"yield": Peak(stress / hub.yield_strength, math.nan, math.nan, None)}
+        return utilisations(history, self.case.service().shaft_material, limits) | yielding
 
     def rating(self) -> Rating:
         """Only what a search needs, and less closely."""

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 from hubshape.case.keys.defaults import PUBLISHED_DIAMETER
+from hubshape.case.keys.materials import TESTED_STEEL, family_of
 from hubshape.case.resolved.case import Case
+from hubshape.case.resolved.fatigue_limits import shaft_share
 from hubshape.fem.service.setup import ServiceSetup
-from hubshape.materials.catalogue import named_steels
+from hubshape.materials.catalogue import find_grade
+from hubshape.materials.families import ALUMINIUM
 from hubshape.postprocess.fatigue.assessment import Capacity, Peak
 from hubshape.runs.assessment.endurance import CRACKS, STEEPEST, TOLERANCE, Judge, Limit, find_limit
 from hubshape.runs.store.assessment_records import MODES, LoadRating, Mode
@@ -13,7 +16,6 @@ from hubshape.runs.store.assessment_records import MODES, LoadRating, Mode
 Solved = dict[float, dict[str, Peak] | None]
 """What a `Judge` has found so far, by the factor on the load."""
 
-_TESTED_STEEL = "16MnCr5"
 _SIZE_RANGE = 1.5
 """A diameter within this factor of the tested one counts as tested."""
 _STEEL_MODULI = 170e3, 230e3
@@ -32,8 +34,7 @@ def mode_factors(
 
     A mode of the cycles is left out if it lies above that limit. ``capacity`` is the new joint's.
     """
-    torque = max(map(abs, setup.torque))
-    found = [(mode, static / torque) for mode, static in _static_torques(capacity) if torque]
+    found = list(static_factors(capacity, setup).items())
     gives_way: Mode = "yield" if capacity.slip_torque is None else "slip"
     if cracks is None:
         shares = solved[min(solved)]
@@ -48,6 +49,12 @@ def mode_factors(
                     found.append((mode, limit.factor if limit else 0.0))
     # Of two causes of one mode, the lesser stays.
     return dict(sorted(found, key=lambda each: -each[1]))
+
+
+def static_factors(capacity: Capacity, setup: ServiceSetup) -> dict[Mode, float]:
+    """How many times the torque of ``setup`` a new joint with this ``capacity`` takes in each mode."""
+    torque = max(map(abs, setup.torque))
+    return {mode: static / torque for mode, static in _static_torques(capacity) if torque}
 
 
 def _static_torques(capacity: Capacity) -> Iterator[tuple[Mode, float]]:
@@ -83,9 +90,10 @@ def load_rating(factors: dict[Mode, float], case: Case) -> LoadRating:
 def _untested(case: Case) -> Iterator[str]:
     """The shaft's limits are fitted to the tests of the joint A-4."""
     setup, steel, diameter = case.service(), case.setup.shaft_material, case.settings.bore.diameter
-    tested = named_steels()["shaft"][_TESTED_STEEL]
-    if (steel.youngs_modulus, steel.yield_strength) != (tested["youngs_modulus"], tested["yield_strength"]):
-        yield f"a shaft of another steel than {_TESTED_STEEL}"
+    tested = find_grade(TESTED_STEEL, "shaft")
+    assert tested is not None
+    if (steel.youngs_modulus, steel.yield_strength) != (tested.youngs_modulus, tested.steps[0].yielding):
+        yield "a shaft of another material"
     if not case.bore.lobes:
         yield "a round bore"
     if diameter and not 1 / _SIZE_RANGE <= diameter / PUBLISHED_DIAMETER <= _SIZE_RANGE:
@@ -98,14 +106,20 @@ def _untested(case: Case) -> Iterator[str]:
 
 def rating_warnings(rating: LoadRating, case: Case) -> Iterator[str]:
     """Where the joint is not safe, and where its limits are borrowed from another material."""
-    load, hub = case.settings.load, case.setup.hub_material
+    load = case.settings.load
     if rating.safety < 1:
         yield f"the safety is only {rating.safety:.2f}: above {rating}, {MODES[rating.mode]}"
     if rating.untested and load.fs_limit is None:
         yield (
             f"the shaft's limits come from tests of one lobed joint, of {PUBLISHED_DIAMETER:g} mm in "
-            f"{_TESTED_STEEL} under pulsating torque. They were not tested for: {'; '.join(rating.untested)}"
+            f"{TESTED_STEEL} under pulsating torque. They were not tested for: {'; '.join(rating.untested)}"
         )
-    if not _STEEL_MODULI[0] <= hub.youngs_modulus <= _STEEL_MODULI[1]:
-        advice = "" if load.hub_fatigue_strength else "; give load.hub_fatigue_strength"
-        yield f"by its modulus the hub is not of steel, but it is judged by the rules for steel{advice}"
+    if (share := shaft_share(case.settings)) < 0.995 and load.fs_limit is None:
+        yield f"the shaft is weaker than the tested one, so its limits are taken as {share:.0%} of that one's"
+    for part, material in {"shaft": case.setup.shaft_material, "hub": case.setup.hub_material}.items():
+        if family_of(case.settings, part) is ALUMINIUM:
+            yield f"the {part} is of aluminium, which frets badly; its limit holds for about 10⁸ cycles"
+        elif not _STEEL_MODULI[0] <= material.youngs_modulus <= _STEEL_MODULI[1]:
+            key = "hub_fatigue_strength" if part == "hub" else "fs_limit"
+            advice = "" if getattr(load, key) else f"; name its material, or give load.{key}"
+            yield f"by its modulus the {part} is not of steel, but is judged by the rules for steel{advice}"

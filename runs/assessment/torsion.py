@@ -15,6 +15,7 @@ from hubshape.postprocess.fatigue.assessment import Assessment, Capacity, Cycle
 from hubshape.postprocess.fatigue.evaluation import evaluate_cycle, loop_area, peak, peaks, static_capacity
 from hubshape.runs.assessment.cycles import Cycles, twist_new
 from hubshape.runs.assessment.endurance import endurance_warnings
+from hubshape.runs.assessment.life import with_life
 from hubshape.runs.assessment.rating import rating_warnings
 from hubshape.runs.store.assessment_records import AssessmentSummary, CapacityFigures, CycleFigures
 
@@ -77,7 +78,7 @@ def assess_pair(
         warnings=warnings,
         seconds=time.perf_counter() - started,
     )
-    return summary, Assessment(bore, capacity, cycle)
+    return with_life(summary), Assessment(bore, capacity, cycle)
 
 
 def _cycle_figures(history: CycleHistory, cycle: Cycle) -> CycleFigures:

@@ -12,6 +12,7 @@ def rating_rows(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
         yield "rating", f"{rating}, predicted; above it {MODES[rating.mode]}"
         yield "safety", f"{rating.safety:.2f} at the given load"
         yield from ((f"  {mode}", load) for mode, load in _mode_loads(summary))
+        yield from _life_rows(summary)
     elif summary.endurance:
         yield "rating", UNRATED
 
@@ -42,8 +43,17 @@ def rating_chapter(summary: AssessmentSummary) -> Iterator[Chapter]:
             f"for ever. It is the least of these, on the {summary.preset} mesh. The fatigue limits are "
             "those at which half of all joints fail, and hold no margin.",
             TextTable(["mode", "sets in at", "what happens"], rows, remarks=True),
+            *(f"{label.capitalize()}: {text}." for label, text in _life_rows(summary)),
         ],
     )
+
+
+def _life_rows(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
+    if summary.life:
+        yield "life", f"about {summary.life:.2g} cycles to a crack; tests scatter by a factor of 3 each way"
+    if summary.damage is not None:
+        rule = summary.load.damage_rule
+        yield "damage", f"{summary.damage:.3g} under the spectrum, by Miner's {rule} rule; 1 is a crack"
 
 
 def _mode_loads(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ from hubshape.postprocess.report.bore_view import view_data
 from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, render_page
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
+from hubshape.runs.report.design import design_chapter
 from hubshape.runs.report.rating import rating_chapter, rating_verdict
 from hubshape.runs.report.sources import flow_captions, tables_chapter
 from hubshape.runs.store.assessment import read_assessment
@@ -59,6 +60,7 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
             tone = tone if is_safe else "caution"
             chapters = [*rating_chapter(assessed), *chapters]
             warnings += assessed.warnings
+        chapters = [*design_chapter(run.search, run.case), *chapters]
     # Drop what the previous report said was missing: `omissions` tells what is missing now.
     warnings = [warning for warning in warnings if not warning.startswith((PICTURE, _NO_MAPS, _NO_FIELDS))]
     name, command = run.manifest.name, run.manifest.command
@@ -131,8 +133,10 @@ def _result_chapters(
 
 
 def _verified_endurance(run: Snapshot, assessed: AssessmentSummary) -> Endurance | None:
-    """The endurance limit that a fatigue search verified on a finer mesh, if it used the assessed load."""
-    choice = run.search.fatigue if run.search else None
+    """The endurance limit that a search verified on a finer mesh, if it used the assessed load."""
+    choice, design = (run.search.fatigue, run.search.design) if run.search else (None, None)
+    if design and design.load == assessed.load:
+        return design.endurance
     return choice.endurance if choice and choice.load == assessed.load else None
 
 

@@ -9,7 +9,7 @@ from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.report.page import Chapter, Plot, TextTable
 from hubshape.runs.store.assessment_records import AssessmentSummary, CycleFigures, Endurance
 from hubshape.runs.store.outputs import ASSESSED
-from hubshape.standards.comparison import CAVEAT, Constants, conventional_joints
+from hubshape.standards.comparison import CAVEAT, Alternative, Constants, conventional_joints
 
 _OUTCOMES = {"holds": "holds", "slips": "slips under", "yields": "yields under"}
 _CRACK = ASSESSED + "crack"
@@ -102,15 +102,20 @@ def assessment_chapter(summary: AssessmentSummary, plots: Mapping[str, Plot], lo
     )
 
 
-def comparison_chapter(case: Case, assessed: AssessmentSummary | None) -> Chapter:
-    """The static torque of conventional joints of this size, beside this joint's if it is assessed."""
+def other_joints(case: Case) -> list[Alternative]:
+    """Conventional joints of the case's size and materials."""
     diameter, setup = case.settings.bore.diameter, case.setup
     assert diameter is not None
     shaft, hub = (
         Constants(part.youngs_modulus, part.poisson_ratio, part.yield_strength, part.thermal_expansion)
         for part in (setup.shaft_material, setup.hub_material)
     )
-    others = conventional_joints(diameter, case.bore.length, setup.hub_outer_diameter, shaft, hub)
+    return conventional_joints(diameter, case.bore.length, setup.hub_outer_diameter, shaft, hub)
+
+
+def comparison_chapter(case: Case, assessed: AssessmentSummary | None) -> Chapter:
+    """The static torque of conventional joints of this size, beside this joint's if it is assessed."""
+    others = other_joints(case)
     joints = [*_capacity_rows(assessed), *((joint.name, joint.torque, joint.assumptions) for joint in others)]
     rows = [(name, "–" if torque is None else f"{torque:.0f}", basis) for name, torque, basis in joints]
     table = TextTable(["joint of this size", "torque in N·m", "assumptions"], rows, remarks=True)

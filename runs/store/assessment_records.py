@@ -130,6 +130,10 @@ class AssessmentSummary:
     """At which it gives way, if it does."""
     rating: LoadRating | None = None
     """None if nothing says what the shaft endures, or if an earlier release has assessed the joint."""
+    life: float | None = None
+    """Cycles of the given load to a crack; 0 if the joint gives way. None if no crack is expected."""
+    damage: float | None = None
+    """Miner's sum under ``load.spectrum``. None without one, or if the joint slips or yields under it."""
     endurance: Endurance | None = None
     torque: tuple[float, float]
     rotating_moment: float = 0.0

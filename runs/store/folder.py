@@ -40,6 +40,8 @@ SUMMARY, CONTOUR, JOINT, BORE = "summary.json", "contour.csv", "joined.vtu", "bo
 BEST_CASE, PLOT, PICTURE, SUPERSEDED = "best.toml", "tracks.png", "pressure.png", "superseded"
 REPORT, FIGURES, ASSESSMENT, STUDY_MANIFEST = "report.html", "figures", "assessment", "study.json"
 TRIALS, READINGS, VERIFICATIONS, GUIDES, RESPONSES = "trials", "readings", "checks", "guides", "responses"
+DESIGN = "design"
+"""The sub-folder that holds the trials of a design."""
 DRAFT = "draft"
 """The coarsest preset, and the sub-folder in which a finer run of a former optimiser searched on it first."""
 RESULTS = (SUMMARY, CONTOUR, BEST_CASE, JOINT, BORE, PLOT, PICTURE, REPORT, FIGURES)
@@ -59,7 +61,7 @@ CONTENT = (
 _WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
-_FREE_KEYS = ("title", "load.", "optimizer.max_simulations")
+_FREE_KEYS = ("title", "load.", "design.", "optimizer.max_simulations")
 _SEARCH_KEYS = ("target.", "optimizer.")
 _LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh")
 
@@ -113,7 +115,11 @@ def open_folder(path: Path, case: Case, command: Command, observer: Observer) ->
     with locked(path):
         manifest = read_manifest(path)
         if manifest is None:
-            if clashes := [name for name in (STUDY_MANIFEST, READINGS, *CONTENT) if (path / name).exists()]:
+            if clashes := [
+                name
+                for name in (STUDY_MANIFEST, READINGS, f"{DESIGN}/request.json", *CONTENT)
+                if (path / name).exists()
+            ]:
                 raise InputError(f"{path} is no run folder, but has {clashes[0]}; choose another with --out")
         elif not has_results(path):
             # Nothing to lose: no simulation has ended, or all have failed and are to be tried again.

@@ -14,6 +14,7 @@ from hubshape.formats.tables.table import Taken
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
 from hubshape.runs.store.assessment_records import Endurance
+from hubshape.runs.store.design_records import DesignChoice
 
 Command = Literal["simulate", "optimize"]
 
@@ -217,6 +218,9 @@ class SearchSummary:
     """Why a finer mesh gave no result, which ends a search."""
     sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
+    mass: float | None = field(default=None, metadata=OPTIONAL)
+    """Of a design's hub and of the shaft within it, in kg."""
+    design: DesignChoice | None = field(default=None, metadata=OPTIONAL)
     total_seconds: float
     joint: JointSummary = field(metadata=INLINE)
     history: list[HistoryStep]

@@ -69,6 +69,7 @@ def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:
         yield "no contact is left after joining: the shaft sits loose in the hub"
     yield from bore_warnings(state.bore)
     yield from table_warnings(case)
+    yield from case.material_warnings()
 
 
 def bore_warnings(bore: Bore) -> Iterator[str]:

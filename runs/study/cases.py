@@ -92,14 +92,14 @@ def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Cas
     def offset(name: str) -> float:
         return offsets.get(f"tolerances.{name}", 0.0)
 
-    bore, curve = nominal.bore, nominal.tables["shaft.flow_curve"]
-    tables = {
-        "bore.contour": contour_columns(bore.with_radii(bore.radii + offset("bore_diameter") / 2)),
-        "shaft.flow_curve": scaled_flow_columns(curve, setup.shaft_material, 1 + offset("flow_stress")),
-    }
+    bore, shaft, strength = nominal.bore, nominal.settings.shaft, 1 + offset("flow_stress")
+    tables = {"bore.contour": contour_columns(bore.with_radii(bore.radii + offset("bore_diameter") / 2))}
+    if curve := nominal.tables.get("shaft.flow_curve"):
+        tables["shaft.flow_curve"] = scaled_flow_columns(curve, setup.shaft_material, strength)
     changes: dict[str, Any] = {
         "shaft.blank_diameter": setup.blank_diameter + offset("blank_diameter"),
-        "shaft.yield_strength": setup.shaft_material.yield_strength * (1 + offset("flow_stress")),
+        "shaft.yield_strength": setup.shaft_material.yield_strength * strength,
+        **({"shaft.tensile_strength": shaft.tensile_strength * strength} if shaft.tensile_strength else {}),
         "joining.stroke": setup.stroke + offset("stroke"),
         "joining.friction": setup.friction + offset("friction"),
     }

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import hubshape
-from hubshape.standards.inputs import bundled_rows
+from hubshape.materials.din743 import steel_rows
 
 SHOULDER = "shoulder-34CrMo4"
 
@@ -226,7 +226,7 @@ def test_case_2_meets_the_lines_of_case_1(mean, amplitude):
 
 
 def test_every_steel_of_the_table_can_be_used(example):
-    rows = bundled_rows("din743_steels.csv")
+    rows = {row["name"]: row for row in steel_rows().values()}.values()
     assert len(rows) == 39
     for row in rows:
         shaft = example(SHOULDER, steel__name=row["name"], steel__effective_diameter=300)

@@ -10,6 +10,7 @@ import numpy as np
 from hubshape.case.keys.defaults import PUBLISHED_DIAMETER, resolve_torque
 from hubshape.case.keys.file import DATA
 from hubshape.case.keys.inputs import part_material, read_flow_curve
+from hubshape.case.keys.materials import strengths_of
 from hubshape.case.keys.schema import CaseFile, fill
 from hubshape.case.processes.form.contours import read_blank, read_hub_outside
 from hubshape.case.processes.process import OutsideModel
@@ -20,6 +21,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.polyline import cut_at, mean_radius
+from hubshape.materials.flow.estimate import estimated_curve
 from hubshape.materials.material import Material
 
 _LEAST_CLEARANCE = 0.1
@@ -147,6 +149,8 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
 
     def material(part: str) -> Material:
         steel, table = part_material(getattr(settings, part)), tables.get(f"{part}.flow_curve")
+        if table is None and part == "shaft":
+            return replace(steel, flow_curve=estimated_curve(strengths_of(settings, part)))
         return replace(steel, flow_curve=read_flow_curve(table, steel)) if table else steel
 
     outside, contour = _contours(settings, tables)

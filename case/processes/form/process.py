@@ -171,8 +171,9 @@ class FormProcess(Process[JoiningSetup]):
 
     def service(self, plain: ServiceSetup, load: LoadSection, tables: Mapping[str, Table]) -> ServiceSetup:
         steel = plain.shaft_material
-        curve = curve_at(tables["shaft.flow_curve"], steel, JOINING_TEMPERATURE - load.cooling)
-        steel = replace(steel, flow_curve=curve).with_back_stress(load.kinematic_share, load.kinematic_rate)
+        if table := tables.get("shaft.flow_curve"):
+            steel = replace(steel, flow_curve=curve_at(table, steel, JOINING_TEMPERATURE - load.cooling))
+        steel = steel.with_back_stress(load.kinematic_share, load.kinematic_rate)
         return replace(plain, shaft_material=steel, bending_moment=load.bending_moment or 0.0)
 
     def for_service(self, setup: JoiningSetup) -> JoiningSetup:

@@ -1,0 +1,1 @@
+"""From a load to the lightest joint that carries it."""

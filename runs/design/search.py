@@ -1,0 +1,206 @@
+"""The search of a design: try the model's best joint, correct the model, and verify the one that stays."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from hubshape.case.observer import Observer
+from hubshape.fem.errors import SolverError
+from hubshape.geometry.arrays import Floats
+from hubshape.optimizer.sizing import Proposal, Trial
+from hubshape.runs.design.request import MAIN_KEYS, Request
+from hubshape.runs.store.design_records import DesignChoice, DesignStatus, Loaded, TriedJoint
+
+SURPLUS = 1.1
+"""A joint may have so many times the safety that was asked for."""
+AIM = SURPLUS**0.5
+"""The middle of that range, which the trials aim at."""
+_MOST_TRIALS, _MOST_VERIFIED = 14, 4
+_RADIUS, _LAST_RADIUS = 0.45, 0.12
+"""How far the logarithm of a proportion may move in one trial; and once a joint has been verified."""
+_CLOSE = 0.03
+"""A trial is worth verifying if its utilisation is this close to 1, and its mass to the model's least."""
+_SAME = 0.01
+"""Joints that differ by less in each key count as one."""
+_PROBE = 0.25
+"""The share of its range by which a key of unknown effect is moved, to learn that."""
+
+
+class Workshop(Protocol):
+    """Solves the joint that has these values of the searched keys."""
+
+    def load(self, values: Mapping[str, float]) -> Loaded: ...
+
+    def verify(self, values: Mapping[str, float]) -> Loaded: ...
+
+
+class DesignSearch:
+    """The same answers of the ``trials`` always lead to the same joints, so a search can be resumed."""
+
+    def __init__(self, request: Request, trials: Workshop, observer: Observer) -> None:
+        self._request, self._trials, self._observer = request, trials, observer
+        self._tried: list[TriedJoint] = []
+        self._shifts: dict[str, float] = {}
+        """By what the last verification found each utilisation's logarithm larger."""
+
+    def run(self) -> DesignChoice:
+        """Raises `SolverError` if no joint can be simulated."""
+        for variables in self._first():
+            self._try(variables)
+        while True:
+            proposal = self._proposal()
+            same = self._same_as(proposal.variables)
+            is_spent = len(self._tried) >= _MOST_TRIALS
+            index = self._best() if is_spent else len(self._tried) - 1 if same is None else same
+            if same is None and not (is_spent or self._is_close(self._tried[index], proposal)):
+                self._try(proposal.variables)
+            elif self._tried[index].verified is None and self._tried[index].loaded.utilisation:
+                if self._is_wanted(self._verify(index)) or len(self._verified()) >= _MOST_VERIFIED:
+                    return self._choice(self._proposal())
+            elif same is None and not is_spent:
+                self._try(proposal.variables)
+            else:
+                return self._choice(proposal)
+
+    def _first(self) -> Iterator[Floats]:
+        request, start = self._request, self._request.start()
+        yield start
+        for key in request.other_keys:
+            column, (lower, upper) = request.keys.index(key), np.log(request.bounds[key])
+            step = math.copysign(_PROBE * (upper - lower), (lower + upper) / 2 - start[column])
+            yield start + step * np.eye(len(start))[column]
+
+    def _try(self, variables: Floats) -> None:
+        request, values = self._request, self._request.values(variables)
+        shown = ", ".join(f"{key} = {value:g}" for key, value in values.items())
+        self._observer.note(f"joint {len(self._tried) + 1}: {shown}")
+        loaded, mass = (
+            self._trials.load(values),
+            request.mass(request.sizing.features(request.variables(values))),
+        )
+        self._tried.append(TriedJoint(values=values, mass=mass, loaded=loaded))
+        outcome = loaded.failure or f"{loaded.mode} at {loaded.utilisation[loaded.mode]:.0%} of its limit"
+        self._observer.note(f"joint {len(self._tried)}: {mass:.3g} kg; {outcome}")
+
+    def _verify(self, index: int) -> Loaded:
+        joint = self._tried[index]
+        found, own = self._trials.verify(joint.values), joint.loaded.utilisation
+        self._tried[index] = replace(joint, verified=found)
+        self._shifts |= {
+            mode: math.log(share / own[mode])
+            for mode, share in found.utilisation.items()
+            if own.get(mode) and share
+        }
+        self._observer.note(f"joint {index + 1}: {found.failure or f'verified safety {found.safety:.2f}'}")
+        return found
+
+    def _samples(self) -> list[Trial]:
+        return [
+            Trial(
+                self._request.variables(joint.values),
+                {mode: math.log(share) for mode, share in joint.loaded.utilisation.items() if share > 0},
+                (joint.verified or joint.loaded).shaped,
+            )
+            for joint in self._tried
+        ]
+
+    def _proposal(self) -> Proposal:
+        radius = _LAST_RADIUS if any(found.shaped for found in self._verified()) else _RADIUS
+        return self._request.sizing.propose(self._samples(), self._shifts, radius)
+
+    def _same_as(self, variables: Floats) -> int | None:
+        """The index of the nearest trial, if that counts as the same joint."""
+        distances = [np.abs(sample.variables - variables).max() for sample in self._samples()]
+        return int(np.argmin(distances)) if min(distances) < _SAME else None
+
+    def _worst(self, joint: TriedJoint) -> float:
+        """The logarithm of its largest utilisation, as a finer mesh would find it."""
+        shares = joint.loaded.utilisation.items()
+        return max(
+            (math.log(share) + self._shifts.get(mode, 0.0) for mode, share in shares if share),
+            default=math.inf,
+        )
+
+    def _is_close(self, joint: TriedJoint, proposal: Proposal) -> bool:
+        least = self._request.mass(self._request.sizing.features(proposal.variables))
+        return joint.loaded.shaped and abs(self._worst(joint)) < _CLOSE and joint.mass < (1 + _CLOSE) * least
+
+    def _is_wanted(self, found: Loaded) -> bool:
+        return found.shaped and self._holds(found) and found.safety <= SURPLUS * self._request.safety
+
+    def _holds(self, found: Loaded) -> bool:
+        return found.safety >= self._request.safety and not found.yields_in_press
+
+    def _verified(self) -> list[Loaded]:
+        return [joint.verified for joint in self._tried if joint.verified]
+
+    def _best(self) -> int:
+        """By the own mesh: the lightest of those that hold, or else the strongest."""
+
+        def order(index: int) -> tuple[bool, float, float]:
+            joint = self._tried[index]
+            return not (joint.verified or joint.loaded).shaped, max(self._worst(joint), _CLOSE), joint.mass
+
+        return min(range(len(self._tried)), key=order)
+
+    def _choice(self, proposal: Proposal) -> DesignChoice:
+        """Among the verified joints: the lightest of those that hold, or else the safest."""
+        if not self._verified() and self._tried[self._best()].loaded.utilisation:
+            self._verify(self._best())
+        rated = {
+            index: joint.verified
+            for index, joint in enumerate(self._tried)
+            if joint.verified and not joint.verified.failure
+        }
+        if not rated:
+            last = self._tried[-1]
+            raise SolverError(
+                f"no joint could be shaped and rated; the last: {(last.verified or last.loaded).failure}"
+            )
+
+        def order(index: int) -> tuple[bool, bool, float]:
+            found, holds = rated[index], self._holds(rated[index])
+            return not holds, not found.shaped, self._tried[index].mass if holds else -found.safety
+
+        index = min(rated, key=order)
+        found, is_best = rated[index], self._same_as(proposal.variables) == index
+        status: DesignStatus = "stalled"
+        if self._is_wanted(found) or (self._holds(found) and found.shaped and is_best):
+            status = "converged"
+        elif not self._holds(found) and proposal.worst > math.log(AIM) / 2:
+            status = "unreachable"
+        shares = found.utilisation
+        modes = sorted(
+            (mode for mode in shares if shares[mode] > 1 / SURPLUS), key=lambda mode: -shares[mode]
+        )
+        return DesignChoice(
+            status=status,
+            required_safety=self._request.safety,
+            safety=found.safety,
+            chosen=index + 1,
+            limited_by=[*modes, *proposal.held_by],
+            advice=[] if self._holds(found) else self._advice(index, found.mode, proposal),
+            load=self._request.usual.settings.load,
+            trials=self._tried,
+        )
+
+    def _advice(self, index: int, mode: str, proposal: Proposal) -> list[str]:
+        """For each key that helps against the ``mode``: the bound in its way, or that it is not searched."""
+        request, samples = self._request, self._samples()
+        if not any(mode in sample.utilisations for sample in samples):
+            return []
+        slopes = request.sizing.slopes(samples, mode, samples[index].variables)
+        advice = []
+        for slope, key in sorted(
+            zip(slopes, [*MAIN_KEYS, *request.other_keys], strict=True), key=lambda each: -abs(each[0])
+        ):
+            bound = f"the {'lower' if slope > 0 else 'upper'} bound of {key} "
+            if abs(slope) < 0.3:
+                break
+            if key not in request.keys:
+                advice.append(f"{'lower' if slope > 0 else 'raise'} {key}, or add it to design.vary")
+            advice += [f"widen {name}" for name in proposal.held_by if name.startswith(bound)]
+        return advice

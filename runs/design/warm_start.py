@@ -1,0 +1,64 @@
+"""A shaped bore, carried over to a joint of other dimensions."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hubshape.case.processes.form.freedom import STROKE, WEDGE
+from hubshape.case.resolved.case import Case
+from hubshape.fem.forming.setup import stroke_from_volume
+from hubshape.formats.files import write_text
+from hubshape.geometry.bore import Bore
+from hubshape.geometry.errors import InputError
+from hubshape.optimizer.variables import Design
+from hubshape.runs.store.folder import contour_text
+
+
+def warm_started(case: Case, other: Case, shaped: Design, contour: Path) -> Case:
+    """The ``case``, to start from its first guess plus what the search added to that of the ``other``.
+
+    The bore is written to ``contour``. If it is none that the case allows, the case stays as it is.
+    """
+    old, new = _guess(other), _guess(case)
+    sizes: Any = case.settings.bore.diameter, other.settings.bore.diameter
+    scale, widening = sizes[0] / sizes[1], _clearance(case) / _clearance(other)
+    added = (shaped.bore.contours(old.bore.z) - old.bore.radii) * widening
+    stretched = [np.interp(new.bore.z / new.bore.length, old.bore.z / old.bore.length, row) for row in added]
+    bore = new.bore.with_radii(new.bore.radii + stretched)
+    values = {key: scale * value for key, value in shaped.values.items() if key == WEDGE}
+    if STROKE in case.ranges:
+        spare = _spare(case, new) + scale * (_spare(other, shaped) - _spare(other, old))
+        values[STROKE] = _filling(case, bore) + spare
+    within = {key: float(f"{np.clip(value, *case.ranges[key]):.6g}") for key, value in values.items()}
+    write_text(contour, contour_text(bore))
+    try:
+        started = case.changed({"bore.contour": str(contour), **within})
+        started.require_solvable()
+    except InputError:
+        return case
+    return replace(started, warnings=case.warnings)
+
+
+def _guess(case: Case) -> Design:
+    z = np.linspace(0, case.bore.length, case.process.shaping(case.setup).samples)
+    guess = case.process.guess(case.setup, case.start(), z, case.ranges)
+    assert guess is not None
+    return guess
+
+
+def _filling(case: Case, bore: Bore) -> float:
+    """The stroke that displaces the volume between blank and bore, in mm."""
+    setup = case.forming("design")
+    return stroke_from_volume(bore, setup.blank_diameter, 1.0, setup.blank_contour)
+
+
+def _spare(case: Case, design: Design) -> float:
+    """What the design's stroke has beyond that, in mm."""
+    return design.values[STROKE] - _filling(case, design.bore)
+
+
+def _clearance(case: Case) -> float:
+    """Between the blank and the given bore, in mm."""
+    return float(case.bore.radii[:2].mean() - case.forming("design").blank_diameter / 2)
