@@ -31,6 +31,7 @@ nav:
   - Tutorial: docs/tutorial.md
   - How to:
       - Recipes: docs/how-to.md
+      - docs/design.md
       - docs/calibration.md
       - docs/assessment.md
       - docs/workshop.md
@@ -47,6 +48,7 @@ nav:
   - Reference:
       - Commands and Python: docs/commands.md
       - docs/cases.md
+      - docs/materials.md
       - docs/tables.md
       - docs/shapes.md
       - docs/run-folder.md

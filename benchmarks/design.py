@@ -19,8 +19,8 @@ from hubshape.formats.files import read_json, write_json, write_text
 
 SAFETY = 1.5
 CASES = {
-    "round": '[bore]\nprofile = "round"\ndiameter = 30\n[hub]\nouter_diameter = 60\n[shaft]\nmaterial = "C45"\n',
-    "lobed": '[bore]\nprofile = "U-2"\n[shaft]\nmaterial = "C45"\n',
+    "round": 'bore = {profile = "round", diameter = 30}\nhub.outer_diameter = 60',
+    "lobed": 'bore.profile = "U-2"',
 }
 BESIDE = {"round": ("round-250", 10), "lobed": ("trochoid-80", 5)}
 """The optimisation to compare with, and how many times as long the design may take."""
@@ -38,7 +38,9 @@ def kept(folder: Path, job: Callable[[Path], Any]) -> dict[str, Any]:
 def run(kind: str, folder: Path) -> bool:
     """Print the figures, and say whether they pass."""
     case, (other, allowed) = folder / f"{kind}.toml", BESIDE[kind]
-    write_text(case, f"{CASES[kind]}[load]\ntorque = [0, 600]\n[design]\nsafety = {SAFETY}\n")
+    write_text(
+        case, f'{CASES[kind]}\nshaft.material = "C45"\nload.torque = [0, 600]\ndesign.safety = {SAFETY}'
+    )
     plain = kept(folder / other, lambda out: hubshape.optimize(other, out=out))
     found = kept(folder / kind, lambda out: hubshape.design(case, out=out))
 

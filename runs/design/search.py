@@ -161,9 +161,10 @@ class DesignSearch:
                 f"no joint could be shaped and rated; the last: {(last.verified or last.loaded).failure}"
             )
 
-        def order(index: int) -> tuple[bool, bool, float]:
+        def order(index: int) -> tuple[bool, bool, bool, float]:
             found, holds = rated[index], self._holds(rated[index])
-            return not holds, not found.shaped, self._tried[index].mass if holds else -found.safety
+            last = self._tried[index].mass if holds else -found.safety
+            return not holds, not found.shaped, not self._is_wanted(found), last
 
         index = min(rated, key=order)
         found, is_best = rated[index], self._same_as(proposal.variables) == index
