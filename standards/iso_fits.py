@@ -10,7 +10,7 @@ _GRADES = range(5, 12)
 _TIGHT = ("p", "r", "s", "t", "u", "v", "x", "y", "z", "za", "zb", "zc")
 _HOLES, _SHAFTS = ("H", *map(str.upper, _TIGHT)), ("h", "k", "m", "n", *_TIGHT)
 
-Deviations = tuple[int, int]
+Deviations = tuple[float, float]
 """The lower and the upper one from the nominal size, in µm."""
 
 
@@ -30,6 +30,22 @@ def fit_deviations(name: str, diameter: float) -> tuple[Deviations, Deviations]:
     if not (row[hole.lower()] and row[shaft]):
         raise RangeError(f"fit.interference {name!r}: ISO 286 has no such fit at {diameter:g} mm")
     return _hole(row, hole, hole_grade), _shaft(row, shaft, shaft_grade)
+
+
+def class_deviations(name: str, diameter: float) -> Deviations:
+    """Those of one class, such as H7 or h6, at a nominal ``diameter`` in mm."""
+    found = re.fullmatch(r"([A-Za-z]{1,2})(\d{1,2})", name.strip(), re.ASCII)
+    if not found or found[1] not in (*_HOLES, *_SHAFTS, "JS", "js") or int(found[2]) not in _GRADES:
+        raise RangeError(
+            f"{name!r} is no class of the table: H, JS, P to ZC, h, js or k to zc, of grade 5 to 11"
+        )
+    letter, grade = found[1], int(found[2])
+    row = next((row for row in bundled_rows("iso286.csv") if diameter <= float(row["up_to_mm"])), None)
+    if row is None or not row.get(letter.lower(), "0"):
+        raise RangeError(f"the table of ISO 286 has no {name} at {diameter:g} mm")
+    if letter.lower() == "js":
+        return -int(row[f"IT{grade}"]) / 2, int(row[f"IT{grade}"]) / 2
+    return (_hole if letter.isupper() else _shaft)(row, letter, grade)
 
 
 def _shaft(row: dict[str, str], letter: str, grade: int) -> Deviations:

@@ -45,6 +45,7 @@ def optimize(
     if search.fatigue and (limit := search.fatigue.endurance):
         label = "rating" if limit.rating else "endurance limit"
         rows.append((label, f"{limit.rating or limit}, predicted on the {limit.preset} mesh"))
+    rows += search.production.rows() if search.production else ()
     show(result.summary, [*rows, *_joining_rows(joint, result)], as_json)
 
 
@@ -60,7 +61,8 @@ def design(
         joint = replace(joint, figures=verified.figures, tracks=verified.tracks)
     # The contour that the last search started from is no input of the user's.
     rows = [row for row in _joining_rows(joint, result) if row[0] != "bore.contour"]
-    show(result.summary, [*design_rows(search), *rows], as_json)
+    made = search.production.rows() if search.production else ()
+    show(result.summary, [*design_rows(search), *made, *rows], as_json)
 
 
 def simulate(

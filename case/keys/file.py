@@ -29,7 +29,9 @@ _DISPLACED = {
     "target.pressure": ("target.table",),
     "bore.section": ("bore.profile", "bore.eccentricity", "bore.f2_f1", "bore.f3_f2"),
     "bore.profile": ("bore.section",),
-    "joining.volume_ratio": ("joining.stroke",),
+    "joining.volume_ratio": ("joining.stroke", "joining.force"),
+    "joining.force": ("joining.stroke",),
+    "joining.stroke": ("joining.force",),
 }
 
 # Besides its own error, which is a ValueError, the reader fails on endless numbers and endless brackets.
@@ -110,7 +112,8 @@ def read_case_file(path: Path | None, overrides: Mapping[str, Any]) -> CaseFile:
     content = read_toml(path) if path else {}
     if path and not content:
         raise InputError(f"{path} is empty; hubshape init writes a case to start from")
-    displaced = {other: None for key in overrides for other in _DISPLACED.get(key, ())}
+    given = [key for key, value in overrides.items() if value is not None]
+    displaced = {other: None for key in given for other in _DISPLACED.get(key, ())}
     settings = checked(content, {**displaced, **overrides}, sections())
     if not any(key.startswith(VARY) for key in overrides):
         # A value that is set is meant as it stands, in a study of a finished run too.

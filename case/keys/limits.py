@@ -46,6 +46,8 @@ _LIMITS = {
     ("shaft.projection", "shaft.shoulder_distance"): Limits(1e-3, 20, "mm", 1),
     ("tool.free_length_below", "tool.free_length_above"): Limits(1e-3, 5, "mm", 1),
     ("joining.stroke",): Limits(3.5e-4, 20, "mm", 1),
+    ("joining.force",): Limits(20, 2e4, "N", 2),
+    ("hub.oversize",): Limits(0, 0.05, "mm", 1),
     ("joining.interference",): INTERFERENCE,
     ("joining.volume_ratio",): Limits(0.1, 10),
     ("hub.youngs_modulus", "shaft.youngs_modulus"): Limits(1000, 1e6, "MPa"),

@@ -86,6 +86,6 @@ def material_warnings(settings: Any, flows: bool) -> Iterator[str]:
     if flows and shaft.flow_curve is None:
         yield (
             f"the flow curve of {find_grade(shaft.material, 'shaft') or shaft.material} is estimated from "
-            f"R_p0.2 = {shaft.yield_strength:.0f} and R_m = {shaft.tensile_strength:.0f} MPa. That can overrate "
-            "the pressure by a fifth: give a measured shaft.flow_curve before you cut steel"
+            f"R_p0.2 = {shaft.yield_strength:.0f} and R_m = {shaft.tensile_strength:.0f} MPa. That can "
+            "overrate the pressure by a fifth: give a measured shaft.flow_curve before you cut steel"
         )

@@ -94,6 +94,9 @@ class HubSection(PartSection):
         "Of the arcs that round both edges of the bore, within the hub's length, in mm; 0 is a sharp edge. "
         "Left out, for a shrink fit: 0."
     )
+    oversize: float | None = _key(
+        "By how much the outer diameter is larger than the tool is set for, in mm. It adds to the preload."
+    )
     material: str = _key(
         'A named material, such as "42CrMo4-hardened", "100Cr6" or "C45+QT"; or a name of your own with '
         "youngs_modulus and yield_strength.",
@@ -152,6 +155,7 @@ class JoiningSection(FileSection):
     stroke: Positive | None = _key(
         "Punch travel in mm. Left out: from volume_ratio and the bore as given; a search may change it."
     )
+    force: Positive | None = _key("Instead of the stroke: the punch goes on until it has this force, in N.")
     volume_ratio: Positive = _key(
         "Volume that the punch displaces over that between blank and bore. Unused if stroke is given.", 1.4
     )
@@ -331,6 +335,33 @@ class LoadSection(FileSection):
     )
 
 
+Tolerance = float | Annotated[list[float], Pair] | None
+
+
+class TolerancesSection(FileSection):
+    """What the workshop holds. Each error is plus and minus one number, or [lower, upper]."""
+
+    workshop: Literal["published"] | None = _key(
+        '"published" fills in the errors of size and setting of Ulrich 2024, centred. With no key at all in '
+        "this section, optimize takes those."
+    )
+    distribution: Literal["uniform", "normal"] | None = _key(
+        'Of each error. "normal" takes its range as ±3 standard deviations. Left out: "uniform".'
+    )
+    bore_diameter: Tolerance | str = _key('Of the whole bore, in mm; or a class of ISO 286, such as "H7".')
+    blank_diameter: Tolerance | str = _key('In mm, or a class such as "h7". The sleeve fits each blank.')
+    hub_outer_diameter: Tolerance | str = _key("In mm, or a class. It changes the preload.")
+    blank_length: Tolerance = _key("In mm. The punch stops at a fixed place, so it acts like the stroke.")
+    waviness: Tolerance = _key("The amplitude in mm of a sine along the bore, 0.16 diameters long.")
+    stroke: Tolerance = _key("Of a press that stops by stroke, in mm.")
+    force: Tolerance = _key("Of a press that stops by force, relative: 0.01 is 1 %.")
+    friction: Tolerance = _key("Of the coefficient between shaft and hub.")
+    flow_stress: Tolerance = _key("Of the shaft's whole flow curve and its strengths, relative.")
+    joints: Annotated[int, Field(ge=12, le=1000)] | None = _key(
+        "How many joints assess simulates and rates, for the scrap. Left out: 16."
+    )
+
+
 class DesignSection(FileSection):
     """What `design` looks for. No other command reads it."""
 
@@ -356,6 +387,7 @@ class CaseFile(FileSection):
     optimizer: OptimizerSection = Field(default_factory=OptimizerSection)
     mesh: MeshSection = Field(default_factory=MeshSection)
     load: LoadSection = Field(default_factory=LoadSection)
+    tolerances: TolerancesSection = Field(default_factory=TolerancesSection)
     design: DesignSection = Field(default_factory=DesignSection)
 
 

@@ -11,7 +11,7 @@ Ranges = Mapping[str, tuple[float, float]]
 
 _REFUSED = {
     ("bore.", "hub.length", "hub.edge_radius"): "it describes the bore, whose contour is what is searched",
-    ("target.", "optimizer.", "mesh.", "load.", "design."): "it is no part of the joining",
+    ("target.", "optimizer.", "mesh.", "load.", "design.", "tolerances."): "it is no part of the joining",
     ("joining.volume_ratio",): "it only sets the stroke, so vary joining.stroke",
     ("hub.yield_strength", "shaft.yield_strength", "hub.thermal_", "shaft.thermal_"): (
         "the joining does not depend on it"

@@ -78,6 +78,17 @@ class Replayer(Protocol):
         ...
 
 
+@runtime_checkable
+class ErrorReplayer(Protocol):
+    """A simulator that can measure how the contact and the press's force respond to errors of manufacture."""
+
+    def replay_errors(
+        self, bore: Bore, twins: Sequence[tuple[Any, Bore]], guide: Guide, progress: Progress | None
+    ) -> list[tuple[BoreFields, float]]:
+        """The contact and the force (N) of ``bore``, then those of each twin, which is a setup and a bore."""
+        ...
+
+
 class Joiner(Simulator, Protocol):
     """A simulator that can also give the solved model, for a service load."""
 
@@ -192,6 +203,10 @@ class Process(Protocol[S]):
 
     def figures(self, state: JoinedState) -> ProcessFigures:
         """Its own numbers of a joining."""
+
+    def as_run(self, setup: S, state: JoinedState | None) -> S:
+        """The setup with the setting that has given this ``state``, if that was not known beforehand."""
+        return setup
 
     def setting(self, setup: S) -> ProcessSetting:
         """What a summary repeats of the setup."""

@@ -13,6 +13,7 @@ from hubshape.case.keys.file import checked, find_case, named, read_case_file
 from hubshape.case.keys.limits import check_defaults, check_limits
 from hubshape.case.keys.schema import TABLE_KEYS, VARY, CaseFile, fill, flatten, sections
 from hubshape.case.keys.spectrum import resolve_spectrum
+from hubshape.case.keys.tolerances import Scatter, scatter_of, states_errors
 from hubshape.case.keys.vary import Ranges, resolve_vary
 from hubshape.case.processes.own.process import OwnSolver, with_own_solver
 from hubshape.case.processes.process import OutsideModel, Process, Setup
@@ -184,6 +185,10 @@ class Case:
         """None if nothing says what the shaft endures."""
         return fatigue_limits(self.settings, self.process.fs_limit)
 
+    def scatter(self) -> Scatter:
+        """Of a formed joint: its ``[tolerances]``, or else those of the published workshop."""
+        return scatter_of(self.settings.tolerances, self.settings, bool(self.bore.lobes))
+
     def material_warnings(self) -> Iterator[str]:
         """What the figures of its materials rest on, where that is doubtful."""
         return materials.material_warnings(
@@ -295,6 +300,8 @@ def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     loaded = Case(
         path.stem, settings, tables, {}, bore, process, process.setup(settings, tables), target, path, fault
     )
+    if states_errors(settings.tolerances):
+        loaded.scatter()
     if loaded.planned_updates is None:
         fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
     return loaded

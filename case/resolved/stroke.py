@@ -28,7 +28,9 @@ class ContourRun:
     def kept(self, stated: Collection[str]) -> dict[str, float]:
         """What a case with its contour takes over, unless that has ``stated`` its own."""
         found = {key: value for key, value in self.varied.items() if key not in stated}
-        return found | {"joining.stroke": self.stroke, "shaft.blank_diameter": self.blank_diameter}
+        found |= {"joining.stroke": self.stroke, "shaft.blank_diameter": self.blank_diameter}
+        found.pop("joining.stroke" if "joining.force" in stated else "joining.force", None)
+        return found
 
     def serves(self, given: Any, stated: Collection[str], overrides: Mapping[str, Any]) -> bool:
         """Whether the ``given`` keys have this run's blank or none, and ask for no stroke of their own."""
@@ -47,11 +49,13 @@ def contour_run(given: CaseFile) -> ContourRun | None:
         return None
     try:
         case = flatten(read_json(file.with_name(_MANIFEST), ["case"])["case"])
-        varied = read_json(file.with_name(_SUMMARY), []).get("varied", {}) if case.get(VARY) else {}
+        ended = file.with_name(_SUMMARY)
+        summary = read_json(ended, []) if case.get(VARY) or "joining.force" in case else {}
         # A design has also varied the joint itself, which a contour does not bring along.
-        varied = {key: value for key, value in varied.items() if key in case[VARY]}
+        varied = {key: value for key, value in summary.get("varied", {}).items() if key in case[VARY]}
+        values: dict[str, Any] = {"joining.stroke": summary.get("stroke")} | case | varied
         keys = "joining.stroke", "shaft.blank_diameter", "joining.volume_ratio"
-        stroke, blank, ratio = (float((case | varied)[key]) for key in keys)
+        stroke, blank, ratio = (float(values[key]) for key in keys)
         return ContourRun(Path(given.bore.contour).parent, stroke, blank, ratio, varied)
     except (InputError, OSError, KeyError, TypeError, ValueError):
         # The stroke is then computed, which has a warning of its own.
@@ -70,7 +74,7 @@ def stroke_warnings(resolved: Any, stated: Collection[str], run: ContourRun | No
             "shaped for another stroke gives another pressure, so set joining.stroke to that of its run"
         ] * computed
     then = f"{run.stroke:.3f} mm on a blank of {run.blank_diameter:g} mm"
-    now, press = flatten(resolved.model_dump()), ("joining.stroke", "shaft.blank_diameter")
+    now, press = flatten(resolved.model_dump()), ("joining.stroke", "joining.force", "shaft.blank_diameter")
     others = [
         f"the contour of the run in {run.folder} belongs to {key} = {value:.6g}, not {now[key]:.6g}"
         for key, value in run.varied.items()

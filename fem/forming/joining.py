@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -102,6 +103,16 @@ class Joining:
         start_replay(press, press.wall.twins(bore, linear), press.twins)
         return list(replayed_contacts(self._finish(press, progress), press.twins))
 
+    def replay_errors(
+        self, bore: Bore, twins: Sequence[tuple[JoiningSetup, Bore]], guide: Guide, progress: Progress | None
+    ) -> list[tuple[BoreFields, float]]:
+        """Like `replay`, with the punch's last force in N beside each contact."""
+        press = self.press(bore, guide)
+        press.twins = [self._twin(setup).press(each) for setup, each in twins]
+        start_replay(press, [], press.twins)
+        contacts = replayed_contacts(self._finish(press, progress), press.twins)
+        return list(zip(contacts, (model.punch_forces[-1] for model in press.models), strict=True))
+
     def join(self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None) -> Press:
         """Like `run`, but gives the solved model itself, which further load steps can carry on."""
         return self._finish(self.press(bore, guide), progress)
@@ -123,8 +134,8 @@ class Joining:
 
     def _finish(self, press: Press, progress: Progress | None) -> Press:
         # A whole twin has a free stroke of its own, so it takes all of the load steps.
-        shortcut = None if press.twins else self._free_stroke
-        before = self._free_stroke.upsetting.solver.iterations
+        shortcut = None if press.twins else self.free_stroke
+        before = self.free_stroke.upsetting.solver.iterations
         others, total = 0, 3 + self.resolution.press_steps + 2 * self.resolution.release_steps
         try:
             for name in press.steps(shortcut):
@@ -133,7 +144,7 @@ class Joining:
                     progress(name, others + len(press.punch_forces) - 1, total)
         except SolverError as error:
             raise SolverError(explain_failure(str(error), self.setup, press.bore)) from None
-        press.solver.iterations += self._free_stroke.upsetting.solver.iterations - before
+        press.solver.iterations += self.free_stroke.upsetting.solver.iterations - before
         return press
 
     def _twin(self, setup: JoiningSetup) -> "Joining":
@@ -149,9 +160,11 @@ class Joining:
         return twin
 
     @cached_property
-    def _free_stroke(self) -> FreeStroke:
+    def free_stroke(self) -> FreeStroke:
+        """The part of the stroke that is the same for every bore."""
         alone = Space([self.shaft], tools=1)
-        return FreeStroke(Upsetting(alone, self.setup, self.resolution, self.setup.mouth(self._length)))
+        setup = replace(self.setup, force=None)
+        return FreeStroke(Upsetting(alone, setup, self.resolution, setup.mouth(self._length)))
 
 
 def check_memory(cells: float) -> None:

@@ -84,7 +84,7 @@ class Press(Upsetting):
         def load(share: float) -> None:
             for model in self.models:
                 inward = model.setup.wedge_travel * np.tan(np.radians(model.setup.tool.wedge_angle))
-                model.segments.travel[0] = -share * inward
+                model.segments.travel[0] = -share * (inward + model.setup.hub_oversize / 2)
 
         yield from self.solver.follow("preload", load, [0.0, 1.0])
 
@@ -93,6 +93,8 @@ class Press(Upsetting):
         if shortcut:
             shrunk = np.abs(self.solver.displacement[:, self.hub.part.nodes]).max()
             for checkpoint in shortcut.clear_of(self.wall, self.space.harmonics.angles, 1.5 * shrunk):
+                if checkpoint.punch_forces[-1] > 0.9 * (self.setup.force or np.inf):
+                    break
                 self.restore(checkpoint)
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()

@@ -51,6 +51,10 @@ class JoiningSetup:
     """Mesh and load steps: "draft", "standard" or "fine"; or "finer", which only checks "fine"."""
     overtravel: float = 0.0
     """How far the punch goes past the stroke that the mesh is made for."""
+    force: float | None = None
+    """In N. If given, the punch stops at this force, and ``stroke`` is only about where that is."""
+    hub_oversize: float = 0.0
+    """By how much the hub's outer diameter is larger than the segments are set for."""
     for_service: bool = False
     """Whether the mesh also resolves the zone that slips under load."""
     hub_outside: Floats | None = field(default=None, compare=False)

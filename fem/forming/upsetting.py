@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.mechanics.contact import Contact, ContactLaw
@@ -20,6 +21,10 @@ from hubshape.geometry.arrays import Floats
 
 _PUNCH_FACE = 20.0
 """Stiff enough to stay flat, as a multiple of Young's modulus over the blank's diameter."""
+_FORCE_STEPS = 4
+"""The last load steps of a press that stops by force, in which the force is given and not the travel."""
+_SLACK = 1e-6
+"""A spring this much softer, stretched this much further, pushes with a force that does not change."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,23 +93,74 @@ class Upsetting:
             self.solver.terms.append(Foundation(self.space, part, surface, "hoop", stiffness))
 
     def stroke(self) -> Iterator[float]:
-        """The punch travels what is left of its stroke."""
+        """The punch travels what is left of its stroke, or until it has the setup's force."""
+        end = self.path[-1]
 
         def load(travel: float) -> None:
             for model in self.models:
-                model.ram.travel[2] = -travel * (model.path[-1] / self.path[-1])
+                model.ram.travel[2] = -travel * (model.path[-1] / end)
             # An error of equilibrium does not add up: each step starts from what the last has left of it.
             self.solver.tolerance = tolerance * self.resolution.early_tolerance_factor ** min(
-                1, 10 * (1 - travel / self.path[-1])
+                1, 10 * (1 - travel / end)
             )
 
         done, tolerance = len(self.punch_forces) - 1, self.solver.tolerance
         for travel in self.solver.follow("press", load, self.path[done:], fresh=not done):
-            force = self.punch.reactions.sum()
-            carried = sum(contact.forces()[:, 2].sum() for contact in self.contacts)
-            self.imbalance = max(self.imbalance, abs(force + self.die.reactions.sum() - carried) / force)
-            self.punch_forces.append(force)
+            self._read_forces()
             yield travel
+            if self._nears_force():
+                self.solver.tolerance = tolerance
+                yield from self._up_to_force()
+                return
+
+    def _nears_force(self) -> bool:
+        """Whether the last load steps of a press that stops by force must begin."""
+        if self.setup.force is None:
+            return False
+        before, now = self.punch_forces[-2:]
+        rise = (now - before) * (len(self.punch_forces) > 2)
+        return (
+            len(self.punch_forces) + _FORCE_STEPS >= len(self.path)
+            or now + _FORCE_STEPS * rise >= self.setup.force
+        )
+
+    def _up_to_force(self) -> Iterator[float]:
+        """The ram pushes with a rising force, whatever its travel."""
+        done, force, goal = len(self.punch_forces), self.punch_forces[-1], self.setup.force or 0.0
+        if force > goal:
+            raise SolverError("the punch has passed joining.force within one load step")
+        rams = [
+            (model.ram, model.ram.stiffness[0, 2, 2], (model.setup.force or 0.0) / goal)
+            for model in self.models
+        ]
+        for ram, spring, _ in rams:
+            ram.stiffness[0, 2, 2] = _SLACK * spring
+        place = self.ram.read(self.solver.unknowns)[0, 2]
+
+        def load(push: float) -> None:
+            for ram, spring, share in rams:
+                ram.travel[2] = place - share * push / (_SLACK * spring)
+
+        # The rate predicts the next step, so it changes its unit with the load.
+        self.solver.rate = (
+            self.solver.rate * np.diff(self.path)[done - 2] / max(force - self.punch_forces[-2], goal - force)
+        )
+        self.path = self.path[:done]
+        for push in self.solver.follow(
+            "press", load, np.linspace(force, goal, _FORCE_STEPS + 1), fresh=False
+        ):
+            self._read_forces()
+            self.path = np.append(self.path, push / rams[0][1] - self.ram.read(self.solver.unknowns)[0, 2])
+            yield self.path[-1]
+        for ram, spring, _ in rams:
+            ram.stiffness[0, 2, 2], ram.travel[2] = spring, -self.path[-1]
+
+    def _read_forces(self) -> None:
+        """After a load step of the press."""
+        for model in self.models:
+            model.punch_forces.append(model.punch.reactions.sum())
+        force, carried = self.punch_forces[-1], sum(contact.forces()[:, 2].sum() for contact in self.contacts)
+        self.imbalance = max(self.imbalance, abs(force + self.die.reactions.sum() - carried) / force)
 
     def checkpoint(self) -> Checkpoint:
         solver, shears = self.solver, [contact.old_shears for contact in self.contacts]

@@ -220,7 +220,7 @@ def _check_keys(keys: tuple[str, ...], usual: Case, has_level: bool) -> None:
         if key not in values:
             raise InputError(f"{DESIGN_VARY} names the unknown key {key}{suggestion(key, values)}")
         if (
-            key.startswith(("load.", "design.", "optimizer."))
+            key.startswith(("load.", "design.", "tolerances.", "optimizer."))
             or not isinstance(values[key], float)
             or values[key] <= 0
         ):

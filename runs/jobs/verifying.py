@@ -1,21 +1,26 @@
 """What an optimisation verifies before it hands a bore over: finer meshes, and the workshop's errors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.optimizer.ladder import Solve
 from hubshape.optimizer.loop import Iterate
 from hubshape.optimizer.variables import Design
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.jobs.optimisation import Optimisation, warned
+from hubshape.runs.jobs.production import Workshop
+from hubshape.runs.store.production_records import Production
 from hubshape.runs.store.records import SearchSummary, Sensitivity, VerificationStep, Verified
 from hubshape.runs.store.summary import track_summaries
 from hubshape.runs.store.verdict import LATER_FAILURE, NOT_VERIFIED
 
+Estimate = Callable[[str, float], Tracks]
+"""The tracks of a joint with one error of this size."""
 _SHARES = np.geomspace(1e-3, 10, 200)
 """Of an error's size, at which the target is tried."""
 
@@ -50,7 +55,13 @@ def verified(
         if solve.preset in presets
     ]
     warnings = [f"{LATER_FAILURE}: {failure}" if met else unverified] * bool(failure)
-    sensitivities = list(_sensitivities(run, case, best, tracks)) if met else None
+    run.observer.note("trying the errors of the workshop")
+    production, estimate = None, None
+    try:
+        production, estimate = _production(run, case, best)
+    except (SolverError, MemoryError) as error:
+        warnings.append(f"the ways to stop the press were not compared: {error or 'the memory ran out'}")
+    sensitivities = list(_sensitivities(run, case, best, tracks, estimate)) if met else None
     return replace(
         summary,
         verified=Verified(
@@ -62,18 +73,44 @@ def verified(
             history=history,
         ),
         sensitivities=sensitivities,
+        production=production,
         total_seconds=run.seconds,
         joint=replace(summary.joint, warnings=[*warnings, *case.warnings, *record.warnings]),
     )
 
 
-def _sensitivities(run: Optimisation, case: Case, best: Iterate, verified: Tracks) -> Iterator[Sensitivity]:
-    """Each error is simulated on the run's own mesh, and its effect added to the ``verified`` tracks."""
-    run.observer.note("trying the errors of the workshop")
+def _production(run: Optimisation, case: Case, best: Iterate) -> tuple[Production | None, Estimate | None]:
+    """Neither, unless a press makes the joint and its solver can replay."""
+    if not isinstance(case.setup, JoiningSetup):
+        return None, None
+    state = run.simulations.state(run.own.records[run.own.iterate(best.tracks)])
+    setup = case.process.as_run(case.setup, state)
+    workshop = Workshop(run.folder, case, setup, best.design, best.tracks, run.observer)
+    if (model := workshop.model(run.verifications)) is None:
+        return None, None
+
+    def estimate(error: str, size: float) -> Tracks:
+        name = "bore_diameter" if error == "diameter" else error
+        return workshop.changed(model, "stroke", {name: np.array([size])})[0]
+
+    return workshop.production(model), estimate
+
+
+def _sensitivities(
+    run: Optimisation, case: Case, best: Iterate, verified: Tracks, estimate: Estimate | None
+) -> Iterator[Sensitivity]:
+    """The effect of each error on the run's own mesh, added to the ``verified`` tracks.
+
+    Without an ``estimate`` of it, each error is simulated.
+    """
     for error, size, setup, bore in case.process.deviations(case.setup, best.bore):
-        label = f"{error}{size:+.3g}".replace(".", "_")
+        label, design = f"{error}{size:+.3g}".replace(".", "_"), Design(bore, best.values)
         try:
-            tracks = run.verifications.tracks(label, setup, Design(bore, best.values), best.design)
+            tracks = (
+                estimate(error, size)
+                if estimate
+                else run.verifications.tracks(label, setup, design, best.design)
+            )
         except SolverError:
             yield Sensitivity(error=error, size=size, mean_change=np.nan, rms_change=np.nan, allowed=np.nan)
             continue

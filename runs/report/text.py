@@ -220,7 +220,7 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         + ". Each point is a finite-element simulation of the joining. A step on a finer mesh stands above "
         "the last simulation before it.",
     }
-    setting = run.case.process.setting(run.case.setup)
+    setting = run.case.process.setting(run.case.process.as_run(run.case.setup, best.state))
     return shared | figures.process.captions(figures.hub_von_mises, setting, of_best, strips)
 
 

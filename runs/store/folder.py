@@ -61,7 +61,7 @@ CONTENT = (
 _WENT_ON = (earlier.EARLIER, earlier.START)
 
 # Keys that change no stored simulation, so a folder serves any value of them.
-_FREE_KEYS = ("title", "load.", "design.", "optimizer.max_simulations")
+_FREE_KEYS = ("title", "load.", "tolerances.", "design.", "optimizer.max_simulations")
 _SEARCH_KEYS = ("target.", "optimizer.")
 _LIBRARIES = ("hubshape", "numpy", "scipy", "scikit-fem", "numba", "gmsh")
 

@@ -15,6 +15,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
 from hubshape.runs.store.assessment_records import Endurance
 from hubshape.runs.store.design_records import DesignChoice
+from hubshape.runs.store.production_records import Production
 
 Command = Literal["simulate", "optimize"]
 
@@ -217,6 +218,7 @@ class SearchSummary:
     check_failure: str | None = field(default=None, metadata=OPTIONAL)
     """Why a finer mesh gave no result, which ends a search."""
     sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
+    production: Production | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
     mass: float | None = field(default=None, metadata=OPTIONAL)
     """Of a design's hub and of the shaft within it, in kg."""

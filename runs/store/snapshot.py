@@ -111,7 +111,8 @@ class Snapshot:
             figures |= {name: plot.draw(best.state) for name, plot in self.case.process.plots.items()}
         # The earlier model had another tool under the same keys.
         if not is_earlier(self.manifest):
-            figures |= self.case.process.drawings(self.case.setup, best.iterate.bore)
+            setup = self.case.process.as_run(self.case.setup, best.state)
+            figures |= self.case.process.drawings(setup, best.iterate.bore)
         for key, read in flow_readings(self.case).items():
             if read.steps:
                 plot = flow_curve_plot(read.curve, read.given, read.measured_to, read.saturating)

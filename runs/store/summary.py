@@ -37,7 +37,7 @@ def state_summary(
     return JointSummary(
         warnings=list(state_warnings(state, case)),
         figures=state_figures(state, case),
-        setting=case.process.setting(case.setup),
+        setting=case.process.setting(case.process.as_run(case.setup, state)),
         flank_angle=largest_flank_angle(state.bore),
         max_eccentricity=state.bore.eccentricity.max(),
         tracks=track_summaries(tracks, wanted),

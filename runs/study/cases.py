@@ -11,7 +11,9 @@ from typing import Any
 
 from hubshape.case.keys.file import bundled_cases, find_case
 from hubshape.case.keys.inputs import contour_columns, scaled_flow_columns
-from hubshape.case.keys.schema import TABLE_KEYS
+from hubshape.case.keys.schema import TABLE_KEYS, TolerancesSection
+from hubshape.case.keys.tolerances import Scatter, scatter_of
+from hubshape.case.processes.form.errors import deviated_bore, deviated_setup
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.formats.files import user_path
 from hubshape.formats.tables.table import format_table
@@ -74,7 +76,8 @@ def resolve_variants(
             return case_file(os.fspath(name), home).load(changes, to_solve)
 
         nominal = load({}) if study.settings.tolerances else None
-        for number, point in enumerate(study.points, start=1):
+        points = study.scattered(_scatter(study, nominal)) if nominal else study.points
+        for number, point in enumerate(points, start=1):
             try:
                 case = scattered(nominal, point, Path(scratch)) if nominal else load(point)
                 if "assess" in study.commands:
@@ -85,29 +88,54 @@ def resolve_variants(
     return variants
 
 
+def _scatter(study: Study, nominal: Case) -> Scatter:
+    """Of the errors that act in the nominal joint's press."""
+    assert study.settings.tolerances is not None
+    by_force = nominal.forming("a tolerance study").force is not None
+    scatter = scatter_of(study.settings.tolerances, nominal.settings, bool(nominal.bore.lobes)).of_press(
+        by_force
+    )
+    if not scatter.ranges:
+        raise InputError(
+            f"no error of [tolerances] acts when the press stops by {'force' if by_force else 'stroke'}"
+        )
+    return scatter
+
+
 def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Case:
     """The nominal joint plus the ``offsets``. All else stays: a wider bore does not get a longer stroke."""
-    setup = nominal.forming("a tolerance study")
-
-    def offset(name: str) -> float:
-        return offsets.get(f"tolerances.{name}", 0.0)
-
-    bore, shaft, strength = nominal.bore, nominal.settings.shaft, 1 + offset("flow_stress")
-    tables = {"bore.contour": contour_columns(bore.with_radii(bore.radii + offset("bore_diameter") / 2))}
+    errors = {key.removeprefix("tolerances."): offset for key, offset in offsets.items()}
+    plain, shaft, strength = (
+        nominal.forming("a tolerance study"),
+        nominal.settings.shaft,
+        1 + errors.get("flow_stress", 0.0),
+    )
+    setup = deviated_setup(plain, errors)
+    tables = {"bore.contour": contour_columns(deviated_bore(nominal.bore, errors))}
     if curve := nominal.tables.get("shaft.flow_curve"):
-        tables["shaft.flow_curve"] = scaled_flow_columns(curve, setup.shaft_material, strength)
+        tables["shaft.flow_curve"] = scaled_flow_columns(curve, plain.shaft_material, strength)
+    if setup.blank_contour is not None and "blank_diameter" in errors:
+        tables["shaft.blank_contour"] = dict(zip(("z_mm", "r_mm"), setup.blank_contour, strict=True))
     changes: dict[str, Any] = {
-        "shaft.blank_diameter": setup.blank_diameter + offset("blank_diameter"),
-        "shaft.yield_strength": setup.shaft_material.yield_strength * strength,
-        **({"shaft.tensile_strength": shaft.tensile_strength * strength} if shaft.tensile_strength else {}),
-        "joining.stroke": setup.stroke + offset("stroke"),
-        "joining.friction": setup.friction + offset("friction"),
+        "shaft.blank_diameter": setup.blank_diameter,
+        "shaft.yield_strength": setup.shaft_material.yield_strength,
+        "shaft.tensile_strength": shaft.tensile_strength and shaft.tensile_strength * strength,
+        "hub.oversize": setup.hub_oversize or None,
+        "joining.friction": plain.friction + errors.get("friction", 0.0),
+        **(
+            {"joining.force": setup.force}
+            if setup.force
+            else {"joining.stroke": setup.stroke + setup.overtravel}
+        ),
     }
+    changes = {key: value for key, value in changes.items() if value is not None}
     texts = packed_case(nominal) | {f"{key}.csv": format_table(columns) for key, columns in tables.items()}
     unpack(texts, scratch)
     changes |= {key: scratch / f"{key}.csv" for key in tables}
-    case = load_case(scratch / CASE, changes, to_solve=nominal.fault is None)
-    return replace(case, stated=nominal.stated | changes.keys(), warnings=nominal.warnings)
+    # This joint is one of the sample, and has no scatter of its own.
+    alone = {f"tolerances.{key}": None for key in TolerancesSection.model_fields}
+    case = load_case(scratch / CASE, changes | alone, to_solve=nominal.fault is None)
+    return replace(case, overrides=changes, stated=nominal.stated | changes.keys(), warnings=nominal.warnings)
 
 
 def unpack(texts: Mapping[str, str], scratch: Path) -> None:

@@ -7,37 +7,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, ValidationError
 
 from hubshape.case.keys.file import read_toml, suggestion
-from hubshape.case.keys.schema import Count, FileSection, Pair, Positive, sections
+from hubshape.case.keys.schema import Count, FileSection, Pair, Positive, TolerancesSection, sections
+from hubshape.case.keys.tolerances import ERRORS, Scatter, check_tolerances
 from hubshape.formats.files import user_path
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 
 MAX_CASES = 100_000
 
-
-class Tolerance(NamedTuple):
-    """A quantity of a joint that a tolerance study can vary."""
-
-    label: str
-    """The label of its axis in a plot."""
-    largest: float
-    """The largest offset that is accepted. A larger one is probably in a wrong unit."""
-    unit: str
-    """How to give it, as the end of a sentence in an error message."""
-
-
-TOLERANCES = {
-    "bore_diameter": Tolerance("bore diameter offset in mm", 2, "in mm"),
-    "blank_diameter": Tolerance("blank diameter offset in mm", 2, "in mm"),
-    "stroke": Tolerance("stroke offset in mm", 5, "in mm"),
-    "friction": Tolerance("friction offset", 0.5, "as an offset of the coefficient"),
-    "flow_stress": Tolerance("flow stress, relative change", 0.5, "as a share, such as 0.05 for 5 %"),
-}
-_NARROWEST_TOLERANCE = 0.001
 
 _COMMANDS = (("simulate",), ("optimize",), ("assess",), ("optimize", "assess"))
 
@@ -65,7 +48,7 @@ class StudyFile(FileSection):
     cases: list[dict[str, Any]] = []
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
     sample: Sample | None = None
-    tolerances: dict[str, Annotated[list[float], Pair]] = {}
+    tolerances: TolerancesSection | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +59,19 @@ class Study:
     settings: StudyFile
     commands: tuple[str, ...]
     points: list[Parameters]
-    """The parameters of each case, by dotted key. In a tolerance study the first is the nominal joint."""
+    """The parameters of each case, by dotted key. A tolerance study has none, until its joint is known."""
+
+    @property
+    def size(self) -> int:
+        """The number of its cases."""
+        return len(self.points) or 1 + (self.settings.sample.size if self.settings.sample else 0)
+
+    def scattered(self, scatter: Scatter) -> list[Parameters]:
+        """The points of a tolerance study. The first is the nominal joint."""
+        assert self.settings.sample is not None
+        keys = [f"tolerances.{name}" for name in scatter.ranges]
+        rows = [[0.0] * len(keys), *scatter.offsets(_cube(self.settings.sample, len(keys))).tolist()]
+        return [{key: float(f"{offset:.9g}") for key, offset in zip(keys, row, strict=True)} for row in rows]
 
     @property
     def title(self) -> str:
@@ -105,7 +100,7 @@ def read_study(file: str | os.PathLike[str]) -> Study:
     _validate_keys(settings)
     if settings.tolerances:
         _validate_tolerances(settings, commands)
-    return Study(path, settings, commands, list(_points(settings)))
+    return Study(path, settings, commands, [] if settings.tolerances else list(_points(settings)))
 
 
 def _find(file: str | os.PathLike[str]) -> Path:
@@ -129,9 +124,8 @@ def _with_dotted_keys(content: dict[str, Any]) -> dict[str, Any]:
                 holder[name] = _dotted(holder[name])
     if isinstance(content.get("cases"), list):
         content["cases"] = [_dotted(entry) for entry in content["cases"]]
-    if isinstance(tolerances := content.get("tolerances"), dict):
-        for name, value in tolerances.items():
-            tolerances[name] = [-abs(value), abs(value)] if type(value) in (int, float) else value
+    if content.get("tolerances") == {}:
+        del content["tolerances"]
     return content
 
 
@@ -148,13 +142,21 @@ def _dotted(table: Any) -> Any:
 
 
 def _error_message(faults: list[Any]) -> str:
-    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
-    key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    fault = min(
+        faults, key=lambda fault: (fault["type"] != "extra_forbidden", fault["type"].endswith("_type"))
+    )
+    # A tolerance has a fault for each of its types, which end the place.
+    place = fault["loc"][:2] if fault["loc"][:1] == ("tolerances",) else fault["loc"]
+    key = ".".join(part for part in place if isinstance(part, str))
     if fault["type"] == "extra_forbidden":
         if key in sections():
             return (
                 f"a study has no [{key}]; put keys of the case under [set], or name a case file with `case`"
             )
+        if key.startswith("tolerances."):
+            name = key.removeprefix("tolerances.")
+            hint = suggestion(name, TolerancesSection.model_fields) or f"; known are {', '.join(ERRORS)}"
+            return f"unknown tolerance {name}{hint}"
         known = [*StudyFile.model_fields, *(f"sample.{name}" for name in Sample.model_fields)]
         return f"unknown key {key}{suggestion(key, known)}"
     if fault["type"] == "missing":
@@ -181,7 +183,7 @@ def _validate_keys(settings: StudyFile) -> None:
         raise InputError("[sample] needs [sample.ranges], [sample.choices] or [tolerances]")
     if not (sample or settings.grid or settings.cases or settings.tolerances):
         raise InputError("the study varies nothing: it needs [grid], [[cases]] or [sample]")
-    for key, (lower, upper) in (ranges | settings.tolerances).items():
+    for key, (lower, upper) in ranges.items():
         if lower >= upper:
             raise InputError(f"the range of {key} must rise, but is [{lower:g}, {upper:g}]")
         if _takes_integers(key) and math.ceil(lower) > upper:
@@ -197,21 +199,15 @@ def _validate_keys(settings: StudyFile) -> None:
         for key in keys:
             if places.setdefault(key, place) != place:
                 raise InputError(f"{key} stands in both {places[key]} and {place}")
+    if {"joining.stroke", "joining.force"} <= places.keys() - listed.keys():
+        raise InputError("the press stops at joining.stroke or at joining.force; keep one of them")
     if {"joining.stroke", "joining.volume_ratio"} <= places.keys() - listed.keys():
         raise InputError("joining.volume_ratio has no effect where joining.stroke is given; keep one of them")
 
 
 def _validate_tolerances(settings: StudyFile, commands: tuple[str, ...]) -> None:
-    for name in settings.tolerances.keys() - TOLERANCES.keys():
-        hint = suggestion(name, TOLERANCES) or f"; known are {', '.join(TOLERANCES)}"
-        raise InputError(f"unknown tolerance {name}{hint}")
-    for name, (lower, upper) in settings.tolerances.items():
-        _, largest, unit = TOLERANCES[name]
-        if max(-lower, upper) > largest or upper - lower < _NARROWEST_TOLERANCE * (1 - 1e-9):
-            raise InputError(
-                f"tolerances.{name} is [{lower:g}, {upper:g}], but must lie within ±{largest:g} and be at "
-                f"least {_NARROWEST_TOLERANCE:g} wide; give it {unit}"
-            )
+    assert settings.tolerances is not None
+    check_tolerances(settings.tolerances)
     if settings.sample is None:
         raise InputError("[tolerances] needs a [sample] section with a size")
     if settings.grid or settings.cases or settings.sample.ranges or settings.sample.choices:
@@ -227,23 +223,25 @@ def _points(settings: StudyFile) -> Iterator[Parameters]:
     drawn: list[Parameters] = [{}]
     if sample := settings.sample:
         # In a fixed order, so that the order of the lines in the file does not change the sample.
-        scatter = {f"tolerances.{name}": limits for name, limits in settings.tolerances.items()}
-        drawn = list(_draw(sample, dict(sorted((sample.ranges | scatter).items()))))
-        if scatter:
-            yield dict.fromkeys(drawn[0], 0.0)
+        drawn = list(_draw(sample, dict(sorted(sample.ranges.items()))))
     for entry, node, point in product(settings.cases or [{}], grid, drawn):
         yield entry | node | point
 
 
-def _draw(sample: Sample, ranges: Mapping[str, list[float]]) -> Iterator[Parameters]:
+def _cube(sample: Sample, dimensions: int) -> Floats:
+    """(size, dimensions) numbers between 0 and 1."""
     from scipy.stats import qmc
 
     engine = qmc.Sobol if sample.method == "sobol" else qmc.LatinHypercube
-    choices = dict(sorted(sample.choices.items()))
     with warnings.catch_warnings():
         # Sobol's sequence is most even at powers of two, but of use at any size.
         warnings.filterwarnings("ignore", "The balance properties")
-        cube = engine(len(ranges) + len(choices), seed=sample.seed).random(sample.size)
+        return np.asarray(engine(dimensions, seed=sample.seed).random(sample.size))
+
+
+def _draw(sample: Sample, ranges: Mapping[str, list[float]]) -> Iterator[Parameters]:
+    choices = dict(sorted(sample.choices.items()))
+    cube = _cube(sample, len(ranges) + len(choices))
     integer_keys = set(filter(_takes_integers, ranges))
     for row in cube.tolist():
         shares, point = dict(zip([*ranges, *choices], row, strict=True)), {}

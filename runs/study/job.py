@@ -62,7 +62,7 @@ def run_study(
     observer: StudyObserver,
 ) -> StudyResult:
     """Run the cases that the folder lacks. ``cluster`` is a number of local workers, or an address."""
-    observer.note(f"validating {len(study.points)} cases")
+    observer.note(f"validating {study.size} cases")
     path = out or Path("results", study.path.stem)
     variants = resolve_variants(study, base, overrides, to_solve=not (path / RECORDS).exists())
     with open_study(path, study, variants) as folder:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hubshape.case.keys.tolerances import ERRORS
 from hubshape.formats.files import write_bytes, write_text
 from hubshape.formats.record_files import as_dict
 from hubshape.postprocess.plots.study import Column, bands_plot, response_plot, shares_plot, trade_off_plot
@@ -11,7 +12,6 @@ from hubshape.postprocess.report.page import Chapter, Plot, TextTable, render_pa
 from hubshape.postprocess.sensitivity import PERCENTILES
 from hubshape.runs.store.folder import FIGURES, REPORT
 from hubshape.runs.study.cases import value_text
-from hubshape.runs.study.file import TOLERANCES
 from hubshape.runs.study.folder import TABLE
 from hubshape.runs.study.records import CaseResult, StudySummary, ToleranceSummary
 from hubshape.runs.study.results import figures_of
@@ -90,7 +90,7 @@ def _label(key: str) -> str:
 
 def _parameter_label(key: str) -> str:
     section, _, name = key.partition(".")
-    return TOLERANCES[name].label if section == "tolerances" else key
+    return ERRORS[name].label if section == "tolerances" and name in ERRORS else key
 
 
 def _response_plots(cases: Sequence[CaseResult], rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:

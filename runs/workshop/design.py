@@ -10,6 +10,7 @@ import numpy as np
 
 from hubshape.case.keys.file import find_case
 from hubshape.case.keys.inputs import contour_corners, contour_rows
+from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.case.resolved.sources import table_warnings
 from hubshape.fem.results import JoinedState
@@ -17,7 +18,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
-from hubshape.runs.store import earlier
+from hubshape.runs.store import earlier, simulations
 from hubshape.runs.store.best_case import result_warnings, run_warnings
 from hubshape.runs.store.folder import (
     BEST_CASE,
@@ -67,6 +68,13 @@ class Workpiece:
     def radius(self, grid: LatheGrid) -> Floats:
         """What is to be cut, in mm."""
         return self.case.bore.cut_radius(grid.phi, grid.z[:, None], self.edge_radius)
+
+    def joined(self, observer: Observer) -> JoinedState:
+        """The run's own state; or else the case is solved."""
+        case = self.case
+        return self.state or simulations.make_solver(case.setup, case.reference).run(
+            case.bore, observer.load_step
+        )
 
     @property
     def inputs(self) -> list[Path]:

@@ -19,7 +19,6 @@ from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
-from hubshape.runs.store import simulations
 from hubshape.runs.workshop.design import Workpiece, require_free
 
 SUFFIXES = {
@@ -101,21 +100,20 @@ def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, obs
     elif file_format == "calculix":
         from hubshape.fem.calculix.deck import write_deck
 
-        write_deck(path, case.forming("a CalculiX deck"), case.bore, case.settings.title or case.name)
+        setup = case.forming("a CalculiX deck")
+        setup = case.process.as_run(setup, design.joined(observer)) if setup.force else setup
+        write_deck(path, setup, case.bore, case.settings.title or case.name)
     elif file_format == "stl":
         outline = hub_outline(outer_diameter, case.bore.length, case.setup.hub_outside)
         points, triangles = hub_triangles(grid, design.radius(grid), outline)
         meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
     else:
-        state = design.state
-        if state is None:
-            state = simulations.make_solver(case.setup, case.reference).run(case.bore, observer.load_step)
-        joint_mesh(state).write(path, "vtu")
+        joint_mesh(design.joined(observer)).write(path, "vtu")
 
 
 def _write_series(design: Workpiece, out: Path, force: bool, observer: Observer) -> None:
     """A ParaView collection, with a file for each load step in a folder beside it."""
-    from hubshape.fem.forming.joining import Joining
+    from hubshape.fem.forming.force_stop import joining_model
     from hubshape.fem.mechanics.readout import body_fields
 
     setup = design.case.forming("a series of load steps (.pvd)")
@@ -127,7 +125,7 @@ def _write_series(design: Workpiece, out: Path, force: bool, observer: Observer)
     collection = ElementTree.SubElement(root, "Collection")
     # Nothing is put in place until the last step has converged.
     with tempfile.TemporaryDirectory(prefix=PARTIAL, dir=out.parent) as scratch:
-        steps = Joining(setup, bore).steps(bore)
+        steps = joining_model(setup, bore).steps(bore)
         for number, (step, press) in enumerate(steps, start=1):
             shaft, hub = (body_fields(solid, press.solver.unknowns) for solid in (press.shaft, press.hub))
             name = f"{number:04d}-{step}.vtu"

@@ -71,11 +71,11 @@ def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -
             f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
             f"shaft.blank_diameter ({blank:g} mm)"
         )
-    fill(
-        given.joining,
-        stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour),
-        wedge_travel=(0.9 if bore.lobes else 0.1) * scale,
-    )
+    if given.joining.force is None:
+        fill(given.joining, stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour))
+    elif given.joining.stroke is not None:
+        raise InputError("the press stops at joining.stroke or at joining.force; give only one of them")
+    fill(given.joining, wedge_travel=(0.9 if bore.lobes else 0.1) * scale)
     resolve_torque(settings, [0.0, round(750 * scale**3, 6)], steady=bool(given.load.bending_moment))
     thinnest = given.hub.outer_diameter if outside is None else 2 * outside[:, 0].min()
     _resolve_tool(given, scale, bore.length, (thinnest - greatest) / 2)
@@ -165,13 +165,21 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
         fillet_radius=settings.shaft.fillet_radius,
         hub_outer_diameter=settings.hub.outer_diameter,
         hub_edge_radius=settings.hub.edge_radius,
-        stroke=settings.joining.stroke,
+        stroke=settings.joining.stroke or _usual_stroke(settings),
+        force=settings.joining.force,
+        hub_oversize=settings.hub.oversize or 0.0,
         wedge_travel=settings.joining.wedge_travel,
         friction=settings.joining.friction,
         tool=Tool(**settings.tool.model_dump()),
         preset=settings.mesh.preset,
         samples=max(SAMPLES, round(settings.hub.length / (_SAMPLE_STEP * settings.bore.diameter)) + 1),
     )
+
+
+def _usual_stroke(settings: Any) -> float:
+    """A first estimate for a press that stops by force, in mm."""
+    room = (settings.bore.diameter / settings.shaft.blank_diameter) ** 2 - 1
+    return float(settings.joining.volume_ratio * max(room, 0.05) * settings.hub.length)
 
 
 def _power(key: str) -> int:

@@ -23,7 +23,7 @@ def free_keys(given: Any, resolved: Any, bore: Bore) -> Ranges:
     """The bounds of stroke, preload and blank, each unless the case has ``given`` it; mm."""
     diameter, shaft, stroke = resolved.bore.diameter, resolved.shaft, resolved.joining.stroke
     ranges = {}
-    if given.joining.stroke is None and "volume_ratio" not in given.joining.model_fields_set:
+    if stroke and given.joining.stroke is None and "volume_ratio" not in given.joining.model_fields_set:
         ranges[STROKE] = 0.4 * stroke, 1.8 * stroke
     if given.joining.wedge_travel is None:
         # From a hub that is just held, to a sleeve that nearly strikes it.

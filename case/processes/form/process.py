@@ -68,6 +68,9 @@ class FormProcess(Process[JoiningSetup]):
         "shaft.fillet_radius",
         "hub.flow_curve",
         "joining.stroke",
+        "joining.force",
+        "hub.oversize",
+        "tolerances.",
         "joining.volume_ratio",
         "joining.wedge_travel",
         "tool.",
@@ -93,9 +96,9 @@ class FormProcess(Process[JoiningSetup]):
         return joining_setup(settings, tables)
 
     def solver(self, setup: JoiningSetup, reference: Bore) -> Joiner:
-        from hubshape.fem.forming.joining import Joining
+        from hubshape.fem.forming.force_stop import joining_model
 
-        return Joining(setup, reference)
+        return joining_model(setup, reference)
 
     def ranges(self, given: CaseFile, resolved: CaseFile, bore: Bore) -> Ranges:
         return free_keys(given, resolved, bore)
@@ -127,6 +130,11 @@ class FormProcess(Process[JoiningSetup]):
             peak_pressure=state.contact.pressure.max(),
         )
 
+    def as_run(self, setup: JoiningSetup, state: JoinedState | None) -> JoiningSetup:
+        if setup.force is None or state is None or state.pressing is None:
+            return setup
+        return replace(setup, stroke=float(state.pressing.punch_travel[-1]), force=None)
+
     def setting(self, setup: JoiningSetup) -> Stroke:
         return Stroke(setup.stroke)
 
@@ -157,8 +165,10 @@ class FormProcess(Process[JoiningSetup]):
             )
 
     def advice(self, setup: JoiningSetup) -> str:
+        press = f"lengthen joining.stroke (now {setup.stroke:.3g} mm)"
+        press = f"raise joining.force (now {setup.force:.4g} N)" if setup.force else press
         return (
-            f"lengthen joining.stroke (now {setup.stroke:.3g} mm), lower the preload by joining.wedge_travel "
+            f"{press}, lower the preload by joining.wedge_travel "
             f"(now {setup.wedge_travel:.3g} mm), or take a blank of a stronger steel or a stiffer hub"
         )
 

@@ -1,0 +1,35 @@
+"""A formed joint with errors of manufacture. Their names and units are those of ``[tolerances]``."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from hubshape.case.processes.deviations import wavy
+from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.geometry.bore import Bore
+
+
+def deviated_bore(bore: Bore, offsets: Mapping[str, float]) -> Bore:
+    """With the errors of its own size and form."""
+    bore = wavy(bore, offsets["waviness"]) if offsets.get("waviness") else bore
+    return bore.with_radii(bore.radii + offsets.get("bore_diameter", 0.0) / 2)
+
+
+def deviated_setup(setup: JoiningSetup, offsets: Mapping[str, float]) -> JoiningSetup:
+    """With all other errors. The mesh stays that of the nominal stroke."""
+
+    def offset(name: str) -> float:
+        return offsets.get(name, 0.0)
+
+    steel, strength, contour = setup.shaft_material, 1 + offset("flow_stress"), setup.blank_contour
+    assert steel.flow_curve is not None
+    curve = replace(steel.flow_curve, stress=strength * steel.flow_curve.stress)
+    return replace(
+        setup,
+        blank_diameter=setup.blank_diameter + offset("blank_diameter"),
+        blank_contour=None if contour is None else contour + [[0.0], [offset("blank_diameter") / 2]],
+        hub_oversize=setup.hub_oversize + offset("hub_outer_diameter"),
+        overtravel=setup.overtravel + (0.0 if setup.force else offset("stroke") + offset("blank_length")),
+        force=setup.force and setup.force * (1 + offset("force")),
+        friction=max(setup.friction + offset("friction"), 0.0),
+        shaft_material=replace(steel, flow_curve=curve, yield_strength=strength * steel.yield_strength),
+    )

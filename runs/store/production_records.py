@@ -1,0 +1,52 @@
+"""What the errors of a workshop do to a joint; docs/production.md explains the keys."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hubshape.postprocess.production import Way
+
+WAYS: dict[Way, str] = {
+    "stroke": "at a fixed stroke",
+    "force": "at a fixed force",
+    "paired": "at a stroke for each part",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """One way to stop the press. Pressures in MPa."""
+
+    rms_change_p95: float
+    """19 of 20 joints differ by less from the nominal one; taken as the RMSE is."""
+    mean_change: tuple[float, float]
+    """Of the first track: 9 of 10 joints lie between these."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Production:
+    """The scatter of the pressure."""
+
+    stroke: Stop
+    force: Stop
+    paired: Stop
+    best: Way
+    tighten: str
+    """The error whose halving helps the best way most."""
+    tightened_p95: float
+    """Its ``rms_change_p95`` then."""
+    pairing: dict[str, float]
+    """For each measured size: the stroke to add, per mm that the size is over its nominal value."""
+    tolerances: dict[str, tuple[float, float]]
+    distribution: str
+
+    @property
+    def stops(self) -> dict[Way, Stop]:
+        return {"stroke": self.stroke, "force": self.force, "paired": self.paired}
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        """Labels and texts for the terminal."""
+        figures = ", ".join(f"{way} {stop.rms_change_p95:.0f}" for way, stop in self.stops.items())
+        yield (
+            "in production",
+            f"stop the press {WAYS[self.best]}; 19 of 20 joints are within, in MPa RMS: {figures}",
+        )
