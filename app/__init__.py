@@ -20,6 +20,7 @@ _HOMES = {
     "report": "api.report",
     "ReportResult": "api.report",
     "export": "api.workshop",
+    "adjust": "api.workshop",
     "correct": "api.workshop",
     "check": "api.checks",
     "CheckResult": "api.checks",
@@ -31,6 +32,7 @@ _HOMES = {
     "SolverError": "fem.errors",
     "CalibrationResult": "runs.calibration.job",
     "ExportResult": "runs.workshop.export",
+    "AdjustmentResult": "runs.workshop.press_setting",
     "StudyResult": "runs.study.job",
     "SimulationResult": "runs.jobs.results",
     "OptimizationResult": "runs.jobs.results",
@@ -39,6 +41,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "AdjustmentResult",
     "AssessmentResult",
     "CalibrationResult",
     "CheckResult",
@@ -52,6 +55,7 @@ __all__ = [
     "SimulationResult",
     "SolverError",
     "StudyResult",
+    "adjust",
     "assess",
     "calibrate",
     "cases",
@@ -78,7 +82,7 @@ if TYPE_CHECKING:
     from hubshape.api.joining import design, optimize, simulate
     from hubshape.api.report import ReportResult, report
     from hubshape.api.study import study
-    from hubshape.api.workshop import correct, export
+    from hubshape.api.workshop import adjust, correct, export
     from hubshape.fem.errors import SolverError
     from hubshape.geometry.errors import InputError
     from hubshape.runs.assessment.job import AssessmentResult
@@ -87,6 +91,7 @@ if TYPE_CHECKING:
     from hubshape.runs.study.job import StudyResult
     from hubshape.runs.workshop.correction import CorrectionResult
     from hubshape.runs.workshop.export import ExportResult
+    from hubshape.runs.workshop.press_setting import AdjustmentResult
 
     __version__: str
 else:

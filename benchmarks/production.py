@@ -19,7 +19,7 @@ from hubshape.case.resolved.case import load_case
 from hubshape.fem.errors import SolverError
 from hubshape.formats.files import read_json, write_json
 from hubshape.runs.store.folder import BEST_CASE, SUMMARY
-from hubshape.runs.study.cases import scattered
+from hubshape.runs.store.scattered import scattered
 
 
 def confirm(run: Path, way: str, joints: int) -> bool:

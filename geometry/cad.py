@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline, make_lsq_spline
 
 from hubshape.geometry.arrays import Floats
+from hubshape.geometry.blank import Blank
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.gmsh_session import gmsh_session, is_gmsh_error, without_standard_output
@@ -59,6 +60,29 @@ def write_step(
         _add_hub(gmsh, with_fewer_rows(bore), outline, edge_radius)
         # gmsh picks the format by the suffix, and does not report a path that it cannot write to.
         _write_model(gmsh, scratch := Path(folder) / "hub.step")
+        shutil.copyfile(scratch, path)
+
+
+def write_blank_step(blank: Blank, path: Path | str) -> None:
+    """Write the blank as one STEP solid in mm, where it stands in the hub."""
+    fillet, start = blank.fillet_radius, blank.shoulder + blank.fillet_radius
+    corners = [] if blank.contour is None else [z for z in blank.contour[0] if start < z < blank.top]
+    pin = [(float(blank.radii(np.array(z))), z) for z in (start, *corners, blank.top)]
+    foot = [(blank.shoulder_radius, blank.bottom), (blank.shoulder_radius, blank.shoulder)]
+    outline = [*pin, (0.0, blank.top), (0.0, blank.bottom), *foot, (pin[0][0] + fillet, blank.shoulder)]
+    with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder, without_standard_output():
+        occ = gmsh.model.occ
+        *points, centre = (occ.addPoint(r, 0, z) for r, z in [*outline, (pin[0][0] + fillet, start)])
+        curves = [
+            *(occ.addLine(*pair) for pair in pairwise(points)),
+            occ.addCircleArc(points[-1], centre, points[0]),
+        ]
+        face = occ.addPlaneSurface([occ.addCurveLoop(curves)])
+        occ.revolve([(2, face)], 0, 0, 0, 0, 0, 1, 2 * np.pi)
+        occ.remove([(2, face)], recursive=True)
+        occ.remove([(0, centre)])
+        occ.synchronize()
+        _write_model(gmsh, scratch := Path(folder) / "blank.step")
         shutil.copyfile(scratch, path)
 
 

@@ -60,8 +60,9 @@ def assess(
     """Put a joint through its torque cycles and twist it once: its rating, measures and capacity.
 
     For a case, the bore as given is simulated into the run folder ``out``. For a run folder, its best bore
-    is assessed in place, and ``overrides`` may change only ``[load]``. A joint that cannot hold the torque
-    is a result, with the ``status`` "slips" or "yields". Errors are those of `optimize`.
+    is assessed in place, and ``overrides`` may change only ``[load]`` and ``[tolerances]``. A joint that
+    cannot hold the torque is a result, with the ``status`` "slips" or "yields".
+    Errors are those of `optimize`.
     """
     path, folder = as_run_folder(case_or_run), optional_path(out)
     if path is None:

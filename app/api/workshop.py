@@ -11,6 +11,7 @@ from hubshape.geometry.metrology.measurement import Probing
 from hubshape.runs.workshop.correction import CorrectionFiles, CorrectionResult, run_correction
 from hubshape.runs.workshop.design import load_design
 from hubshape.runs.workshop.export import ExportResult, run_export
+from hubshape.runs.workshop.press_setting import AdjustmentResult, run_adjustment
 
 
 @validates_arguments
@@ -27,16 +28,33 @@ def export(
 ) -> ExportResult:
     """Write the joint for another program. ``source`` is a case, or a run folder for its best bore.
 
-    ``format`` is "step", "stl", "points", "vtu" or "calculix"; by default that of the suffix of ``out``.
-    "vtu" to a ``.pvd`` file writes every load step. ``angle_step`` (degrees) and ``z_step`` (mm) space
-    "points" and "stl". Only ``force`` overwrites a file.
+    ``format`` is "step", "stl", "points", "vtu", "calculix", "drawing" or "blank"; by default that of the
+    suffix of ``out``. "vtu" to a ``.pvd`` file writes every load step.
+    ``angle_step`` (degrees) and ``z_step`` (mm) space "points" and "stl". Only ``force`` overwrites a file.
 
-    Raises `InputError` for bad input, and `SolverError` if "vtu" needs a joining that fails.
+    Raises `InputError` for bad input, and `SolverError` if the format needs a joining that fails.
     """
     design = load_design(source, overrides)
     grid = design.grid(angle_step, z_step)
     with observing(progress) as observer:
         return run_export(design, format, user_path(out), grid, force, observer)
+
+
+@validates_arguments
+def adjust(
+    source: str | os.PathLike[str],
+    *,
+    growth: float,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> AdjustmentResult:
+    """Correct the press's stroke and force, from a part that was joined at their nominal values.
+
+    ``growth`` is that of its hub's outer diameter in mm, as the mean at 1/8, 3/8, 5/8 and 7/8 of its length.
+    The other arguments and the errors are those of `export`.
+    """
+    with observing(progress) as observer:
+        return run_adjustment(load_design(source, overrides), growth, observer)
 
 
 @validates_arguments

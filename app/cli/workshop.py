@@ -27,7 +27,10 @@ def export(
     out: Annotated[Path, Parameter(help="The file to write. A .pvd file gets every load step.")],
     file_format: Annotated[
         str | None,
-        Parameter(name="--format", help="step, stl, points, vtu or calculix; by default that of the suffix."),
+        Parameter(
+            name="--format",
+            help="step, stl, points, vtu, calculix, drawing or blank; by default by the suffix.",
+        ),
     ] = None,
     angle_step: AngleStep = 1.0,
     z_step: ZStep = 0.1,
@@ -35,7 +38,7 @@ def export(
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write the hub or the joint for CAD, a lathe, ParaView or CalculiX."""
+    """Write a drawing, or the parts for CAD, a lathe, ParaView or CalculiX."""
     summary = hubshape.export(
         source,
         out=out,
@@ -47,6 +50,25 @@ def export(
         progress=True,
     ).summary
     show(summary, [*_bore_rows(summary), ("wrote", summary["file"])], as_json)
+
+
+def adjust(
+    source: Source,
+    /,
+    *,
+    growth: Annotated[float, Parameter(help="Of the hub's outer diameter in mm, as the drawing says.")],
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Correct the press's setting, from the hub's growth on a batch's first part."""
+    summary = hubshape.adjust(source, growth=growth, overrides=overrides(assignments), progress=True).summary
+    nominal = summary["nominal"]
+    rows = [
+        ("growth", f"{growth:.4f} mm, where {nominal['growth']:.4f} are expected"),
+        ("stroke", f"{summary['stroke']:.3f} mm, in place of {nominal['stroke']:.3f}"),
+        ("or force", f"{summary['force'] / 1000:.1f} kN, in place of {nominal['force'] / 1000:.1f}"),
+    ]
+    show(summary, rows, as_json)
 
 
 def correct(
@@ -127,4 +149,4 @@ def _range_text(figures: dict[str, float]) -> str:
     return f"{low:+.1f} to {high:+.1f} µm in radius; mean {mean:+.1f}, RMS {rms:.1f}"
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (export, correct)
+COMMANDS: tuple[Callable[..., None], ...] = (export, correct, adjust)

@@ -357,7 +357,7 @@ class TolerancesSection(FileSection):
     force: Tolerance = _key("Of a press that stops by force, relative: 0.01 is 1 %.")
     friction: Tolerance = _key("Of the coefficient between shaft and hub.")
     flow_stress: Tolerance = _key("Of the shaft's whole flow curve and its strengths, relative.")
-    joints: Annotated[int, Field(ge=12, le=1000)] | None = _key(
+    joints: Annotated[int, Field(ge=4, le=1000)] | None = _key(
         "How many joints assess simulates and rates, for the scrap. Left out: 16."
     )
 

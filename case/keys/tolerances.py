@@ -98,7 +98,7 @@ def scatter_of(section: TolerancesSection, settings: Any, lobed: bool) -> Scatte
     if section.workshop or not states_errors(section):
         lengths = _PUBLISHED | {"bore_diameter": _PUBLISHED_BORES["lobed" if lobed else "round"]}
         scale = settings.bore.diameter / PUBLISHED_DIAMETER
-        given = {name: float(f"{scale * half:.3g}") for name, half in lengths.items()} | {
+        given = {name: float(f"{scale * half:.2g}") for name, half in lengths.items()} | {
             "force": _PUBLISHED_FORCE
         }
     given |= section.model_dump(include=set(ERRORS), exclude_none=True)

@@ -1,7 +1,7 @@
 """The blank's dimensions. Light to import: it loads no solver."""
 
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.geometry.meshing.parts import Blank
+from hubshape.geometry.blank import Blank
 
 BLANK_SHARE = 0.88
 """The usual blank over the bore's diameter. Sizing the mesh by the blank gives every bore the same one."""

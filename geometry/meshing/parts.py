@@ -1,34 +1,15 @@
 """The meridian meshes of blank and hub, and the morph that fits one hub mesh to each new bore."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from hubshape.geometry.arrays import Floats
+from hubshape.geometry.blank import Blank
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.meshing.mesh import Mesh, Span, mesh_blocks, with_midsides
-
-
-@dataclass(frozen=True, eq=False)
-class Blank:
-    """The shaft before the joining, in mm: a pin that stands on a wider shoulder."""
-
-    radius: float
-    shoulder_radius: float
-    fillet_radius: float
-    bottom: float
-    """z of the shoulder's lower face."""
-    shoulder: float
-    """z of the shoulder's upper face."""
-    top: float
-    contour: Floats | None = None
-    """(2, points) z and r of a pin that is no cylinder. ``radius`` is then that of its guide."""
-
-    def radii(self, z: Floats) -> Floats:
-        """Of the pin, but for its fillet."""
-        return np.full(np.shape(z), self.radius) if self.contour is None else np.interp(z, *self.contour)
 
 
 def _spans(stations: Sequence[tuple[float, float]]) -> list[Span]:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from hubshape.case.keys.tolerances import states_errors
 from hubshape.case.observer import Observer
 from hubshape.case.processes.process import GuidedSimulator, Joiner, Progress, Simulator
 from hubshape.case.resolved.case import Case, load_case
@@ -24,12 +25,14 @@ from hubshape.optimizer.variables import Design
 from hubshape.postprocess.fatigue.assessment import Assessment
 from hubshape.postprocess.plots.assessment import assessment_figures
 from hubshape.postprocess.tracks import Tracks, read_tracks
+from hubshape.runs.assessment.endurance import TOLERANCE
+from hubshape.runs.assessment.scrap import find_scrap
 from hubshape.runs.jobs.earlier import keep_earlier, meet, restate
 from hubshape.runs.jobs.joining import run_simulation
 from hubshape.runs.report.run import write_report
 from hubshape.runs.store import earlier, simulations
-from hubshape.runs.store.assessment import read_assessment, write_assessment
-from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
+from hubshape.runs.store.assessment import read_assessment, write_assessment, write_summary
+from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance, LoadRating
 from hubshape.runs.store.best_case import copy_load
 from hubshape.runs.store.folder import (
     CASE,
@@ -43,6 +46,7 @@ from hubshape.runs.store.folder import (
     with_assessed_load,
     write_case,
 )
+from hubshape.runs.store.production_records import Scrap
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
@@ -177,7 +181,7 @@ def run_assessment(case: Case, out: Path | None, observer: Observer, report: boo
 def assess_run(
     folder: Path, overrides: Mapping[str, Any], observer: Observer, report: bool = True
 ) -> AssessmentResult:
-    """Assess the best bore of a run. Only keys of ``[load]`` may be overridden, and they stay in its case."""
+    """Assess the best bore of a run. Only ``[load]`` and ``[tolerances]`` may change, and they stay."""
     run = take_snapshot(folder)
     command = run.manifest.command
     if run.best is None:
@@ -185,9 +189,10 @@ def assess_run(
             f"{folder} holds no finished simulation; first run: "
             f"hubshape {command} {folder / CASE} --out {folder}"
         )
-    if others := [key for key in overrides if not key.startswith("load.")]:
+    if others := [key for key in overrides if not key.startswith(("load.", "tolerances."))]:
         raise InputError(
-            f"{others[0]} cannot change for a run that is joined already; only keys of [load] can. "
+            f"{others[0]} cannot change for a run that is joined already; only keys of [load] can, "
+            "and of [tolerances]. "
             "Assess a case instead, such as the run's best.toml or case.toml"
         )
     old = earlier.is_earlier(run.manifest)
@@ -217,7 +222,24 @@ def _assess(folder: Path, case: Case, bench: Bench, observer: Observer, report: 
             warnings = [*summary.warnings, *(run.joint.warnings if run.joint else ())]
             found = replace(summary, warnings=with_verdict(warnings, run)), maps
             write_assessment(folder, *found, write_load)
-        return _result(folder, *found, report)
+        summary, maps = found
+        joint = replace(case.with_values(run.best.iterate.values), bore=run.best.iterate.bore)
+        if (scrap := _scrap(folder, joint, summary, observer)) != summary.production:
+            summary = replace(summary, production=scrap)
+            write_summary(folder, summary)
+        return _result(folder, summary, maps, report)
+
+
+def _scrap(folder: Path, case: Case, nominal: AssessmentSummary, observer: Observer) -> Scrap | None:
+    """If the case has tolerances."""
+    if not (states_errors(case.settings.tolerances) and nominal.rating):
+        return None
+    start = max(nominal.rating.safety, 0.1)
+
+    def rate(joint: Case) -> LoadRating | None:
+        return Bench(joint, observer).cycles(joint.bore).limits(tolerance=2 * TOLERANCE, start=start)[1]
+
+    return find_scrap(folder, case, rate, observer)
 
 
 def _assess_earlier(folder: Path, case: Case, observer: Observer, report: bool) -> AssessmentResult:

@@ -15,8 +15,8 @@ from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
 from hubshape.formats.files import plain, read_json, write_json
 from hubshape.geometry.arrays import Floats
+from hubshape.postprocess.gauges import outer_growth, outline, shortening
 from hubshape.postprocess.tracks import axial_mean, read_tracks
-from hubshape.runs.calibration.gauges import outer_growth, outline, shortening
 from hubshape.runs.calibration.measurement import Measurement
 from hubshape.runs.store import simulations
 from hubshape.runs.store.folder import identity, versions

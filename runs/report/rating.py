@@ -13,6 +13,8 @@ def rating_rows(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
         yield "safety", f"{rating.safety:.2f} at the given load"
         yield from ((f"  {mode}", load) for mode, load in _mode_loads(summary))
         yield from _life_rows(summary)
+        if summary.production:
+            yield "in production", summary.production.verdict()
     elif summary.endurance:
         yield "rating", UNRATED
 

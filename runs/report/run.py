@@ -11,6 +11,7 @@ from hubshape.postprocess.report.page import Chapter, Plot, View, figure_file, r
 from hubshape.runs.report import service as report_service
 from hubshape.runs.report import text as report_text
 from hubshape.runs.report.design import design_chapter
+from hubshape.runs.report.production import production_chapter
 from hubshape.runs.report.rating import rating_chapter, rating_verdict
 from hubshape.runs.report.sources import flow_captions, tables_chapter
 from hubshape.runs.store.assessment import read_assessment
@@ -18,6 +19,7 @@ from hubshape.runs.store.assessment_records import AssessmentSummary, Endurance
 from hubshape.runs.store.earlier import earlier_warnings
 from hubshape.runs.store.folder import ASSESSMENT, FIGURES, PICTURE, PLOT, REPORT, SUMMARY
 from hubshape.runs.store.outputs import figure_files, write_picture
+from hubshape.runs.store.production_records import ACCEPTED_SCRAP
 from hubshape.runs.store.snapshot import Best, Snapshot, take_snapshot
 from hubshape.runs.store.summary import state_warnings
 
@@ -57,6 +59,8 @@ def _write(folder: Path, run: Snapshot, figure_format: str) -> list[str]:
             rated = rating_verdict(assessed, _verified_endurance(run, assessed))
             verdict = f"{rated} {verdict} {report_service.assessment_verdict(assessed)}".strip()
             is_safe = assessed.status == "holds" and not (assessed.rating and assessed.rating.safety < 1)
+            if scrap := assessed.production:
+                verdict, is_safe = f"{verdict} {scrap.verdict()}", is_safe and scrap.scrap <= ACCEPTED_SCRAP
             tone = tone if is_safe else "caution"
             chapters = [*rating_chapter(assessed), *chapters]
             warnings += assessed.warnings
@@ -117,7 +121,7 @@ def _result_chapters(
     view = view_data(best.bores, run.case.setup.hub_outer_diameter)
     yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
-    yield Chapter("What the workshop must hold", list(report_text.workshop_table(run)))
+    yield production_chapter(run, assessed)
     yield Chapter("Pressure map", plot("pressure_map"))
     yield Chapter(
         "Convergence", [*plot("convergence"), *report_text.method_table(run), *report_text.trials_table(run)]

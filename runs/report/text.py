@@ -21,7 +21,7 @@ _ENDINGS = {
 _NOT_VERIFIED = "A verification gave no result, so the search stopped"
 # The unit of a case key, by the ending of its name. The first match counts.
 _UNITS = {
-    ("diameter", "length", "radius", "stroke", "travel", "_below", "_above"): "mm",
+    ("diameter", "length", "radius", "oversize", "waviness", "stroke", "travel", "_below", "_above"): "mm",
     ("interference", "projection", "distance"): "mm",
     ("modulus", "strength", "pressure"): "MPa",
     ("stiffness",): "MPa/mm",
@@ -144,29 +144,6 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
         )
 
 
-def workshop_table(run: Snapshot) -> Iterator[TextTable | str]:
-    """How far the errors of manufacture move the pressure, and how large they may be."""
-    if run.search and run.search.sensitivities:
-        header = ["error", "size in mm", "change of the mean in MPa", "RMS change in MPa", "allowed in mm"]
-        rows = [
-            [
-                each.error,
-                f"{each.size:+.3g}",
-                _number(each.mean_change, "+.1f"),
-                _number(each.rms_change, ".1f"),
-                _number(each.allowed, "+.2g"),
-            ]
-            for each in run.search.sensitivities
-        ]
-        yield TextTable(header, rows)
-        yield (
-            f"Each row is a simulation on the {run.case.setup.preset} mesh with that error alone. The "
-            "waviness is the amplitude of a sine along the bore, 0.16 diameters long; a shorter wave acts "
-            "more strongly. The allowed size is an estimate: the change, taken in proportion, is added to "
-            "the verified tracks until the target is missed. Errors that come together share that allowance."
-        )
-
-
 def method_table(run: Snapshot) -> Iterator[TextTable]:
     """How the bore was found, and the values of the keys that were searched with it."""
     if run.search and run.search.response:
@@ -246,9 +223,9 @@ def model_tables(run: Snapshot, best: Best) -> Iterator[TextTable]:
     yield TextTable((), [*mesh, ("unknowns", str(figures.unknowns))], "Mesh")
     solve = [
         ("Newton iterations", str(figures.newton_iterations)),
-        *((label, _number(error, ".1e")) for label, error in figures.process.errors().items()),
-        ("penetration in mm", _number(figures.penetration, ".4f")),
-        ("seconds", _number(figures.seconds, ".1f")),
+        *((label, number_text(error, ".1e")) for label, error in figures.process.errors().items()),
+        ("penetration in mm", number_text(figures.penetration, ".4f")),
+        ("seconds", number_text(figures.seconds, ".1f")),
     ]
     yield TextTable((), solve, "Solve")
     yield TextTable((), list(best.record.versions.items()), "Versions")
@@ -274,5 +251,6 @@ def _text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _number(value: float, style: str) -> str:
+def number_text(value: float, style: str) -> str:
+    """In this format, if it is finite."""
     return format(value, style) if math.isfinite(value) else "not finite"

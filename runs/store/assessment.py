@@ -67,6 +67,11 @@ def write_assessment(
                 Path(staged, name).replace(place / name)
 
 
+def write_summary(folder: Path, summary: AssessmentSummary) -> None:
+    """Replace the summary alone, by one of the same bore and load."""
+    write_json(folder / ASSESSMENT / SUMMARY, published(summary, folder))
+
+
 def drop_assessment(folder: Path) -> None:
     """Remove both files."""
     for name in (SUMMARY, MAPS):

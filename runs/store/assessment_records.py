@@ -13,6 +13,7 @@ from hubshape.formats.record_files import INLINE, INLINE_OR_NULLS, OPTIONAL
 from hubshape.optimizer.ranking import Rating
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import FatigueLimits
+from hubshape.runs.store.production_records import Scrap
 
 UNRATED = (
     "an earlier release gave no rating, and the joint may slip, yield or crack in the neck below its "
@@ -134,6 +135,8 @@ class AssessmentSummary:
     """Cycles of the given load to a crack; 0 if the joint gives way. None if no crack is expected."""
     damage: float | None = None
     """Miner's sum under ``load.spectrum``. None without one, or if the joint slips or yields under it."""
+    production: Scrap | None = field(default=None, metadata=OPTIONAL)
+    """With ``[tolerances]``."""
     endurance: Endurance | None = None
     torque: tuple[float, float]
     rotating_moment: float = 0.0

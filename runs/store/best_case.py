@@ -26,11 +26,16 @@ def write_best_case(folder: Path, case: Case) -> None:
 
 
 def copy_load(folder: Path) -> None:
-    """Give ``best.toml`` the ``[load]`` of ``case.toml``. One that is missing or damaged is left as it is."""
+    """Give ``best.toml`` the load and the tolerances of ``case.toml``, unless it is missing or damaged."""
     with suppress(InputError, TOMLKitError):
         best, case = (tomlkit.parse(read_text(folder / name)) for name in (BEST_CASE, CASE))
-        if best.unwrap().get("load") != case.unwrap()["load"]:
-            best["load"] = case["load"]
+        names = [
+            name
+            for name in ("load", "tolerances")
+            if best.unwrap().get(name, {}) != case.unwrap().get(name, {})
+        ]
+        if names:
+            best.update({name: case[name] for name in names})
             write_text(folder / BEST_CASE, best.as_string())
 
 

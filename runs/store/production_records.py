@@ -50,3 +50,36 @@ class Production:
             "in production",
             f"stop the press {WAYS[self.best]}; 19 of 20 joints are within, in MPa RMS: {figures}",
         )
+
+
+ACCEPTED_SCRAP = 0.05
+"""A workshop counts as able to make a joint if it is shown to spoil no more than this share."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scrap:
+    """The scatter of the rating, in a press that stops as the case says."""
+
+    rating_p5: float
+    """19 of 20 joints are rated higher; in N·m."""
+    scrap: float
+    """The share of the joints with a safety below 1."""
+    scrap_interval: tuple[float, float]
+    """With 95 % confidence."""
+    ratings: list[float]
+    """Of the joints that were simulated."""
+    failed: int
+    """How many more could not be simulated. They count as scrap."""
+    way: Way
+    tolerances: dict[str, tuple[float, float]]
+    distribution: str
+
+    def verdict(self) -> str:
+        """Whether this workshop can make this joint, in one sentence."""
+        lower, upper = self.scrap_interval
+        can = "can" if upper <= ACCEPTED_SCRAP else "cannot" if lower > ACCEPTED_SCRAP else "may or may not"
+        return (
+            f"This workshop {can} make this joint {WAYS[self.way]}: {self.scrap:.0%} of the joints "
+            f"({lower:.0%} to {upper:.0%}) do not carry the load, and 19 of 20 are rated above "
+            f"{self.rating_p5:.0f} N·m."
+        )

@@ -10,16 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.case.keys.file import bundled_cases, find_case
-from hubshape.case.keys.inputs import contour_columns, scaled_flow_columns
-from hubshape.case.keys.schema import TABLE_KEYS, TolerancesSection
+from hubshape.case.keys.schema import TABLE_KEYS
 from hubshape.case.keys.tolerances import Scatter, scatter_of
-from hubshape.case.processes.form.errors import deviated_bore, deviated_setup
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.formats.files import user_path
-from hubshape.formats.tables.table import format_table
 from hubshape.geometry.errors import InputError
 from hubshape.runs.store.earlier import is_formed
 from hubshape.runs.store.folder import CASE, MANIFEST, earlier_home, packed_case
+from hubshape.runs.store.scattered import scattered, unpack
 from hubshape.runs.study.file import Parameters, Study
 from hubshape.runs.workshop.design import load_design
 
@@ -100,49 +98,6 @@ def _scatter(study: Study, nominal: Case) -> Scatter:
             f"no error of [tolerances] acts when the press stops by {'force' if by_force else 'stroke'}"
         )
     return scatter
-
-
-def scattered(nominal: Case, offsets: Mapping[str, float], scratch: Path) -> Case:
-    """The nominal joint plus the ``offsets``. All else stays: a wider bore does not get a longer stroke."""
-    errors = {key.removeprefix("tolerances."): offset for key, offset in offsets.items()}
-    plain, shaft, strength = (
-        nominal.forming("a tolerance study"),
-        nominal.settings.shaft,
-        1 + errors.get("flow_stress", 0.0),
-    )
-    setup = deviated_setup(plain, errors)
-    tables = {"bore.contour": contour_columns(deviated_bore(nominal.bore, errors))}
-    if curve := nominal.tables.get("shaft.flow_curve"):
-        tables["shaft.flow_curve"] = scaled_flow_columns(curve, plain.shaft_material, strength)
-    if setup.blank_contour is not None and "blank_diameter" in errors:
-        tables["shaft.blank_contour"] = dict(zip(("z_mm", "r_mm"), setup.blank_contour, strict=True))
-    changes: dict[str, Any] = {
-        "shaft.blank_diameter": setup.blank_diameter,
-        "shaft.yield_strength": setup.shaft_material.yield_strength,
-        "shaft.tensile_strength": shaft.tensile_strength and shaft.tensile_strength * strength,
-        "hub.oversize": setup.hub_oversize or None,
-        "joining.friction": plain.friction + errors.get("friction", 0.0),
-        **(
-            {"joining.force": setup.force}
-            if setup.force
-            else {"joining.stroke": setup.stroke + setup.overtravel}
-        ),
-    }
-    changes = {key: value for key, value in changes.items() if value is not None}
-    texts = packed_case(nominal) | {f"{key}.csv": format_table(columns) for key, columns in tables.items()}
-    unpack(texts, scratch)
-    changes |= {key: scratch / f"{key}.csv" for key in tables}
-    # This joint is one of the sample, and has no scatter of its own.
-    alone = {f"tolerances.{key}": None for key in TolerancesSection.model_fields}
-    case = load_case(scratch / CASE, changes | alone, to_solve=nominal.fault is None)
-    return replace(case, overrides=changes, stated=nominal.stated | changes.keys(), warnings=nominal.warnings)
-
-
-def unpack(texts: Mapping[str, str], scratch: Path) -> None:
-    """Lay out a `packed_case` in a scratch folder."""
-    for name, text in texts.items():
-        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / name).write_text(text, encoding="utf-8")
 
 
 def describe(parameters: Parameters) -> str:

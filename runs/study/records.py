@@ -103,6 +103,15 @@ class ToleranceSummary:
     responses: dict[str, ResponseScatter]
     bands: dict[str, PressureBand]
     """By track."""
+    rms_change_p95: float | None = None
+    """19 of 20 joints differ by less from the nominal one, in MPa; taken as the RMSE is."""
+    miss_share: float | None = None
+    """The share of the joints that miss the target. None unless the nominal joint meets it."""
+    rating_p5: float | None = None
+    """19 of 20 joints are rated higher, in N·m. None, like the next two, unless the study assesses."""
+    scrap: float | None = None
+    """The share of the joints with a safety below 1."""
+    scrap_interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

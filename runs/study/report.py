@@ -26,6 +26,7 @@ _RESPONSES = {
     "rmse": ("RMSE on the case's mesh", "MPa", 1.0),
     "punch_force": ("punch force", "kN", 1e-3),
     "hub_von_mises": ("hub von Mises", "MPa", 1.0),
+    "assessment.rating.safety": ("safety", "times the load", 1.0),
     "shaft.fs.max": ("shaft FS", "‰", 1e3),
     "hub.fs.max": ("hub FS", "‰", 1e3),
 }
@@ -70,11 +71,20 @@ def headlines(summary: StudySummary) -> list[tuple[str, str]]:
     if not (figures := summary.tolerances):
         return []
     pressure, (lower, upper) = figures.responses["mean_pressure"], figures.gap_share_interval
-    return [
+    rows = [
         ("mean pressure, 5 to 95 %", f"{pressure.p5:.0f} to {pressure.p95:.0f} MPa"),
         ("joints with a gap", f"{figures.gap_share:.0%} ({lower:.0%} to {upper:.0%})"),
         ("matters most", figures.most_influential or "not known"),
     ]
+    if figures.miss_share is not None:
+        rows.insert(1, ("joints that miss the target", f"{figures.miss_share:.0%}"))
+    if figures.scrap is not None and figures.scrap_interval:
+        scrap = "{:.0%} ({:.0%} to {:.0%})".format(figures.scrap, *figures.scrap_interval)
+        rows[:0] = [
+            ("joints that do not carry the load", scrap),
+            ("rating, 5 %", f"{figures.rating_p5:.0f} N·m"),
+        ]
+    return rows
 
 
 def _row(number: int, case: CaseResult) -> Row:

@@ -50,7 +50,7 @@ def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
         for case, case_run in zip(cases, folder.case_runs, strict=True)
         if case_run.format == folder.case_runs[0].format
     ]
-    tolerances = tolerance_summary(same_model) if study.settings.tolerances else None
+    tolerances = tolerance_summary(same_model, folder.variants[0].case) if study.settings.tolerances else None
     if tolerances:
         warnings += tolerance_warnings(tolerances, len(cases) - 1)
         warnings += _write_bands(folder.path / BANDS, as_dict(tolerances)["bands"])

@@ -1,10 +1,13 @@
 """The figures of a tolerance study, from the rows of its joints."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from hubshape.case.resolved.case import Case
 from hubshape.postprocess.sensitivity import influence, percentiles, share_interval
+from hubshape.postprocess.tracks import Track, Tracks
 from hubshape.runs.study.records import CaseResult, PressureBand, ResponseScatter, ToleranceSummary
 
 FULL_CONTACT = 0.99
@@ -14,8 +17,8 @@ _RESPONSES = ("mean_pressure", "contact_fraction", "punch_force", "hub_von_mises
 _LEAST_EXPLAINED = 0.7
 
 
-def tolerance_summary(cases: Sequence[CaseResult]) -> ToleranceSummary | None:
-    """The statistics of ``cases``, of which the first is the nominal joint. None if no other is done."""
+def tolerance_summary(cases: Sequence[CaseResult], base: Case) -> ToleranceSummary | None:
+    """The statistics of ``cases``, the first of which is the ``base`` case. None if no other is done."""
     nominal = cases[0] if cases[0].status == "done" else None
     joints = [case for case in cases[1:] if case.status == "done"]
     if not joints:
@@ -25,7 +28,7 @@ def tolerance_summary(cases: Sequence[CaseResult]) -> ToleranceSummary | None:
     shares = pressure.shares if pressure.explained else None
     with_gap = sum(joint.figures["contact_fraction"] < FULL_CONTACT for joint in joints)
     lower, upper = share_interval(with_gap, len(joints))
-    return ToleranceSummary(
+    summary = ToleranceSummary(
         joints=len(joints),
         gap_share=with_gap / len(joints),
         gap_share_interval=(lower, upper),
@@ -33,6 +36,35 @@ def tolerance_summary(cases: Sequence[CaseResult]) -> ToleranceSummary | None:
         responses=responses,
         bands={name: _band(name, nominal, joints) for name in joints[0].figures["tracks"]},
     )
+    return _with_scrap(_with_changes(summary, nominal, joints, base), joints)
+
+
+def _with_changes(
+    summary: ToleranceSummary, nominal: CaseResult | None, joints: Sequence[CaseResult], base: Case
+) -> ToleranceSummary:
+    def tracks(case: CaseResult) -> Tracks:
+        keys, edge = ("z", "radius", "pressure", "gap"), base.setup.hub_edge_radius
+        return {
+            name: Track(**{key: np.array(each[key]) for key in keys}, edge_radius=edge)
+            for name, each in case.figures["tracks"].items()
+        }
+
+    if nominal is None:
+        return summary
+    target, own, others = base.target, tracks(nominal), [tracks(joint) for joint in joints]
+    p95 = float(np.percentile([target.difference(each, own) for each in others], 95))
+    missed = float(np.mean([not target.is_met(each) for each in others])) if target.is_met(own) else None
+    return replace(summary, rms_change_p95=p95, miss_share=missed)
+
+
+def _with_scrap(summary: ToleranceSummary, joints: Sequence[CaseResult]) -> ToleranceSummary:
+    ratings = [joint.figures.get("assessment", {}).get("rating") for joint in joints]
+    if not all(ratings):
+        return summary
+    spoiled = sum(rating["safety"] < 1 for rating in ratings)
+    lower, upper = share_interval(spoiled, len(joints))
+    p5 = float(np.percentile([rating["torque"] or rating["bending_moment"] for rating in ratings], 5))
+    return replace(summary, rating_p5=p5, scrap=spoiled / len(joints), scrap_interval=(lower, upper))
 
 
 def tolerance_warnings(summary: ToleranceSummary, sample_size: int) -> Iterator[str]:

@@ -18,7 +18,7 @@ from typing import Any
 from distributed import get_worker
 
 from hubshape.runs.store.folder import CASE, SUMMARY, versions
-from hubshape.runs.study.cases import unpack
+from hubshape.runs.store.scattered import unpack
 from hubshape.runs.study.folder import read_files
 
 # -P: a file of the user's in the working folder must not shadow a library.

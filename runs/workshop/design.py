@@ -13,6 +13,7 @@ from hubshape.case.keys.inputs import contour_corners, contour_rows
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.case.resolved.sources import table_warnings
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
@@ -29,6 +30,7 @@ from hubshape.runs.store.folder import (
     identity,
     require_same,
 )
+from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import bore_warnings
 
@@ -39,7 +41,7 @@ _BENT = (
 _SHAPE_KEYS = ("bore.", "hub.outer_contour", "shaft.blank_contour")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Workpiece:
     """A case whose bore is the one to cut."""
 
@@ -47,9 +49,11 @@ class Workpiece:
     origin: str
     """Which bore it is, in words."""
     state: JoinedState | None
-    """The run's own, if it is of this very case."""
+    """The run's own, if it is of this very case; or that which `joined` has solved."""
     warnings: list[str]
     """What to know before cutting steel."""
+    search: SearchSummary | None = None
+    """Of the optimisation that shaped the bore, if it is of this very case."""
 
     def __post_init__(self) -> None:
         self.case.bore.check_hub(self.case.setup.hub_outer_diameter, self.edge_radius)
@@ -71,10 +75,16 @@ class Workpiece:
 
     def joined(self, observer: Observer) -> JoinedState:
         """The run's own state; or else the case is solved."""
-        case = self.case
-        return self.state or simulations.make_solver(case.setup, case.reference).run(
-            case.bore, observer.load_step
-        )
+        if self.state is None:
+            self.case.require_solvable()
+            solver = simulations.make_solver(self.case.setup, self.case.reference)
+            self.state = solver.run(self.case.bore, observer.load_step)
+        return self.state
+
+    def at_its_stroke(self, observer: Observer) -> JoiningSetup:
+        """The setup of a formed joint. If its press stops by force, it is solved for the stroke."""
+        setup = self.case.forming("this")
+        return self.case.process.as_run(setup, self.joined(observer)) if setup.force else setup
 
     @property
     def inputs(self) -> list[Path]:
@@ -113,7 +123,7 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
         warnings = list(dict.fromkeys([*warnings, *_shape_warnings(case)]))
         return Workpiece(case, f"{origin}, with changed keys", None, warnings)
     state = run.best.state
-    return Workpiece(case, origin, state if state and state.has_parts else None, warnings)
+    return Workpiece(case, origin, state if state and state.has_parts else None, warnings, run.search)
 
 
 def _shape_warnings(case: Case) -> list[str]:

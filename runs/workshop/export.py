@@ -12,6 +12,7 @@ import meshio
 
 from hubshape.case.keys.file import suggestion
 from hubshape.case.observer import Observer
+from hubshape.fem.forming.blank import blank_of
 from hubshape.formats.files import PARTIAL, replacing, write_text
 from hubshape.formats.tables.table import format_table
 from hubshape.geometry.arrays import Floats
@@ -20,6 +21,7 @@ from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.fields import bodies_mesh, joint_mesh
 from hubshape.runs.workshop.design import Workpiece, require_free
+from hubshape.runs.workshop.press_setting import press_setting
 
 SUFFIXES = {
     "step": (".step", ".stp"),
@@ -27,6 +29,8 @@ SUFFIXES = {
     "points": (".csv",),
     "vtu": (".vtu", ".pvd"),
     "calculix": (".inp",),
+    "drawing": (".pdf", ".dxf"),
+    "blank": (".step", ".stp"),
 }
 """By format."""
 
@@ -83,7 +87,7 @@ def _format(asked: str | None, out: Path) -> str:
         raise InputError(f"the name {out.name} does not tell the format, so give --format{known}")
     if chosen not in SUFFIXES:
         raise InputError(f"unknown format {asked!r}{suggestion(chosen, SUFFIXES) or known}")
-    if implied not in (None, chosen):
+    if implied is not None and out.suffix.lower() not in SUFFIXES[chosen]:
         raise InputError(
             f"{out.name} is named like a {implied} file; for {chosen}, use {SUFFIXES[chosen][0]}"
         )
@@ -97,12 +101,21 @@ def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, obs
         from hubshape.geometry.cad import write_step
 
         write_step(case.bore, outer_diameter, path, design.edge_radius, case.setup.hub_outside)
+    elif file_format == "drawing":
+        from hubshape.runs.workshop.drawing import Drawing
+
+        case.forming("a drawing")
+        Drawing(design, design.at_its_stroke(observer), press_setting(design, observer)).sheet().write(path)
+    elif file_format == "blank":
+        from hubshape.geometry.cad import write_blank_step
+
+        case.forming("a blank")
+        write_blank_step(blank_of(design.at_its_stroke(observer), case.bore.length), path)
     elif file_format == "calculix":
         from hubshape.fem.calculix.deck import write_deck
 
-        setup = case.forming("a CalculiX deck")
-        setup = case.process.as_run(setup, design.joined(observer)) if setup.force else setup
-        write_deck(path, setup, case.bore, case.settings.title or case.name)
+        case.forming("a CalculiX deck")
+        write_deck(path, design.at_its_stroke(observer), case.bore, case.settings.title or case.name)
     elif file_format == "stl":
         outline = hub_outline(outer_diameter, case.bore.length, case.setup.hub_outside)
         points, triangles = hub_triangles(grid, design.radius(grid), outline)

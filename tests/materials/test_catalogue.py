@@ -9,7 +9,7 @@ from hubshape.geometry.errors import InputError
 from hubshape.materials.catalogue import Strengths, find_grade, grades, known_names
 from hubshape.materials.families import ALUMINIUM
 from hubshape.materials.flow.estimate import estimated_curve
-from hubshape.runs.study.cases import scattered
+from hubshape.runs.store.scattered import scattered
 from hubshape.standards.steels import Steel, part_strengths
 from hubshape.standards.worksheet import Worksheet
 
