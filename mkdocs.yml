@@ -34,6 +34,7 @@ nav:
       - docs/design.md
       - docs/calibration.md
       - docs/assessment.md
+      - docs/production.md
       - docs/workshop.md
       - docs/studies.md
       - docs/shrink-fits.md

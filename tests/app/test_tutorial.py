@@ -26,7 +26,7 @@ def test_the_tutorial_leads_from_a_torque_to_a_step_file(tmp_path, monkeypatch, 
         elif language == "sh":
             assert [main(shlex.split(line)[1:]) for line in text.splitlines()] == [0] * text.count("\n")
     summary = json.loads(Path("results/gear/summary.json").read_text("utf-8"))
-    assert all(Path(name).stat().st_size for name in ("lathe.csv", "hub.stl"))
+    assert all(Path(name).stat().st_size for name in ("lathe.csv", "hub.stl", "hub.pdf"))
     check_step(summary)
     check_design(summary)
     check_resuming(summary, monkeypatch)
