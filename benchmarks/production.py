@@ -15,6 +15,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from benchmarks.random_joints import solved
+from hubshape.case.processes.form.errors import oversize_left
 from hubshape.case.resolved.case import load_case
 from hubshape.fem.errors import SolverError
 from hubshape.formats.files import read_json, write_json
@@ -33,6 +34,8 @@ def confirm(run: Path, way: str, joints: int) -> bool:
         offsets = dict(zip(scatter.ranges, row.tolist(), strict=True))
         if way == "paired":
             offsets["stroke"] += sum(rate * offsets[name] for name, rate in production["pairing"].items())
+            oversize = np.array(offsets.get("hub_outer_diameter", 0.0))
+            offsets["hub_outer_diameter"] = float(oversize_left(oversize, nominal.forming("this"), scatter))
         if not (file := run / "confirmed" / f"{way}-{number}.json").exists():
             with tempfile.TemporaryDirectory() as scratch:
                 case = scattered(nominal, offsets, Path(scratch))

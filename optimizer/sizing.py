@@ -30,7 +30,7 @@ _ACTIVE = 2e-3
 """A limit that is nearer than this holds the joint."""
 
 
-class Trial(NamedTuple):
+class RatedJoint(NamedTuple):
     """A joint that was shaped and loaded."""
 
     variables: Floats
@@ -68,7 +68,7 @@ class Sizing:
     def features(self, variables: Floats) -> Floats:
         return self.offset + self.rates @ variables
 
-    def model(self, trials: Sequence[Trial], mode: str) -> Callable[[Floats], float]:
+    def model(self, trials: Sequence[RatedJoint], mode: str) -> Callable[[Floats], float]:
         """The mode's utilisation over the features: the assumed power law, plus a Gaussian process."""
         seen = [trial for trial in trials if mode in trial.utilisations]
         places = np.array([self.features(trial.variables) for trial in seen])
@@ -83,7 +83,7 @@ class Sizing:
         weights = np.linalg.solve([*map(covariance, places)] + _NOISE**2 * np.eye(len(seen)), misses)
         return lambda place: float((place - origin) @ exponents + covariance(place) @ weights)
 
-    def propose(self, trials: Sequence[Trial], shifts: Mapping[str, float], radius: float) -> Proposal:
+    def propose(self, trials: Sequence[RatedJoint], shifts: Mapping[str, float], radius: float) -> Proposal:
         """The lightest joint that holds, or else the one that comes nearest to that.
 
         Its proportions stay within ``radius`` of the last shaped trial's. The ``shifts`` are added to the
@@ -124,12 +124,12 @@ class Sizing:
         held = dict.fromkeys(name for name, is_on in zip(limits.names, on, strict=True) if is_on)
         return Proposal(best, float(utilisations(best).max(initial=-np.inf)), tuple(held))
 
-    def slopes(self, trials: Sequence[Trial], mode: str, variables: Floats) -> Floats:
+    def slopes(self, trials: Sequence[RatedJoint], mode: str, variables: Floats) -> Floats:
         """Of the mode's utilisation over the features."""
         model, place = self.model(trials, mode), self.features(variables)
         return np.array([model(place + 0.1 * unit) - model(place) for unit in np.eye(len(place))]) / 0.1
 
-    def _unshaped(self, trials: Sequence[Trial]) -> LinearLimits:
+    def _unshaped(self, trials: Sequence[RatedJoint]) -> LinearLimits:
         """Keep the difficulty halfway between the easiest trial that missed its target and the next below."""
         row = self.difficulty @ self.rates
         if not (missed := [row @ trial.variables for trial in trials if not trial.is_shaped]):

@@ -12,7 +12,7 @@ from hubshape.standards.quantities import (
     NonNegative,
     Size,
 )
-from hubshape.standards.steels import LoadType, Strengths
+from hubshape.standards.steels import LoadType, PartStrengths
 from hubshape.standards.worksheet import Worksheet
 
 Shape = Literal[
@@ -129,7 +129,7 @@ class Notch(Inputs):
         phi = 1 / (4 * math.sqrt(t / r) + 2) if load != "torsion" and 2 * t / d <= 0.5 else 0.0
         return alpha, gradient * (1 + phi) / r
 
-    def measured(self, sheet: Worksheet, load: LoadType, strengths: Strengths) -> float:
+    def measured(self, sheet: Worksheet, load: LoadType, strengths: PartStrengths) -> float:
         """β at the specimens' diameter."""
         s, twisted = strengths.tensile, load == "torsion"
         if self.shape == "rectangular-groove":

@@ -25,7 +25,7 @@ from hubshape.standards.quantities import (
     Plausible,
     Stress,
 )
-from hubshape.standards.steels import LoadType, Steel, Strengths, part_strengths
+from hubshape.standards.steels import LoadType, PartStrengths, Steel, part_strengths
 from hubshape.standards.surfaces import SurfaceFinish
 from hubshape.standards.worksheet import Worksheet
 
@@ -81,7 +81,7 @@ class _Stress:
 class _Part:
     notch: Notch
     surface: SurfaceFinish
-    strengths: Strengths
+    strengths: PartStrengths
 
 
 def check_shaft(

@@ -45,7 +45,7 @@ class Steel(Inputs):
 
 
 @dataclass(frozen=True)
-class Strengths:
+class PartStrengths:
     """Those of the part, with the technological size factor applied, in MPa."""
 
     tensile: float
@@ -53,7 +53,7 @@ class Strengths:
     fatigue: dict[LoadType, float]
 
 
-def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> Strengths:
+def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> PartStrengths:
     """The strengths in a part whose largest diameter (mm) is known."""
     diameter = steel.effective_diameter or largest_diameter
     grade = _grade(sheet, steel) if steel.name is not None else None
@@ -96,7 +96,7 @@ def part_strengths(sheet: Worksheet, steel: Steel, largest_diameter: float) -> S
         fatigue[load] = k1b * (getattr(steel, f"{load}_fatigue_limit") or usual)
         if fatigue[load] >= k1b * tensile:
             raise RangeError(f"steel.{load}_fatigue_limit must be below the tensile strength")
-    return Strengths(k1b * tensile, k1s * yielding, fatigue)
+    return PartStrengths(k1b * tensile, k1s * yielding, fatigue)
 
 
 def _grade(sheet: Worksheet, steel: Steel) -> Grade:

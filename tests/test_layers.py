@@ -11,15 +11,26 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A folder may import those before it. "" stands for the files that lie directly in the top folder.
 ORDER = {
-    "standards": [""],
     "geometry": ["", "meshing", "metrology"],
     "materials": ["", "flow"],
     "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "service", "calculix"],
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
+    "standards": [""],
     "formats": ["", "decks", "tables", "flow", "points", "drawings"],
     "case": ["", "keys", "processes", "resolved"],
-    "runs": ["", "store", "report", "jobs", "assessment", "workshop", "study", "calibration", "checks"],
+    "runs": [
+        "",
+        "store",
+        "report",
+        "jobs",
+        "assessment",
+        "design",
+        "workshop",
+        "study",
+        "calibration",
+        "checks",
+    ],
     "app": ["api", "cli", ""],
 }
 FOLDERS = [(top, sub) for top, subs in ORDER.items() for sub in subs]
@@ -66,8 +77,8 @@ def test_the_manual_draws_the_folders_in_this_order():
 @pytest.mark.parametrize(("top", "sub"), FOLDERS)
 def test_imports_go_one_way(top, sub):
     allowed = set(FOLDERS[: FOLDERS.index((top, sub)) + 1])
-    if top not in ("standards", "formats", "case", "runs", "app"):
-        allowed.remove(("standards", ""))
+    if top == "standards":
+        allowed = {("standards", ""), ("materials", "")}
     if sub == "cli":
         # The commands call the package as any user would.
         allowed.add(("app", ""))

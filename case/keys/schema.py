@@ -323,9 +323,9 @@ class LoadSection(FileSection):
         "Levels of this kind of cycle, as [[torque, cycles], ...] or as a table with these columns. The "
         "torque is the cycle's largest in N·m, not its amplitude; with no torque, it is the bending moment."
     )
-    damage_rule: Literal["elementary", "original", "modified", "extended"] = _key(
-        'How the levels below the fatigue limit count: "elementary", "original", "modified" or "extended".',
-        "elementary",
+    damage_rule: Literal["elementary", "original", "modified", "extended"] | None = _key(
+        'How the levels below the fatigue limit count: "original", "modified", "extended" or, if left out, '
+        '"elementary".'
     )
     wear_cycles: Annotated[float, Field(gt=0, le=1e12)] | None = _key(
         "Shrink fit: follow the fretting wear over so many torque cycles. For trends only."

@@ -94,8 +94,9 @@ class Case:
             )
 
     def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
-        """The settings as nested dictionaries, with other texts in place of the tables' paths."""
-        return with_tables(self.settings, tables).model_dump(exclude_none=True)
+        """The sections that have a value, with other texts in place of the tables' paths."""
+        content = with_tables(self.settings, tables).model_dump(exclude_none=True)
+        return {name: section for name, section in content.items() if section != {}}
 
     def forming(self, purpose: str) -> JoiningSetup:
         """The setup of a formed joint. For any other, ``purpose`` is refused by name."""

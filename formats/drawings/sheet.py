@@ -39,7 +39,7 @@ class _Text(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class DrawingSheet:
     """A DXF file has the parts at their true size, which is that on the paper over ``scale``."""
 
     scale: float

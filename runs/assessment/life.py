@@ -34,7 +34,8 @@ def with_life(summary: AssessmentSummary) -> AssessmentSummary:
         loads, cycles = np.array(sorted(summary.load.spectrum, reverse=True), dtype=float).T
         highest = float(loads[cycles > 0].max())
         if not (warnings := list(_gives_way(rating, highest))):
-            damage = line.damage(loads, cycles, summary.load.damage_rule) if highest > limit else 0.0
+            rule = summary.load.damage_rule or "elementary"
+            damage = line.damage(loads, cycles, rule) if highest > limit else 0.0
             peak = max(peak, highest)
             warnings = [f"the spectrum's damage is {damage:.3g}; a crack is expected at 1"] * (damage >= 1)
     if peak > _TESTED_OVERLOAD * limit:

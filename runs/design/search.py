@@ -10,7 +10,7 @@ import numpy as np
 from hubshape.case.observer import Observer
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.arrays import Floats
-from hubshape.optimizer.sizing import Proposal, Trial
+from hubshape.optimizer.sizing import Proposal, RatedJoint
 from hubshape.runs.design.request import MAIN_KEYS, Request
 from hubshape.runs.store.design_records import DesignChoice, DesignStatus, Loaded, TriedJoint
 
@@ -29,7 +29,7 @@ _PROBE = 0.25
 """The share of its range by which a key of unknown effect is moved, to learn that."""
 
 
-class Workshop(Protocol):
+class TrialSolver(Protocol):
     """Solves the joint that has these values of the searched keys."""
 
     def load(self, values: Mapping[str, float]) -> Loaded: ...
@@ -40,7 +40,7 @@ class Workshop(Protocol):
 class DesignSearch:
     """The same answers of the ``trials`` always lead to the same joints, so a search can be resumed."""
 
-    def __init__(self, request: Request, trials: Workshop, observer: Observer) -> None:
+    def __init__(self, request: Request, trials: TrialSolver, observer: Observer) -> None:
         self._request, self._trials, self._observer = request, trials, observer
         self._tried: list[TriedJoint] = []
         self._shifts: dict[str, float] = {}
@@ -97,9 +97,9 @@ class DesignSearch:
         self._observer.note(f"joint {index + 1}: {found.failure or f'verified safety {found.safety:.2f}'}")
         return found
 
-    def _samples(self) -> list[Trial]:
+    def _samples(self) -> list[RatedJoint]:
         return [
-            Trial(
+            RatedJoint(
                 self._request.variables(joint.values),
                 {mode: math.log(share) for mode, share in joint.loaded.utilisation.items() if share > 0},
                 (joint.verified or joint.loaded).shaped,

@@ -11,7 +11,7 @@ from scipy.stats import qmc
 
 from hubshape.case.keys.tolerances import SIZES, Scatter
 from hubshape.case.observer import Observer
-from hubshape.case.processes.form.errors import deviated_bore, deviated_setup
+from hubshape.case.processes.form.errors import deviated_bore, deviated_setup, oversize_left, wedge_pairing
 from hubshape.case.processes.process import ErrorReplayer
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
@@ -31,8 +31,10 @@ _JOINTS = 1024
 """Drawn from the model, which costs no simulation."""
 _ALWAYS = (STROKE, "bore_diameter", "waviness")
 """The errors of `sensitivities`."""
-_NOT_LINEAR = "hub_outer_diameter"
-"""Beside the stroke. A hub that is too thin has no preload, and one that is thinner still has no less."""
+_HUB = "hub_outer_diameter"
+"""It sets the preload, and is not linear: a hub that is too thin has none, and a thinner one no less."""
+_BY_STROKE = tuple(name for name in SIZES if name != _HUB)
+"""The sizes that pairing undoes by the stroke. It undoes the hub's by the wedge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +78,8 @@ class Workshop:
             dict(zip(names, rates, strict=True)), next(iter(self._tracks.values())).straight.astype(float)
         )
         samples = {
-            STROKE: model.overfill("stroke", self._offsets, SIZES),
-            _NOT_LINEAR: self._offsets.get(_NOT_LINEAR),
+            STROKE: model.overfill("stroke", self._offsets, ()),
+            _HUB: self._offsets.get(_HUB),
         }
         solved: dict[str, dict[float, Change]] = {}
         for name, sample in samples.items():
@@ -104,14 +106,17 @@ class Workshop:
             best=best,
             tighten=tighten,
             tightened_p95=tighter[tighten],
-            pairing=model.pairing([name for name in SIZES if name in self._offsets]),
+            pairing=model.pairing([name for name in _BY_STROKE if name in self._offsets]),
+            wedge_pairing=wedge_pairing(self._setup) if _HUB in self._offsets else None,
             tolerances=self._scatter.ranges,
             distribution=self._scatter.distribution,
         )
 
     def changed(self, model: ErrorModel, way: Way, offsets: Offsets) -> list[Tracks]:
         """The tracks of each joint."""
-        pressures = (self._nominal + model.changes(way, offsets, SIZES)).clip(min=0)
+        if way == "paired" and _HUB in offsets:
+            offsets = {**offsets, _HUB: oversize_left(offsets[_HUB], self._setup, self._scatter)}
+        pressures = (self._nominal + model.changes(way, offsets, _BY_STROKE)).clip(min=0)
         return [
             {
                 name: replace(track, pressure=row)

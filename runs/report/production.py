@@ -33,15 +33,14 @@ def _ways(production: Production) -> Iterator[TextTable | str]:
         f"It is best to stop the press {WAYS[production.best]}. It then pays most to tighten "
         f"{production.tighten}: half its range gives {production.tightened_p95:.0f} MPa."
     )
+    corrections = {name: f"{rate:+.2f} mm of stroke" for name, rate in production.pairing.items()}
+    if production.wedge_pairing:
+        corrections["hub_outer_diameter"] = f"{production.wedge_pairing:+.2f} mm of wedge travel"
     rows = [
-        [
-            name,
-            f"{lower:+g} to {upper:+g}",
-            f"{production.pairing[name]:+.2f}" if name in production.pairing else "",
-        ]
+        [name, f"{lower:+g} to {upper:+g}", corrections.get(name, "")]
         for name, (lower, upper) in production.tolerances.items()
     ]
-    header = ["error", "range, in mm or as a share", "stroke to add for each mm, if measured"]
+    header = ["error", "range, in mm or as a share", "if it is measured, add for each mm"]
     yield TextTable(header, rows, f"The workshop; each error is {production.distribution}")
 
 

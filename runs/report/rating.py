@@ -54,7 +54,7 @@ def _life_rows(summary: AssessmentSummary) -> Iterator[tuple[str, str]]:
     if summary.life:
         yield "life", f"about {summary.life:.2g} cycles to a crack; tests scatter by a factor of 3 each way"
     if summary.damage is not None:
-        rule = summary.load.damage_rule
+        rule = summary.load.damage_rule or "elementary"
         yield "damage", f"{summary.damage:.3g} under the spectrum, by Miner's {rule} rule; 1 is a crack"
 
 

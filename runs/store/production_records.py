@@ -8,7 +8,7 @@ from hubshape.postprocess.production import Way
 WAYS: dict[Way, str] = {
     "stroke": "at a fixed stroke",
     "force": "at a fixed force",
-    "paired": "at a stroke for each part",
+    "paired": "at a setting for each part",
 }
 
 
@@ -36,6 +36,8 @@ class Production:
     """Its ``rms_change_p95`` then."""
     pairing: dict[str, float]
     """For each measured size: the stroke to add, per mm that the size is over its nominal value."""
+    wedge_pairing: float | None
+    """Likewise the wedge travel to add, for the hub's outer diameter. None if that has no error."""
     tolerances: dict[str, tuple[float, float]]
     distribution: str
 

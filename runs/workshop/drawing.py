@@ -9,12 +9,12 @@ import numpy as np
 from hubshape.case.keys.tolerances import SIZES
 from hubshape.fem.forming.blank import blank_of
 from hubshape.fem.forming.setup import JoiningSetup
-from hubshape.formats.drawings.sheet import SIZE, Sheet
+from hubshape.formats.drawings.sheet import SIZE, DrawingSheet
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.polyline import hub_outline
 from hubshape.postprocess.plots.drawing import blank_outline
 from hubshape.postprocess.production import Way
-from hubshape.runs.store.production_records import WAYS
+from hubshape.runs.store.production_records import WAYS, Production
 from hubshape.runs.workshop.design import Workpiece
 from hubshape.runs.workshop.press_setting import HEIGHTS, PressSetting
 
@@ -28,7 +28,7 @@ _ROUGHNESS = 6.3
 """R_z in µm, which the hub's fatigue strength is taken for."""
 
 
-class Drawing:
+class JointDrawing:
     """Of a formed joint whose ``setup`` has the stroke of the ``setting``."""
 
     def __init__(self, piece: Workpiece, setup: JoiningSetup, setting: PressSetting) -> None:
@@ -46,9 +46,9 @@ class Drawing:
         scale = next(
             scale for scale in _SCALES if (scale * np.array(sizes) <= _ROOM).all() or scale == _SCALES[-1]
         )
-        self._sheet = Sheet(scale, (_HUB[0] - scale * self._outside[:, 1].min(), _HUB[1]))
+        self._sheet = DrawingSheet(scale, (_HUB[0] - scale * self._outside[:, 1].min(), _HUB[1]))
 
-    def sheet(self) -> Sheet:
+    def sheet(self) -> DrawingSheet:
         sheet, (width, height) = self._sheet, SIZE
         sheet.line(
             [(10, 10), (width - 10, 10), (width - 10, height - 10), (10, height - 10), (10, 10)], "FRAME"
@@ -58,8 +58,8 @@ class Drawing:
             self._draw_end_view()
         self._draw_blank()
         top = sheet.paragraph(_RIGHT, self._contour_table() - 9, "Press", list(self._press_lines()))
-        if self._production and self._production.pairing:
-            self._pairing_table(top, self._production.pairing)
+        if self._production:
+            self._pairing_table(top, self._production)
         warnings = [line for text in self._piece.warnings for line in textwrap.wrap(f"– {text}", 115)]
         if warnings:
             sheet.paragraph(
@@ -173,8 +173,14 @@ class Drawing:
         yield f"Outer diameter grows by {setting.growth:.4f}: the mean at z = {heights}."
         yield "Measure that on the first part; hubshape adjust corrects the setting."
 
-    def _pairing_table(self, top: float, pairing: dict[str, float]) -> None:
-        self._sheet.text((_RIGHT, top), "Pairing: add to the stroke, for each size as measured", 3.2)
+    def _pairing_table(self, top: float, production: Production) -> None:
+        pairing, title = dict(production.pairing), "Pairing: add to the stroke"
+        if production.wedge_pairing:
+            pairing["hub_outer_diameter"] = production.wedge_pairing
+            title += "; for the hub Ø, to the wedge travel"
+        if not pairing:
+            return
+        self._sheet.text((_RIGHT, top), title, 3.2)
         labels = dict(zip(SIZES, ("bore Ø", "blank Ø", "hub Ø", "blank length"), strict=True))
         largest = max(abs(end) for name in pairing for end in self._ranges[name])
         rows = [

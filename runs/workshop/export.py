@@ -102,10 +102,12 @@ def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, obs
 
         write_step(case.bore, outer_diameter, path, design.edge_radius, case.setup.hub_outside)
     elif file_format == "drawing":
-        from hubshape.runs.workshop.drawing import Drawing
+        from hubshape.runs.workshop.drawing import JointDrawing
 
         case.forming("a drawing")
-        Drawing(design, design.at_its_stroke(observer), press_setting(design, observer)).sheet().write(path)
+        JointDrawing(design, design.at_its_stroke(observer), press_setting(design, observer)).sheet().write(
+            path
+        )
     elif file_format == "blank":
         from hubshape.geometry.cad import write_blank_step
 

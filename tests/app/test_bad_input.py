@@ -37,8 +37,9 @@ HARMLESS = {
         "f2_f1",
         "f3_f2",
         "kinematic_share",
+        "oversize",
     ),
-    "-1": ("cooling", "f2_f1", "f3_f2"),
+    "-1": ("cooling", "f2_f1", "f3_f2", "oversize"),
     "[1, 2]": ("torque", "edge_ratio", "dang_van_alpha", "material_length"),
     "true": ("flank_contour",),
 }

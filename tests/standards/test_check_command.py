@@ -22,7 +22,8 @@ def test_the_checks_load_no_finite_element_code():
 import importlib, pkgutil, sys, hubshape.standards as package
 for module in pkgutil.iter_modules(package.__path__):
     importlib.import_module(f"hubshape.standards.{module.name}")
-assert {name.split(".")[1] for name in sys.modules if name.startswith("hubshape.")} == {"standards"}
+loaded = {name.split(".")[1] for name in sys.modules if name.startswith("hubshape.")}
+assert loaded == {"standards", "materials"}
 import hubshape
 hubshape.check("shaft", "shoulder-34CrMo4")
 assert not sys.modules.keys() & {"hubshape.fem", "numba", "gmsh", "skfem", "scipy"}

@@ -244,8 +244,10 @@ def test_the_present_names_of_steels(example, name, row, flagged):
 
 
 def test_a_normalised_steel_is_not_taken_for_the_tempered_one(example):
+    normalised, tempered = (example(SHOULDER, steel__name=name) for name in ("C45+N", "C45+QT"))
+    assert normalised["yield_strength"] < 0.8 * tempered["yield_strength"]
     with pytest.raises(hubshape.InputError, match="unknown steel.name"):
-        example("shoulder-34CrMo4", steel__name="C45+N")
+        example(SHOULDER, steel__name="C60+N")
 
 
 def test_each_result_names_its_editions(example):

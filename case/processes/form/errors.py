@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
+from hubshape.case.keys.tolerances import Scatter
 from hubshape.case.processes.deviations import wavy
 from hubshape.fem.forming.setup import JoiningSetup
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
 
@@ -33,3 +37,14 @@ def deviated_setup(setup: JoiningSetup, offsets: Mapping[str, float]) -> Joining
         friction=max(setup.friction + offset("friction"), 0.0),
         shaft_material=replace(steel, flow_curve=curve, yield_strength=strength * steel.yield_strength),
     )
+
+
+def wedge_pairing(setup: JoiningSetup) -> float:
+    """The wedge travel that keeps the preload, per mm that the hub's outer diameter is too large."""
+    return float(-0.5 / np.tan(np.radians(setup.tool.wedge_angle)))
+
+
+def oversize_left(oversize: Floats, setup: JoiningSetup, scatter: Scatter) -> Floats:
+    """Of a hub's outer diameter (mm), once the wedge is set for it in steps as wide as the stroke's range."""
+    step = np.ptp(scatter.ranges.get("stroke", (0.0, 0.0))) / -wedge_pairing(setup)
+    return oversize - step * np.round(oversize / step) if step else 0 * oversize

@@ -90,10 +90,10 @@ def test_a_misspelt_steel_is_refused_on_a_resolved_case():
 @pytest.mark.parametrize(
     ("old", "new", "modulus", "strength", "told"),
     [
-        ('material = "C45"', "42CrMo4", 203_000, 362, ["takes the place of"]),
+        ('material = "batch 7"', "42CrMo4", 203_000, 362, ["takes the place of"]),
         ('material = "16MnCr5"', "42CrMo4", 200_000, 362, ["takes the place of", "does not change"]),
         ("", "42CrMo4", 200_000, 390, ["does not change"]),
-        ('material = "C45"', "C45E", 200_000, 390, ["does not change"]),
+        ('material = "C45"', "batch 7", 200_000, 390, ["does not change"]),
         ('material = "42CrMo4"', "42CrMo4", 200_000, 390, []),
     ],
 )

@@ -70,7 +70,7 @@ def test_a_joint_that_carries_nothing_is_rated_at_zero(options, mode):
 @pytest.mark.parametrize(
     ("name", "keys", "words"),
     [
-        ("A-4", {"shaft.material": "42CrMo4"}, "another steel than 16MnCr5"),
+        ("A-4", {"shaft.material": "42CrMo4"}, "a shaft of another material"),
         ("A-250", {}, "a round bore"),
         ("trochoid-80", {"bore.diameter": 60}, "a diameter of 60 mm"),
         ("A-4", {"load.torque": [-600, 600]}, "does not pulsate"),

@@ -9,6 +9,7 @@ import pytest
 
 import hubshape
 from hubshape.case.observer import Observer
+from hubshape.case.processes.form.errors import oversize_left, wedge_pairing
 from hubshape.case.resolved.case import load_case
 from hubshape.cli import main
 from hubshape.fem.forming.blank import blank_of
@@ -50,6 +51,15 @@ def test_whole_joinings_confirm_the_scatter_at_a_fixed_stroke(run):
     assert production["best"] != "stroke" and production[production["best"]]["rms_change_p95"] < whole / 2
     assert production["tighten"] == "bore_diameter" and production["pairing"]["bore_diameter"] > 0
     assert "It is best to stop the press" in (run / "report.html").read_text("utf-8")
+
+
+def test_a_wedge_that_is_set_for_its_hub_leaves_half_a_step():
+    case = load_case("A-250", {"tolerances.stroke": 0.05})
+    oversizes, slope = np.linspace(-0.1, 0.1, 401), 2 * np.tan(np.radians(case.setup.tool.wedge_angle))
+    left = oversize_left(oversizes, case.setup, case.scatter())
+    assert np.abs(left).max() == pytest.approx(0.05 * slope, rel=0.02)
+    steps = wedge_pairing(case.setup) * (oversizes - left) / 0.1
+    assert steps == pytest.approx(steps.round()) and steps[-1] < 0
 
 
 def test_an_assessment_gives_the_scrap_and_says_whether_the_joint_can_be_made(run):

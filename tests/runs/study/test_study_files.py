@@ -55,8 +55,9 @@ def test_a_larger_sobol_sample_keeps_its_points():
     small, large = (
         study(f'sample = {{method = "sobol", size = {n}}}\ntolerances.stroke = 0.1') for n in (5, 9)
     )
-    assert large.points[:6] == small.points
-    assert small.points[0] == {"tolerances.stroke": 0}
+    scatter = load_case("round-250", {"tolerances.stroke": 0.1}).scatter()
+    assert large.scattered(scatter)[:6] == small.scattered(scatter)
+    assert small.scattered(scatter)[0] == {"tolerances.stroke": 0}
 
 
 @pytest.mark.parametrize(
@@ -160,11 +161,17 @@ def test_the_front_keeps_only_points_that_none_beats():
 def test_the_nominal_and_failed_joints_stay_out_of_the_statistics():
     def joint(offset, status="done"):
         figures = dict.fromkeys(["mean_pressure", "punch_force", "hub_von_mises"], 100 + offset)
-        track = {"z": [0, 1], "pressure": [100 + offset, max(offset, 0)]}
+        track = {
+            "z": [0, 17.6],
+            "radius": [12, 12],
+            "pressure": [100 + offset, max(offset, 0)],
+            "gap": [0, 0],
+        }
         figures |= {"contact_fraction": 1 if offset > 0 else 0.9, "tracks": {"round": track}}
         return CaseResult(parameters={"tolerances.stroke": offset}, status=status, figures=figures, folder="")
 
-    figures = tolerance_summary([joint(0), *map(joint, (-10, 10, 20, 30)), joint(99, "failed")])
+    joints = [joint(0), *map(joint, (-10, 10, 20, 30)), joint(99, "failed")]
+    figures = tolerance_summary(joints, load_case("round-250"))
     assert (figures.joints, figures.gap_share) == (4, 0.25)
     assert figures.bands["round"].median.tolist() == [115, 15]
     assert figures.bands["round"].gap_share.tolist() == [0, 0.25]
