@@ -56,7 +56,7 @@ def joints(overrides: dict[str, Any]) -> int:
         press = Joining(case.forming("this benchmark"), case.bore).join(case.bore)
         state, force = (
             press.result(0.0),
-            pull_off_force(press.pair, case.service(), case.process.accuracy()) / 1000,
+            pull_off_force(press.pair, case.service(), case.joint().accuracy()) / 1000,
         )
         print(
             f"{name}: mean pressure {state.mean_pressure:.1f} MPa; hub {state.hub_von_mises:.0f} MPa, "

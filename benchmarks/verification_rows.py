@@ -1,6 +1,6 @@
 """What the verification problems share: their models, and a result beside its reference."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -58,6 +58,23 @@ class Row:
     @property
     def passed(self) -> bool:
         return bool(abs(self.result - self.reference) <= self.tolerance)
+
+
+def show(rows: Iterable[tuple[str, Row]]) -> int:
+    """Print each with its problem's name. Gives the exit status."""
+    print(f"{'':60}{'reference':>10}{'result':>10}{'error':>11}{'':10}{'allowed':>9}")
+    failures = 0
+    for name, row in rows:
+        error = row.result - row.reference
+        share = f"{error / row.reference:+.2%}" if row.reference else ""
+        verdict = "" if row.passed else "  missed, as documented" if row.known_miss else "  FAILED"
+        print(
+            f"{name:10}{row.quantity:50}{row.reference:10.5g}{row.result:10.5g}{error:+11.2g}"
+            f"{share:>10}{row.tolerance:9.2g}{verdict}",
+            flush=True,
+        )
+        failures += not (row.passed or row.known_miss)
+    return 1 if failures else 0
 
 
 def of_order(section: Mesh, order: int) -> Mesh:

@@ -49,6 +49,8 @@ class BoreFields:
     """(lines, samples) in mm; 0 where the parts touch."""
     edge_radius: float = 0.0
     """In mm: so much of each end is the arc of an edge."""
+    span_start: float | None = None
+    """On a face of the user's own in place of a bore: the x at z = 0, in mm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,35 @@ NO_PRESSING = Pressing(np.zeros(0), np.zeros(0), np.nan, np.nan, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
+class Fretting:
+    """Of one cycle of a slide, at the samples of the track."""
+
+    shear_amplitude: Floats
+    """In MPa."""
+    slip_amplitude: Floats
+    """In mm."""
+    work: Floats
+    """Of friction, in N·mm/mm²."""
+    ffdp: Floats
+    """Ruiz's parameter in MPa²·mm: the largest tension along either face, the shear and the slip's range."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bearing:
+    """How two bodies of the user's own bear their force."""
+
+    approach: float
+    """How far the top face has sunk since the first touch, in mm."""
+    off_span: float
+    """The share of the force that is borne outside the span."""
+    turn: float
+    """In degrees: by how much the lower face has turned, as a mean under the pressure."""
+    shear: Floats
+    """On the lower body, toward rising x; in MPa at the samples of the track."""
+    fretting: Fretting | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class JoinedState:
     """The residual state after all tools are gone.
 
@@ -103,6 +134,16 @@ class JoinedState:
     seconds: float
     pressing: Pressing | None = None
     """None unless a punch formed the joint."""
+    bearing: Bearing | None = None
+    """None unless it is of two bodies of the user's own. Those are `lower` and `upper`."""
+
+    @property
+    def lower(self) -> BodyFields:
+        return self.shaft
+
+    @property
+    def upper(self) -> BodyFields:
+        return self.hub
 
     @property
     def has_parts(self) -> bool:

@@ -38,6 +38,8 @@ INLINE_OR_NULLS = INLINE | {"nulls": True}
 """The same for a record, but for None each of its keys is null."""
 OPTIONAL = {"optional": True}
 """Metadata of a field that has no key while it is None."""
+ABSENT: Any = float("nan")
+"""The default of a field that only some results have. It has no key while it is this very object."""
 
 Record = TypeVar("Record")
 
@@ -93,7 +95,7 @@ def _items(record: Any) -> Iterator[tuple[str, Any]]:
             yield from _unpacked(value).items()
         elif "nulls" in field.metadata:
             yield from dict.fromkeys(_keys(_hints(type(record))[field.name])).items()
-        elif value is not None or not field.metadata:
+        elif value is not ABSENT and (value is not None or not field.metadata):
             yield field.name, _unpacked(value)
 
 

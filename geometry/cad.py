@@ -28,6 +28,8 @@ _FEW_ROWS = 128
 """Contours with more rows are fitted by a spline with fewer knots."""
 _FITS = ((1e-6, _FEW_ROWS), (1e-5, _FEW_ROWS), (1e-4, 400), (1e-3, np.inf))
 """Tolerances in mm, and the most rows for each. The first that is kept counts, since rows may be rounded."""
+_SHORT_PIECE, _SMOOTH_STEP = 0.01, 0.05
+"""Of a swept outline: a share of its length; and a turn in radians, or a relative change of length."""
 
 
 class _Face(NamedTuple):
@@ -83,6 +85,30 @@ def write_blank_step(blank: Blank, path: Path | str) -> None:
         occ.remove([(0, centre)])
         occ.synchronize()
         _write_model(gmsh, scratch := Path(folder) / "blank.step")
+        shutil.copyfile(scratch, path)
+
+
+def write_swept_step(outline: np.ndarray, depth: float | None, path: Path | str) -> None:
+    """One STEP solid in mm from the closed points x + iy: revolved about y, or drawn out to a ``depth``."""
+    pieces = np.diff(outline)
+    steps = np.abs(np.log(pieces / np.roll(pieces, 1)))
+    # Rows of short pieces that differ little in direction and length become one spline.
+    short = np.maximum(np.abs(pieces), np.roll(np.abs(pieces), 1)) < _SHORT_PIECE * np.abs(pieces).sum()
+    breaks = np.union1d(np.flatnonzero(~short | (steps > _SMOOTH_STEP)), [0, len(pieces)])
+    with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder, without_standard_output():
+        occ = gmsh.model.occ
+        tags = [occ.addPoint(point.real, point.imag, 0) for point in outline[:-1]]
+        rows = [[*tags, tags[0]][first : last + 1] for first, last in pairwise(breaks)]
+        curves = [occ.addLine(*row) if len(row) == 2 else occ.addSpline(row) for row in rows]
+        face = [(2, occ.addPlaneSurface([occ.addCurveLoop(curves)]))]
+        if depth is None:
+            occ.revolve(face, 0, 0, 0, 0, 1, 0, 2 * np.pi)
+            occ.remove(face, recursive=True)
+        else:
+            occ.extrude(face, 0, 0, depth)
+        occ.remove([(0, tag) for row in rows for tag in row[1:-1]])
+        occ.synchronize()
+        _write_model(gmsh, scratch := Path(folder) / "body.step")
         shutil.copyfile(scratch, path)
 
 

@@ -44,6 +44,8 @@ class Bounds:
     flank_angle: float | None = None
     """In degrees. Two contours need none: their flank is no steeper than the profile's."""
     curvature_radius: float | None = None
+    names: tuple[str, str] = (BLANK, HUB)
+    """Of what sets the least and the greatest radius."""
 
     def limits(self, vector: Floats) -> LinearLimits:
         """Linearised about ``vector``."""
@@ -110,7 +112,7 @@ class Bounds:
         """For each bound (samples, n): by what share of its own size it is passed."""
         variables, (least, greatest) = self.variables, self.radii(values)
         z, radii, profile = variables.z, variables.radii(curves), variables.profile
-        found = {BLANK: 1 - (radii / least).T, HUB: (radii / greatest).T - 1}
+        found = dict(zip(self.names, (1 - (radii / least).T, (radii / greatest).T - 1), strict=True))
         if profile is not None:
             height = self._height(radii)
             found[LOBE_HEIGHT] = np.column_stack([height - 1, self._lowest(crest) - height])

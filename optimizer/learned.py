@@ -153,10 +153,17 @@ class Learned(Response):
         )
         twins = [
             {
-                name: replace(track, pressure=track.pressure + pressure, gap=track.gap + gap)
-                for (name, track), (pressure, gap) in zip(tracks.items(), changes, strict=True)
+                name: replace(
+                    track,
+                    pressure=track.pressure + pressure,
+                    gap=track.gap + gap,
+                    radius=track.radius + radius,
+                )
+                for (name, track), (pressure, gap, radius) in zip(tracks.items(), changes, strict=True)
             }
             for changes in TWIN_SIZE
-            * np.stack([rates.T, gaps.T], 1).reshape(count, 2, len(tracks), -1).swapaxes(1, 2)
+            * np.stack([rates.T, gaps.T, self._radii(here).T], 1)
+            .reshape(count, 3, len(tracks), -1)
+            .swapaxes(1, 2)
         ]
         return differences(self.space, tracks, twins, np.full(count, TWIN_SIZE))

@@ -120,7 +120,7 @@ class Search:
         if step.asks and trial:
             # It shows how long a step must be to move the pressure by a good share of its error.
             target, tracks = self.space.target, here.solve.tracks
-            moved = max(target.difference(tracks, trial.solve.tracks), 1e-100)
+            moved = max(target.change(tracks, trial.solve.tracks), 1e-100)
             return max(
                 radius, step.length * min(rule.POOR_RATIO * target.rmse(tracks) / moved, rule.PROBE_GROWTH**2)
             )

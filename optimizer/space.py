@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.bounds import Bounds
 from hubshape.optimizer.constants import DIGITS
 from hubshape.optimizer.ladder import Solve
+from hubshape.optimizer.own_objective import OwnObjective, OwnResiduals
 from hubshape.optimizer.residuals import Residuals
 from hubshape.optimizer.step import LinearModel, nearest_allowed
 from hubshape.optimizer.targets import Target
@@ -45,7 +47,9 @@ class SearchSpace:
 
     @property
     def residuals(self) -> Residuals:
-        return Residuals(self.target, self.first_step * self.variables.diameter, self.highest_level)
+        kind = OwnResiduals if isinstance(self.target, OwnObjective) else Residuals
+        target: Any = self.target
+        return kind(target, self.first_step * self.variables.diameter, self.highest_level)
 
     def point(self, solve: Solve, vector: Floats | None = None) -> Point:
         """``vector`` is that of its design; left out, it is the nearest."""

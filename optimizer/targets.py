@@ -76,7 +76,7 @@ class Target:
         wanted = {}
         for name, track in tracks.items():
             curves = self._curves(track.z)
-            if name in ("round", "high"):
+            if name in ("round", "high", "contact"):
                 wanted[name] = curves[0]
             elif name == "flank":
                 wanted[name] = (wanted["high"] + wanted["low"]) / 2
@@ -92,6 +92,18 @@ class Target:
     def difference(self, one: Tracks, other: Tracks) -> float:
         """Between two solves, in MPa, taken as the `rmse` is."""
         return sum(one[name].error(track.pressure) for name, track in other.items())
+
+    def change(self, one: Tracks, other: Tracks) -> float:
+        """Of the error between two solves, in the unit of the `rmse`."""
+        return self.difference(one, other)
+
+    def shown_pressures(self, tracks: Tracks) -> dict[str, Floats]:
+        """The `pressures`, as a result shows them."""
+        return self.pressures(tracks)
+
+    def text(self, rmse: float) -> str:
+        """An RMSE with its unit."""
+        return f"{rmse:.1f} MPa"
 
     def mean_miss(self, tracks: Tracks) -> float:
         """By what share the first track's mean is above the wanted one. No other mean is asked for."""

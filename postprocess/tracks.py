@@ -1,7 +1,8 @@
 """Pressure tracks: the lines along the bore that the optimiser sees."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -54,10 +55,28 @@ class Track:
         return float(np.sqrt(np.mean((self.pressure - wanted)[self.straight] ** 2)))
 
 
+@dataclass(frozen=True, eq=False)
+class FaceTrack(Track):
+    """Along the span of a face of the user's own, which starts at x = ``start`` (mm)."""
+
+    start: float = 0.0
+
+    @property
+    def x(self) -> Floats:
+        """In mm."""
+        return self.start + self.z
+
+    @property
+    def relief(self) -> Floats:
+        """What is taken off the upper body, in mm. Its least is 0."""
+        return self.radius - self.radius.min()
+
+
 Tracks = dict[str, Track]
 """The tracks by name, in the order of the bore's contours.
 
 A round bore has "round". A lobed one has "high" and "low", and may have "flank", or "flank-1" and so on.
+A face has "contact".
 """
 
 
@@ -79,13 +98,23 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
     """Average the contact fields, taken as piecewise linear in phi, over each contour's strip."""
     if not (np.isfinite(contact.pressure).all() and np.isfinite(contact.gap).all()):
         raise SolverError("the contact pressure or the gap is not finite")
-    tracks = {}
-    for (name, strip), radius in zip(strips(len(bore.radii)).items(), bore.contours(contact.z), strict=True):
-        weights = strip_weights(contact.phi, *strip)
-        tracks[name] = Track(
-            contact.z, radius, weights @ contact.pressure, weights @ contact.gap, contact.edge_radius
-        )
-    return tracks
+    weights = [strip_weights(contact.phi, *strip) for strip in strips(len(bore.radii)).values()]
+    fields = [(each @ contact.pressure, each @ contact.gap) for each in weights]
+    return named_tracks(bore, contact.z, fields, contact.edge_radius, contact.span_start)
+
+
+def named_tracks(
+    bore: Bore, z: Floats, fields: Iterable[Any], edge_radius: float, span_start: float | None
+) -> Tracks:
+    """From a pressure and a gap at ``z`` for each contour. The last two are those of `BoreFields`."""
+    radii = bore.contours(z)
+    if span_start is not None:
+        ((pressure, gap),) = fields
+        return {"contact": FaceTrack(z, radii[0], pressure, gap, edge_radius, span_start)}
+    return {
+        name: Track(z, radius, pressure, gap, edge_radius)
+        for name, radius, (pressure, gap) in zip(track_names(bore), radii, fields, strict=True)
+    }
 
 
 def pressure_scatter(contact: BoreFields) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hubshape.api.arguments import optional_path, validates_arguments
+from hubshape.api.data import CaseSource, as_file, takes_data
 from hubshape.api.display import observing
 from hubshape.case.resolved.case import load_case
 from hubshape.formats.files import user_path
@@ -50,8 +51,9 @@ class RankingResult:
 
 
 @validates_arguments
+@takes_data
 def assess(
-    case_or_run: str | os.PathLike[str],
+    case_or_run: CaseSource,
     *,
     out: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -64,9 +66,10 @@ def assess(
     cannot hold the torque is a result, with the ``status`` "slips" or "yields".
     Errors are those of `optimize`.
     """
-    path, folder = as_run_folder(case_or_run), optional_path(out)
+    path, folder = as_run_folder(as_file(case_or_run)), optional_path(out)
     if path is None:
-        case = load_case(case_or_run, overrides, to_solve=False)
+        case = load_case(as_file(case_or_run), overrides, to_solve=False)
+        case.joint()
         with observing(progress) as observer:
             return run_assessment(case, folder, observer)
     if not (path / MANIFEST).is_file():

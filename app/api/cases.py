@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubshape.api.arguments import optional_path, validates_arguments
+from hubshape.api.data import CaseSource, as_file, takes_data
 from hubshape.case.keys.file import bundled_cases, read_case_file
 
 if TYPE_CHECKING:
@@ -33,8 +34,9 @@ def cases() -> dict[str, str]:
 
 
 @validates_arguments
+@takes_data
 def init(
-    case: str | os.PathLike[str],
+    case: CaseSource,
     file: str | os.PathLike[str] | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
@@ -48,19 +50,20 @@ def init(
     from hubshape.runs.checks.kinds import EXAMPLES
 
     path = optional_path(file)
-    if str(case) in EXAMPLES and not Path(case).is_file():
+    if str(case) in EXAMPLES and not Path(as_file(case)).is_file():
         return write_example(str(case), path, overrides or {})
-    return write_starter(case, path, overrides or {})
+    return write_starter(as_file(case), path, overrides or {})
 
 
 @validates_arguments
-def profile(case: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
+@takes_data
+def profile(case: CaseSource, *, overrides: Mapping[str, Any] | None = None) -> ProfileResult:
     """The section properties of a named profile (at a diameter of 25 mm), or of a case's bore."""
     from hubshape.case.resolved.case import load_bore
     from hubshape.case.resolved.sources import reading_warnings
     from hubshape.geometry.properties import section_properties
     from hubshape.runs.store.summary import bore_warnings
 
-    bore, tables = load_bore(case, overrides or {})
+    bore, tables = load_bore(as_file(case), overrides or {})
     warnings = [*bore_warnings(bore), *reading_warnings(tables, bore)]
     return ProfileResult({**section_properties(bore), "warnings": warnings}, bore)

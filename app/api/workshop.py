@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hubshape.api.arguments import optional_path, validates_arguments
+from hubshape.api.data import CaseSource, as_file, takes_data
 from hubshape.api.display import observing
 from hubshape.formats.files import user_path
 from hubshape.geometry.metrology.measurement import Probing
@@ -15,8 +16,9 @@ from hubshape.runs.workshop.press_setting import AdjustmentResult, run_adjustmen
 
 
 @validates_arguments
+@takes_data
 def export(
-    source: str | os.PathLike[str],
+    source: CaseSource,
     *,
     out: str | os.PathLike[str],
     format: str | None = None,
@@ -34,15 +36,16 @@ def export(
 
     Raises `InputError` for bad input, and `SolverError` if the format needs a joining that fails.
     """
-    design = load_design(source, overrides)
+    design = load_design(as_file(source), overrides)
     grid = design.grid(angle_step, z_step)
     with observing(progress) as observer:
         return run_export(design, format, user_path(out), grid, force, observer)
 
 
 @validates_arguments
+@takes_data
 def adjust(
-    source: str | os.PathLike[str],
+    source: CaseSource,
     *,
     growth: float,
     overrides: Mapping[str, Any] | None = None,
@@ -54,12 +57,13 @@ def adjust(
     The other arguments and the errors are those of `export`.
     """
     with observing(progress) as observer:
-        return run_adjustment(load_design(source, overrides), growth, observer)
+        return run_adjustment(load_design(as_file(source), overrides), growth, observer)
 
 
 @validates_arguments
+@takes_data
 def correct(
-    source: str | os.PathLike[str],
+    source: CaseSource,
     points: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     *,
     out: str | os.PathLike[str],
@@ -83,7 +87,8 @@ def correct(
     hub's face z = 0, and ``turned_over`` says that their z runs against the hub's. ``as_made`` names a case
     file to write with the last part's bore, for `simulate`. The other arguments are those of `export`.
     """
-    design = load_design(source, overrides)
+    design = load_design(as_file(source), overrides)
+    design.case.joint("a correction")
     names = [points] if isinstance(points, str | os.PathLike) else points
     files = CorrectionFiles(
         measured=[user_path(name) for name in names],

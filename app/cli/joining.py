@@ -79,7 +79,7 @@ def _joining_rows(joint: "JointSummary", result: "hubshape.SimulationResult") ->
     if figures.pressure_scatter is not None:
         yield "scatter", f"{figures.pressure_scatter:.1f} MPa RMS about the mean"
     for name, track in joint.tracks.items():
-        if name != "round" and "-" not in name:
+        if len(joint.tracks) > 1 and "-" not in name:
             yield f"  {name} track", f"{track.mean:.1f} MPa, {track.contact_fraction:.0%} in contact"
     yield from figures.process.rows(figures.hub_von_mises, joint.setting)
     yield from column_rows(result.summary)

@@ -113,8 +113,9 @@ def correct(
 
 
 def _bore_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "bore", summary["bore"]
-    yield "edges", f"arcs of {summary['edge_radius']:g} mm" if summary["edge_radius"] else "sharp"
+    yield from ((name, summary[name]) for name in ("bore", "relief") if name in summary)
+    if "edge_radius" in summary:
+        yield "edges", f"arcs of {summary['edge_radius']:g} mm" if summary["edge_radius"] else "sharp"
 
 
 def _correction_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -72,9 +72,7 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
         raise InputError("target.edge_ratio must be one number for a round bore")
     if not bore.lobes and optimizer.flank_contour:
         raise InputError("optimizer.flank_contour needs a lobed bore")
-    fill(optimizer, strategy="schedule" if optimizer.schedule else LEARNED if optimizer.solver else AUTO)
-    if optimizer.strategy == "schedule" and not optimizer.schedule:
-        raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
+    resolve_strategy(optimizer)
     if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
         raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
     _resolve_surface(settings, bore)
@@ -86,6 +84,13 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
                 "so it takes no target.table"
             )
         fill(optimizer, max_simulations=FATIGUE_SIMULATIONS)
+
+
+def resolve_strategy(optimizer: OptimizerSection) -> None:
+    """Fill it in."""
+    fill(optimizer, strategy="schedule" if optimizer.schedule else LEARNED if optimizer.solver else AUTO)
+    if optimizer.strategy == "schedule" and not optimizer.schedule:
+        raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
 
 
 def shapes_surface(optimizer: OptimizerSection, bore: Bore) -> bool:

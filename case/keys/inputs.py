@@ -1,5 +1,6 @@
 """What the user's tables hold, and whether it is plausible: contours, a flow curve, a target."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hubshape.case.keys.limits import DIAMETER, LENGTH, PRESSURE, STRENGTH, Limits
+from hubshape.case.keys.schema import TABLE_KEYS, CaseFile, flatten
 from hubshape.formats.drawings.reading import Shape, read_table_or_drawing
 from hubshape.formats.flow.reading import FlowReading, pick_curve, prepare
 from hubshape.formats.tables.table import Table
@@ -29,11 +31,20 @@ _SHAPES: dict[str, Shape] = {
     "bore.section": "section",
     "hub.outer_contour": "hub",
     "shaft.blank_contour": "blank",
+    "upper.outline": "body",
+    "lower.outline": "body",
 }
 _FEW_ROWS = 8
 """Fewer rows, or uneven ones, may be meant as corners although nothing in them shows it."""
 _NOTABLE_SAG = 4e-4
 """As a share of the radius: 5 µm at a diameter of 25 mm."""
+
+
+def read_tables(settings: CaseFile, read: Mapping[str, Table], prefix: str = "") -> dict[str, Table]:
+    """Of the keys that begin with the ``prefix``. Those are read that are not ``read`` yet."""
+    flat = flatten(settings.model_dump())
+    keys = [key for key in TABLE_KEYS if flat[key] is not None and key.startswith(prefix)]
+    return {key: read.get(key) or read_input(key, Path(flat[key])) for key in keys}
 
 
 def read_input(key: str, path: Path) -> Table:
@@ -219,7 +230,8 @@ def require_size(table: Table, what: str, value: float, limits: Limits, suspects
 
 
 def part_material(part: Any, flow_curve: FlowCurve | None = None) -> Material:
-    """Of the resolved section ``[hub]`` or ``[shaft]``."""
+    """Of the resolved section of a part. One with no yield strength is never judged to yield."""
+    expansion = getattr(part, "thermal_expansion", 0.0)
     return Material(
-        part.youngs_modulus, part.poisson_ratio, part.yield_strength, flow_curve, part.thermal_expansion
+        part.youngs_modulus, part.poisson_ratio, part.yield_strength or np.inf, flow_curve, expansion
     )

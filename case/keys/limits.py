@@ -27,6 +27,8 @@ LENGTH = Limits(0.025, 20, "mm", 1)
 INTERFERENCE = Limits(2e-5, 0.01, "mm", 1)
 """No steel stays elastic beyond it."""
 STRENGTH = Limits(10, 10_000, "MPa")
+MODULUS = Limits(1000, 1e9, "MPa")
+"""Of a body of the user's own, which may be all but rigid."""
 PRESSURE = Limits(2, 5000, "MPa")
 
 # Limits that follow from another key, such as a blank that must go into its bore, stand with the defaults.

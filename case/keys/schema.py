@@ -21,6 +21,11 @@ TABLE_KEYS = (
     "shaft.blank_contour",
     "shaft.flow_curve",
     "target.table",
+    "contact.relief",
+    "upper.outline",
+    "upper.flow_curve",
+    "lower.outline",
+    "lower.flow_curve",
 )
 """The keys that name a file."""
 VARY, DESIGN_VARY = "optimizer.vary", "design.vary"
@@ -252,6 +257,7 @@ class OptimizerSection(FileSection):
     solver: Literal["own"] | None = _key(
         "A run with a solver of your own sets this, so that its folder is not mixed with another."
     )
+    residuals: Literal["own"] | None = _key("Likewise, a run with residuals of your own.")
     vary: dict[str, Annotated[list[float], Pair]] = Field(
         default_factory=dict,
         description='Further keys to search, with their bounds, such as "joining.stroke" = [6, 9]. '
@@ -374,6 +380,43 @@ class DesignSection(FileSection):
     _flat_vary = field_validator("vary", mode="before")(_by_dotted_key)
 
 
+class ContactSection(FileSection):
+    """Two bodies of your own, in place of shaft and hub. They also take [target], [optimizer] and [mesh]."""
+
+    model: Literal["axisymmetric", "plane-strain"] | None = _key(
+        '"axisymmetric", where x is the radius; or "plane-strain". Left out: "axisymmetric".'
+    )
+    span: Annotated[list[float], Pair] | None = _key(
+        "[x0, x1] in mm: where the upper body's lower face is shaped, and the pressure is read. Left out: "
+        "all of that face which lies over the lower body."
+    )
+    force: Positive | None = _key("On the upper body's top face, in N; in plane strain, in N/mm.")
+    friction: Annotated[float, Field(ge=0, le=2)] | None = _key("Coulomb coefficient. Left out: 0.")
+    slide: Positive | None = _key(
+        "Plane strain: after the press, the top face moves to and fro along x by this amplitude, in mm."
+    )
+    shear_force: Positive | None = _key("Instead: the amplitude of a force along x on that face, in N/mm.")
+    relief: str | None = _key(
+        "Table with the columns x, relief: what is taken off the upper body over the span, in mm."
+    )
+
+
+class BodySection(FileSection):
+    """A body of [contact]. The upper one is loaded on its top; the lower one is held at its bottom."""
+
+    outline: str | None = _key("The closed outline: a table x, y in mm, or a DXF file.")
+    material: str | None = _key('A named material. Left out, with no youngs_modulus: "42CrMo4-hardened".')
+    youngs_modulus: Positive | None = _key("In MPa. Left out: the material's.")
+    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] | None = _key("Left out: the material's, or 0.3.")
+    yield_strength: Positive | None = _key(
+        "R_p0.2 in MPa, which stresses are judged by. Left out: the material's, or the flow curve's."
+    )
+    tensile_strength: Positive | None = _key(
+        "R_m in MPa. It lets the body yield, on a flow curve that is estimated from both strengths."
+    )
+    flow_curve: str | None = _key("A table as for the shaft, which lets the body yield.")
+
+
 class CaseFile(FileSection):
     """A whole case file."""
 
@@ -389,6 +432,9 @@ class CaseFile(FileSection):
     load: LoadSection = Field(default_factory=LoadSection)
     tolerances: TolerancesSection = Field(default_factory=TolerancesSection)
     design: DesignSection = Field(default_factory=DesignSection)
+    contact: ContactSection = Field(default_factory=ContactSection)
+    upper: BodySection = Field(default_factory=BodySection)
+    lower: BodySection = Field(default_factory=BodySection)
 
 
 def fill(section: FileSection, **defaults: Any) -> None:

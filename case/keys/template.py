@@ -61,12 +61,17 @@ def noted_warnings(path: Path) -> list[str]:
     return [line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING)]
 
 
-def commented_toml(given: CaseFile, resolved: CaseFile) -> str:
-    """A file to edit. Defaults stay comments, so that they go on following the keys that are changed."""
+def commented_toml(given: CaseFile, resolved: CaseFile, left_out: tuple[str, ...] = ()) -> str:
+    """A file to edit. Defaults stay comments, so that they go on following the keys that are changed.
+
+    ``left_out`` is how the keys begin that it does not show.
+    """
     stated = flatten(given.model_dump(exclude_unset=True, exclude_none=True))
     defaults = flatten(resolved.model_dump(exclude_none=True))
     lines = ["# A key behind # shows its default for this case as it stands; remove the # to set it."]
     for name, section in sections().items():
+        if f"{name}." in left_out:
+            continue
         if name == "optimizer.schedule":
             lines += ["", *_comment(str(section.__doc__)), *_stage_lines(stated.get(name))]
             continue
@@ -74,6 +79,8 @@ def commented_toml(given: CaseFile, resolved: CaseFile) -> str:
             lines += ["", f"[{name}]  # {section.__doc__}"]
         for key, description in _keys(section):
             dotted = f"{name}.{key}".lstrip(".")
+            if dotted.startswith(left_out):
+                continue
             default = f"{key}.csv" if dotted in TABLE_KEYS else defaults.get(dotted)
             shown = "..." if default is None else _literal(default)
             lines += _comment(description)

@@ -12,6 +12,7 @@ Ranges = Mapping[str, tuple[float, float]]
 _REFUSED = {
     ("bore.", "hub.length", "hub.edge_radius"): "it describes the bore, whose contour is what is searched",
     ("target.", "optimizer.", "mesh.", "load.", "design.", "tolerances."): "it is no part of the joining",
+    ("contact.force",): "the target follows it",
     ("joining.volume_ratio",): "it only sets the stroke, so vary joining.stroke",
     ("hub.yield_strength", "shaft.yield_strength", "hub.thermal_", "shaft.thermal_"): (
         "the joining does not depend on it"

@@ -1,4 +1,4 @@
-"""What a joining process must bring. Importing one loads neither gmsh nor numba; `Process.solver` does."""
+"""What a process must bring. Importing one loads neither gmsh nor numba; `Process.solver` does."""
 
 from __future__ import annotations
 
@@ -10,21 +10,19 @@ from hubshape.geometry.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from hubshape.case.keys.schema import CaseFile, LoadSection
+    from hubshape.case.keys.schema import CaseFile
     from hubshape.case.keys.vary import Ranges
-    from hubshape.case.observer import Observer
-    from hubshape.case.processes.records import ProcessFigures, ProcessSetting, ServiceExtras
+    from hubshape.case.processes.records import ProcessFigures, ProcessSetting
+    from hubshape.case.processes.surface import Surface
     from hubshape.fem.mechanics.pair import Pair
     from hubshape.fem.results import BoreFields, JoinedState
-    from hubshape.fem.service.rig import Accuracy
-    from hubshape.fem.service.setup import ServiceSetup
     from hubshape.fem.solver.newton import Guide
     from hubshape.formats.tables.table import Table
     from hubshape.geometry.arrays import Floats
     from hubshape.geometry.bore import Bore
     from hubshape.materials.material import Material
+    from hubshape.optimizer.targets import Target
     from hubshape.optimizer.variables import Design, Knots
-    from hubshape.postprocess.fatigue.assessment import Peak
 
 Progress = Callable[[str, int, int], None]
 """Gets the step's name, the load step and their number."""
@@ -96,7 +94,10 @@ class Joiner(Simulator, Protocol):
 
 
 class Setup(Protocol):
-    """What the frozen dataclass that describes parts and process has in every process. Lengths in mm."""
+    """What the frozen dataclass that describes parts and process has for shaft and hub. Lengths in mm.
+
+    That of any other process needs only the `preset`.
+    """
 
     @property
     def shaft_material(self) -> Material: ...
@@ -122,7 +123,8 @@ class StatePlot(NamedTuple):
     """A figure of the joined state, and the title of its chapter in the report."""
 
     title: str
-    draw: Callable[[JoinedState], Figure]
+    draw: Callable[[JoinedState], Figure | None]
+    """It gives None for a state that has no such figure."""
 
 
 class Deviation(NamedTuple):
@@ -137,6 +139,12 @@ class Deviation(NamedTuple):
 class Shaping(NamedTuple):
     """How a process lets its bore be shaped."""
 
+    size: float
+    """In mm: the diameter, or what takes its place.  Lengths without a unit are shares of it."""
+    edge_radius: float
+    """In mm: so much of each end has no target."""
+    stiffness: float
+    """Of the published update, in MPa/mm."""
     samples: int
     """Of its tracks."""
     knots: Knots
@@ -148,11 +156,24 @@ class Shaping(NamedTuple):
     """The mean pressure in MPa, above which a search has no reason to raise a level that floats."""
 
 
-S = TypeVar("S", bound=Setup)
+class Resolved(NamedTuple):
+    """What a process makes of the keys of a case."""
+
+    tables: dict[str, Table]
+    """By their keys."""
+    bore: Bore
+    target: Target
+    fault: str | None = None
+    """Why the model cannot solve the case, if it cannot."""
+    notes: tuple[str, ...] = ()
+    """They go with every result."""
+
+
+S = TypeVar("S")
 
 
 class Process(Protocol[S]):
-    """One value of ``joining.process``. The methods are in the order in which a run calls them."""
+    """One way in which two parts come to touch. The methods are in the order in which a run calls them."""
 
     noun: str
     """Such as "a shrink fit"."""
@@ -160,34 +181,32 @@ class Process(Protocol[S]):
     """The class of its setups, by which `make_solver` finds it. Another `solver` needs another class."""
     keys: tuple[str, ...]
     """How those case keys begin that are refused for a process which does not list them too."""
-    warms_hub: bool
-    """Whether ``load.cooling`` acts on the hub too."""
-    material_length: float = 0.0
-    """The shaft's default of ``load.material_length``, in mm. With 0, neither part's stress is averaged."""
-    fs_limit: float | None = None
-    """The default of ``load.fs_limit``, if a test has fixed one."""
+    section: str | None = None
+    """A case with this section has this process, whatever ``joining.process`` says."""
+    surface: Surface
+    """What it shapes."""
     records: tuple[type, ...]
     """Its subclasses of `ProcessFigures`, `ProcessSetting` and `ServiceExtras`, to read them back by."""
     plots: dict[str, StatePlot]
     """By the names of their files."""
 
-    def check(self, settings: CaseFile) -> None:
-        """Raise `InputError` for what the case lacks or may not say. No default is filled in yet."""
+    def resolve_case(self, settings: CaseFile, read: Mapping[str, Table]) -> Resolved:
+        """Check the keys and fill in the defaults. Those tables are read that are not ``read`` yet."""
 
-    def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
-        """Fill in the dimensions, the process and the load, and check that the parts fit together."""
+    def pick_tables(self, tables: Mapping[str, Table], bore: Bore) -> dict[str, Table]:
+        """The columns that it takes of each table but the flow curves."""
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> S:
         """From resolved settings, and their tables by key."""
 
-    def solver(self, setup: S, reference: Bore) -> Joiner:
+    def solver(self, setup: S, reference: Bore) -> Simulator:
         """Mesh the joint, for bores with the length and lobes of ``reference``."""
 
     def ranges(self, given: CaseFile, resolved: CaseFile, bore: Bore) -> Ranges:
         """The bounds of those keys that a search may change, since they are not ``given``."""
         return {}
 
-    def shaping(self, setup: S) -> Shaping:
+    def shaping(self, setup: S, settings: CaseFile) -> Shaping:
         """What a search needs to know of the process."""
 
     def room(self, setup: S, z: Floats) -> tuple[Floats | float, float]:
@@ -214,24 +233,11 @@ class Process(Protocol[S]):
     def warnings(self, setup: S, state: JoinedState) -> Iterable[str]:
         """Where a joining has left what the model covers."""
 
+    def material_warnings(self, settings: CaseFile) -> Iterable[str]:
+        """What the figures of its materials rest on, where that is doubtful."""
+
     def advice(self, setup: S) -> str:
         """What to change for more pressure."""
 
     def deviations(self, setup: S, bore: Bore) -> Iterable[Deviation]:
         """The usual errors of a workshop, each with both signs."""
-
-    def service(self, plain: ServiceSetup, load: LoadSection, tables: Mapping[str, Table]) -> ServiceSetup:
-        """The load cycle, with what only this process knows of it."""
-        return plain
-
-    def for_service(self, setup: S) -> S:
-        """The setup whose mesh resolves the slip under load."""
-        return setup
-
-    def accuracy(self) -> Accuracy:
-        """That which the torque tests need."""
-
-    def assess(
-        self, setup: S, bore: Bore, load: LoadSection, shaft: Mapping[str, Peak] | None, observer: Observer
-    ) -> tuple[ServiceExtras, list[str]]:
-        """Further tests, and warnings. ``shaft`` has the peaks of the torque cycles, if the joint held."""

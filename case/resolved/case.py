@@ -1,23 +1,22 @@
 """A case, resolved and checked, as the small typed objects that the lower folders take."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hubshape.case.keys import defaults, inputs, materials
+from hubshape.case.keys import defaults, inputs
 from hubshape.case.keys.file import checked, find_case, named, read_case_file
-from hubshape.case.keys.limits import check_defaults, check_limits
-from hubshape.case.keys.schema import TABLE_KEYS, VARY, CaseFile, fill, flatten, sections
-from hubshape.case.keys.spectrum import resolve_spectrum
+from hubshape.case.keys.schema import VARY, CaseFile, fill, flatten, sections
 from hubshape.case.keys.tolerances import Scatter, scatter_of, states_errors
 from hubshape.case.keys.vary import Ranges, resolve_vary
-from hubshape.case.processes.own.process import OwnSolver, with_own_solver
-from hubshape.case.processes.process import OutsideModel, Process, Setup
-from hubshape.case.processes.table import PROCESSES, foreign_keys, refuse_foreign_keys
+from hubshape.case.processes.joint import JointProcess, given_bore
+from hubshape.case.processes.own.process import OwnSolver, with_own_solver, without_own_solver
+from hubshape.case.processes.process import Process, Setup, Shaping
+from hubshape.case.processes.table import foreign_keys, process_of, refuse_foreign_keys
 from hubshape.case.resolved.fatigue_limits import fatigue_limits, hub_material_length
 from hubshape.case.resolved.overrides import read_overridden
 from hubshape.case.resolved.stroke import contour_run, stroke_warnings
@@ -29,13 +28,14 @@ from hubshape.geometry.errors import InputError
 from hubshape.geometry.profiles import NAMED_PROFILES, h_profile
 from hubshape.materials.material import LAWS
 from hubshape.optimizer.loop import Strategy
+from hubshape.optimizer.own_objective import OwnObjective
 from hubshape.optimizer.schedules import Stage
 from hubshape.optimizer.strategies import SEARCHES, STRATEGIES, Problem, planned_updates
-from hubshape.optimizer.surface_target import BetweenTracks, SurfaceTarget, is_even
+from hubshape.optimizer.surface_target import SurfaceTarget, is_even
 from hubshape.optimizer.targets import Target
-from hubshape.optimizer.update import joint_stiffness
 from hubshape.postprocess.fatigue.assessment import MeasureSettings
 from hubshape.postprocess.fatigue.endurance import FatigueLimits
+from hubshape.postprocess.tracks import Tracks
 
 _FROM_CONTOURS = {"hub.outer_diameter": "hub.outer_contour", "shaft.blank_diameter": "shaft.blank_contour"}
 
@@ -96,7 +96,12 @@ class Case:
     def content(self, tables: Mapping[str, str]) -> dict[str, Any]:
         """The sections that have a value, with other texts in place of the tables' paths."""
         content = with_tables(self.settings, tables).model_dump(exclude_none=True)
-        return {name: section for name, section in content.items() if section != {}}
+        foreign = foreign_keys(self.process)
+        return {name: keys for name, keys in content.items() if keys != {} and f"{name}." not in foreign}
+
+    def joint(self, purpose: str = "an assessment") -> JointProcess[Any]:
+        """The process of a shaft and a hub. For any other, ``purpose`` is refused by name."""
+        return _require_joint(self.process, purpose, self.name)
 
     def forming(self, purpose: str) -> JoiningSetup:
         """The setup of a formed joint. For any other, ``purpose`` is refused by name."""
@@ -146,12 +151,28 @@ class Case:
 
     def strategy(self) -> Strategy:
         """A fresh one for the published loop."""
-        settings: Any = self.settings
-        setup, optimizer = self.setup, settings.optimizer
-        stiffness = joint_stiffness(
-            setup.hub_material.youngs_modulus, settings.bore.diameter, setup.hub_outer_diameter
+        optimizer: Any = self.settings.optimizer
+        return STRATEGIES[optimizer.strategy](
+            Problem(self.target, self.shaping.stiffness, _stages(optimizer))
         )
-        return STRATEGIES[optimizer.strategy](Problem(self.target, stiffness, _stages(optimizer)))
+
+    def handed(self, bore: Bore) -> Bore:
+        """The bore as the user's own functions get it."""
+        return self.process.surface.handed(self.setup, bore)
+
+    def with_residuals(self, function: Callable[[Bore, Tracks], Any]) -> "Case":
+        """The case of ``optimizer.residuals = "own"``, with the user's function."""
+        assert isinstance(self.target, OwnObjective)
+
+        def of_tracks(tracks: Tracks) -> Any:
+            z, radii = next(iter(tracks.values())).z, np.array([track.radius for track in tracks.values()])
+            return function(self.handed(Bore(z, radii, self.bore.profile)), tracks)
+
+        return replace(self, target=replace(self.target, function=of_tracks))
+
+    @property
+    def shaping(self) -> Shaping:
+        return self.process.shaping(self.setup, self.settings)
 
     @property
     def planned_updates(self) -> int | None:
@@ -161,11 +182,11 @@ class Case:
     def service(self) -> ServiceSetup:
         """The service load."""
         load: Any = self.settings.load
-        material = self.setup.shaft_material
+        process, material = self.joint(), self.setup.shaft_material
         static = load.static_friction or min(defaults.STATIC_FRICTION, load.friction)
         torque = (load.torque[0], load.torque[1])
         length = load.material_length
-        if length is None and (length := self.process.material_length):
+        if length is None and (length := process.material_length):
             length = [length, min(length, hub_material_length(self.settings))]
         shaft, hub = np.broadcast_to(length, 2).tolist()
         plain = ServiceSetup(
@@ -177,24 +198,22 @@ class Case:
             load.cooling,
             material,
             load.axial_friction,
-            self.process.warms_hub,
+            process.warms_hub,
             material_lengths=(shaft, hub),
         )
-        return self.process.service(plain, load, self.tables)
+        return process.service(plain, load, self.tables)
 
     def fatigue_limits(self) -> FatigueLimits | None:
         """None if nothing says what the shaft endures."""
-        return fatigue_limits(self.settings, self.process.fs_limit)
+        return fatigue_limits(self.settings, self.joint().fs_limit)
 
     def scatter(self) -> Scatter:
         """Of a formed joint: its ``[tolerances]``, or else those of the published workshop."""
         return scatter_of(self.settings.tolerances, self.settings, bool(self.bore.lobes))
 
-    def material_warnings(self) -> Iterator[str]:
+    def material_warnings(self) -> Iterable[str]:
         """What the figures of its materials rest on, where that is doubtful."""
-        return materials.material_warnings(
-            self.settings, _flows(self.process) and not self.settings.optimizer.solver
-        )
+        return self.process.material_warnings(self.settings)
 
     def measure_settings(self) -> MeasureSettings:
         """The constants of the fatigue measures."""
@@ -222,7 +241,8 @@ def load_case(
     loaded = _resolve(path, settings, {})
     if to_solve:
         loaded.require_solvable()
-    warnings = (*notes, *stroke_warnings(settings, stated, run, kept), *_unused(loaded, diameters, stated))
+    of_stroke, unused = stroke_warnings(settings, stated, run, kept), _unused(loaded, diameters, stated)
+    warnings = (*notes, *loaded.warnings, *of_stroke, *unused)
     return replace(loaded, overrides=overrides, stated=stated, warnings=warnings)
 
 
@@ -260,9 +280,9 @@ def load_bore(name: str | os.PathLike[str], overrides: Mapping[str, Any]) -> tup
         settings = read_case_file(None, {**named, **overrides})
     else:
         settings = read_keys(find_case(name, profiles), overrides)[0]
-    _check_names(settings)
-    tables = _tables(settings, {}, "bore.")
-    return _bore(settings, tables), tables
+    _require_joint(_check_names(settings), "a profile", str(name))
+    tables = inputs.read_tables(settings, {}, "bore.")
+    return given_bore(settings, tables), tables
 
 
 def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
@@ -276,48 +296,26 @@ def with_tables(settings: CaseFile, tables: Mapping[str, str]) -> CaseFile:
 
 def _resolve(path: Path, settings: CaseFile, read: Mapping[str, Table]) -> Case:
     """Fill in the defaults and check the keys. Those tables are read that are not ``read`` yet."""
-    process, fault, given = _check_names(settings), None, settings.model_copy(deep=True)
+    process, given = _check_names(settings), settings.model_copy(deep=True)
     refuse_foreign_keys(settings, process)
-    process.check(settings)
-    tables = _tables(settings, read, "bore.")
-    bore = _bore(settings, tables)
-    check_limits(settings)
-    materials.resolve_materials(settings, _flows(process))
-    tables = _tables(settings, {**read, **tables})
-    try:
-        process.resolve(settings, bore, tables)
-    except OutsideModel as error:
-        fault = str(error)
-    resolve_spectrum(settings.load)
-    defaults.resolve_search(settings, bore)
-    # A run folder pins the defaults, and must be able to read them back.
-    check_defaults(settings)
-    target = _target(settings, tables.get("target.table"), bore)
-    target.check(bore)
+    tables, bore, target, fault, notes = process.resolve_case(settings, read)
+    if (optimizer := settings.optimizer).residuals:
+        if optimizer.objective != "pressure" or optimizer.strategy not in SEARCHES:
+            raise InputError(
+                'residuals of your own take no optimizer.objective, and the strategy "auto" or "learned"'
+            )
+        target = OwnObjective(target.pressure, target.ratios, target.table)
     process = with_own_solver(process) if settings.optimizer.solver else process
     resolve_vary(
         settings, process.ranges(given, settings, bore) if settings.optimizer.strategy in SEARCHES else {}
     )
-    loaded = Case(
-        path.stem, settings, tables, {}, bore, process, process.setup(settings, tables), target, path, fault
-    )
+    setup = process.setup(settings, tables)
+    loaded = Case(path.stem, settings, tables, {}, bore, process, setup, target, path, fault, warnings=notes)
     if states_errors(settings.tolerances):
         loaded.scatter()
     if loaded.planned_updates is None:
         fill(settings.optimizer, max_simulations=defaults.SEARCH_SIMULATIONS)
     return loaded
-
-
-def _tables(settings: CaseFile, read: Mapping[str, Table], prefix: str = "") -> dict[str, Table]:
-    """Of the keys that begin with the ``prefix``. Those are read that are not ``read`` yet."""
-    flat = flatten(settings.model_dump())
-    keys = [key for key in TABLE_KEYS if flat[key] is not None and key.startswith(prefix)]
-    return {key: read.get(key) or inputs.read_input(key, Path(flat[key])) for key in keys}
-
-
-def _flows(process: Process[Any]) -> bool:
-    """Whether its shaft has a flow curve."""
-    return not "shaft.flow_curve".startswith(foreign_keys(process))
 
 
 def _check_names(settings: CaseFile) -> Process[Any]:
@@ -326,36 +324,13 @@ def _check_names(settings: CaseFile) -> Process[Any]:
         named("optimizer.strategy", settings.optimizer.strategy, dict.fromkeys([*SEARCHES, *STRATEGIES]))
     if settings.shaft.law is not None:
         named("shaft.law", settings.shaft.law, LAWS)
-    return named("joining.process", settings.joining.process, PROCESSES)
+    return process_of(settings)
 
 
-def _bore(settings: CaseFile, tables: Mapping[str, Table]) -> Bore:
-    contours = inputs.read_contours(tables["bore.contour"]) if "bore.contour" in tables else None
-    bore = defaults.resolve_bore(settings, contours, tables.get("bore.section"))
-    bore.check()
-    return bore
-
-
-# These take resolved sections, in which no key is None any more; the schema's types cannot say so.
-
-
-def _target(settings: Any, table: Table | None, bore: Bore) -> Target:
-    section, whole = settings.target, defaults.shapes_surface(settings.optimizer, bore)
-    if table is None:
-        plain = Target.from_edge_ratios(section.pressure, tuple(np.atleast_1d(section.edge_ratio).tolist()))
-    elif not inputs.is_over_surface(table):
-        plain = inputs.read_target(table, bore)
-    elif whole:
-        return inputs.read_surface_target(table, bore)
-    else:
-        raise InputError(
-            f'{table.path}: a target over phi needs a lobed bore and optimizer.objective = "surface"'
-        )
-    if not whole:
-        return plain
-    if table or section.surface == "tracks":
-        return BetweenTracks(plain.pressure, plain.ratios, plain.table)
-    return SurfaceTarget(plain.pressure, level=section.mean_pressure)
+def _require_joint(process: Process[Any], purpose: str, name: str) -> JointProcess[Any]:
+    if not isinstance(joint := without_own_solver(process), JointProcess):
+        raise InputError(f"{purpose} needs a shaft and a hub, but {name} is {process.noun}")
+    return joint
 
 
 def _stages(section: Any) -> list[Stage]:

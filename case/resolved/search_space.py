@@ -25,8 +25,8 @@ def search_space(case: Case) -> SearchSpace:
     """Raises `InputError` if the joint cannot exist at a bound of a varied key."""
     _check_ends(case)
     settings: Any = case.settings
-    process, bore, edge_radius = case.process, case.start(), case.setup.hub_edge_radius
-    shaping, diameter, contours = process.shaping(case.setup), settings.bore.diameter, len(bore.radii)
+    process, bore, shaping = case.process, case.start(), case.shaping
+    diameter, edge_radius, contours = shaping.size, shaping.edge_radius, len(bore.radii)
     z = np.linspace(0, bore.length, shaping.samples)
     basis = spline_basis(z, diameter, edge_radius, shaping.knots)
     variables = Variables(
@@ -48,7 +48,7 @@ def search_space(case: Case) -> SearchSpace:
     )
     guess = process.guess(case.setup, bore, z, case.ranges)
     return SearchSpace(
-        Bounds(variables, radii, edge_radius, flank, curvature),
+        Bounds(variables, radii, edge_radius, flank, curvature, process.surface.bounds),
         case.target,
         shaping.first_step,
         shaping.precision,

@@ -1,10 +1,13 @@
 """Which columns of its tables a case rests on, and what was done to them."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from hubshape.case.keys import inputs
 from hubshape.case.keys.sections import read_section
 from hubshape.case.processes.form.contours import read_hub_outside
+from hubshape.case.processes.process import Process
+from hubshape.case.processes.table import PROCESSES
 from hubshape.case.resolved.case import Case
 from hubshape.formats.flow.reading import FlowReading
 from hubshape.formats.tables.table import Table, Taken
@@ -22,14 +25,14 @@ def flow_readings(case: Case) -> dict[str, FlowReading]:
 
 def taken_columns(case: Case) -> list[Taken]:
     """Of all its tables."""
-    picked = _other_tables(case.tables, case.bore)
+    picked = case.process.pick_tables(case.tables, case.bore)
     picked |= {key: reading.picked for key, reading in flow_readings(case).items()}
     return [column for key, table in picked.items() for column in table.taken(key)]
 
 
 def table_warnings(case: Case) -> Iterator[str]:
     """What was assumed or changed in reading them."""
-    yield from reading_warnings(case.tables, case.bore)
+    yield from reading_warnings(case.tables, case.bore, case.process)
     if table := case.tables.get("hub.outer_contour"):
         outside = read_hub_outside(table, case.bore.length, case.settings.bore.diameter or 0.0)
         yield from (f"hub.outer_contour: {note}" for note in outside.notes)
@@ -39,19 +42,11 @@ def table_warnings(case: Case) -> Iterator[str]:
         yield from (f"{key}: {doubt}" for doubt in reading.doubts)
 
 
-def reading_warnings(tables: Mapping[str, Table], bore: Bore) -> Iterator[str]:
+def reading_warnings(
+    tables: Mapping[str, Table], bore: Bore, process: Process[Any] = PROCESSES["form"]
+) -> Iterator[str]:
     """Those of `table_warnings` that need nothing of the case but its bore."""
-    for key, picked in _other_tables(tables, bore).items():
+    for key, picked in process.pick_tables(tables, bore).items():
         yield from (f"{key}: {note}" for note in picked.notes)
     if table := tables.get("bore.section"):
         yield from (f"bore.section: {note}" for note in read_section(table, bore.lobes).notes)
-
-
-def _other_tables(tables: Mapping[str, Table], bore: Bore) -> dict[str, Table]:
-    pickers = {
-        "bore.contour": inputs.pick_contours,
-        "bore.section": lambda table: table.pick(("x", "y")),
-        **dict.fromkeys(["hub.outer_contour", "shaft.blank_contour"], lambda table: table.pick(("z", "r"))),
-        "target.table": lambda table: inputs.pick_target(table, bore),
-    }
-    return {key: pick(tables[key]) for key, pick in pickers.items() if key in tables}

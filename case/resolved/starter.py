@@ -8,6 +8,7 @@ from typing import Any
 from hubshape.case.keys.file import find_case
 from hubshape.case.keys.schema import flatten
 from hubshape.case.keys.template import commented_toml
+from hubshape.case.processes.table import foreign_keys
 from hubshape.case.resolved.case import load_case, read_keys, with_tables
 from hubshape.case.resolved.stroke import contour_run
 from hubshape.formats.files import write_text
@@ -23,9 +24,14 @@ def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Ma
     if (run := contour_run(given)) and run.serves(given, loaded.stated, overrides):
         given = read_keys(find_case(case), {**overrides, **run.kept(loaded.stated)})[0]
     stated = flatten(given.model_dump(exclude_none=True))
-    copies = {key: f"{file.stem}.{key.split('.')[1]}.csv" for key in loaded.tables if key in stated}
+    names = {key: key.split(".")[1] for key in loaded.tables if key in stated}
+    # Where two parts have the same key, the part's name tells their tables apart.
+    copies = {
+        key: f"{file.stem}.{key if list(names.values()).count(name) > 1 else name}.csv"
+        for key, name in names.items()
+    }
     texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}
-    texts[file] = commented_toml(with_tables(given, copies), loaded.settings)
+    texts[file] = commented_toml(with_tables(given, copies), loaded.settings, foreign_keys(loaded.process))
     for path in reversed(texts):
         if path.exists():
             raise InputError(f"{path} exists already; name another file")

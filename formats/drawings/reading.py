@@ -14,15 +14,15 @@ from hubshape.formats.drawings.chains import GAP
 from hubshape.formats.drawings.document import BINARY_MARK
 from hubshape.formats.drawings.dxf import LARGEST, read_dxf
 from hubshape.formats.drawings.step import turned_solid
-from hubshape.formats.drawings.views import section_outline, turned_outline
+from hubshape.formats.drawings.views import body_outline, section_outline, turned_outline
 from hubshape.formats.tables.table import Table, format_table, read_table
 from hubshape.geometry.corners import subdivided
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.polyline import simplified
 
-Shape = Literal["section", "hub", "blank"]
+Shape = Literal["section", "hub", "blank", "body"]
 
-_READ_FROM = {"DXF": ("section", "hub", "blank"), "STEP": ("hub",)}
+_READ_FROM = {"DXF": ("section", "hub", "blank", "body"), "STEP": ("hub",)}
 _MARKS = {
     "DXF": rb"\s*(999\s*\n[^\n]*\n\s*)*0\s*\n\s*SECTION\s|" + BINARY_MARK,
     "STEP": rb"\s*ISO-10303-21\s*;",
@@ -42,7 +42,7 @@ class DrawnTable(Table):
 
 
 def read_table_or_drawing(path: Path, shape: Shape | None) -> Table:
-    """The file's table; or a CAD file's points of the ``shape``: x, y of a section, else z, r."""
+    """The file's table; or a CAD file's points of the ``shape``: x, y of a section or a body, else z, r."""
     file, choices = split_choices(path)
     content = read_bytes(file)
     # Without its empty bytes, text in UTF-16 begins like any other.
@@ -58,8 +58,11 @@ def read_table_or_drawing(path: Path, shape: Shape | None) -> Table:
         (points, notes), unit = turned_solid(content, path), "as the file states it"
     else:
         drawing = read_dxf(content, path)
-        points, notes = section_outline(drawing) if shape == "section" else turned_outline(drawing)
+        points, notes = {"section": section_outline, "body": body_outline}.get(shape, turned_outline)(drawing)
         unit = f"in {drawing.unit} by its $INSUNITS" if drawing.unit else "read in mm"
+    if shape == "body":
+        # A contact feels far less than a micrometre.
+        return _as_table(path, ("x", "y"), points[:-1], notes, decimals=12)
     if not 2 <= (size := max(np.ptp(points.real), np.ptp(points.imag))) <= LARGEST:
         raise InputError(f"{path}: the outline measures {size:.4g} mm, {unit}; export it with its true unit")
     if shape == "section":
@@ -95,10 +98,12 @@ def _mantle(points: np.ndarray, path: Path) -> np.ndarray:
     return points
 
 
-def _as_table(path: Path, names: tuple[str, str], points: np.ndarray, notes: list[str]) -> Table:
+def _as_table(
+    path: Path, names: tuple[str, str], points: np.ndarray, notes: list[str], decimals: int = 6
+) -> Table:
     """The points are read as the copy in a run folder will be, so both have the same numbers and digest."""
     columns = {f"{name}_mm": part for name, part in zip(names, (points.real, points.imag), strict=True)}
     with tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder) / "points.csv").write_text(format_table(columns, decimals=6), encoding="utf-8")
+        (copy := Path(folder) / "points.csv").write_text(format_table(columns, decimals), encoding="utf-8")
         table = replace(read_table(copy), path=path, notes=tuple(notes))
     return DrawnTable(**{field.name: getattr(table, field.name) for field in fields(table)})

@@ -36,6 +36,19 @@ def section_outline(drawing: Drawing) -> tuple[np.ndarray, list[str]]:
     return found[0].points, _notes(drawing, found)
 
 
+def body_outline(drawing: Drawing) -> tuple[np.ndarray, list[str]]:
+    """The points x + iy of the one closed outline, in mm, and notes on what was left out."""
+    loops = [chain for chain in drawing.outlines if chain.closed]
+    if not loops:
+        raise _nothing_found(drawing, "closed outline")
+    if len(loops) > 1:
+        raise InputError(
+            f"{drawing.path}: has more than one closed outline ({_listed(loops, '; ')}); draw one body with "
+            "no holes in each file"
+        )
+    return loops[0].points, _notes(drawing, loops)
+
+
 def turned_outline(drawing: Drawing) -> tuple[np.ndarray, list[str]]:
     """The points z + ir of a turned part's outline on one side of its axis, in mm, and notes.
 

@@ -172,6 +172,7 @@ QUANTITIES = {
     **{f"r{index}": Quantity("length", "mm", _named(f"r{index}", f"r_{index}")) for index in range(1, 18)},
     "p": Quantity("stress", "MPa", _named("p", "pressure", "druck", "fugendruck")),
     **{f"p{index}": Quantity("stress", "MPa", _named(f"p{index}", f"p_{index}")) for index in (1, 2)},
+    "relief": Quantity("length", "mm", _named("relief")),
     "phi": Quantity("angle", "degrees", _named("phi", "φ")),
     "plastic_strain": Quantity("ratio", "-", _strain),
     "stress": Quantity("stress", "MPa", _stress),

@@ -20,7 +20,7 @@ from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
 
 # The quantities of the tables that a run folder keeps copies of.
-_OF_SHAPES = ("x", "y", "z", "phi", "r", *(f"r{index}" for index in range(1, 18)), "p", "p1", "p2")
+_OF_SHAPES = ("x", "y", "z", "phi", "r", *(f"r{index}" for index in range(1, 18)), "p", "p1", "p2", "relief")
 _OF_FLOW = ("plastic_strain", "stress")
 
 

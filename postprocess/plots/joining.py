@@ -124,14 +124,17 @@ def pressure_map(bores: Bores) -> Figure:
 
 
 def convergence_plot(
-    errors: Sequence[tuple[int, float]], best: int, verifications: Sequence[tuple[int, float, str]]
+    errors: Sequence[tuple[int, float]],
+    best: int,
+    verifications: Sequence[tuple[int, float, str]],
+    unit: str = "MPa",
 ) -> Figure:
     """The RMSE over the simulations, with simulation number ``best`` marked.
 
     Each of ``errors`` is a simulation's number and its RMSE in MPa. ``verifications`` also name their mesh.
     """
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
-    axes = figure.add_subplot(xlabel="simulation", ylabel="RMSE in MPa")
+    axes = figure.add_subplot(xlabel="simulation", ylabel=f"RMSE in {unit}")
     simulations, rmse = np.transpose(errors)
     axes.plot(simulations, rmse, ".-", color="0.4", linewidth=1, clip_on=False)
     axes.plot(best, dict(errors)[best], "o", color=BLUE, clip_on=False)

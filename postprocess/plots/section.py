@@ -46,11 +46,13 @@ def section_plot(state: JoinedState, plastic: bool) -> Figure:
     figure = Figure(figsize=(WIDTH, 1.35 + min(3.2 * height / width, 5)), layout="constrained")
     panels = figure.subplots(1, 1 + plastic, sharey=True, squeeze=False)[0]
     if plastic:
-        _fill(panels[0], [shaft], [shaft.plastic_strain], "magma_r", "equivalent plastic strain")
-    _fill(panels[-1], [shaft, hub], [shaft.von_mises, hub.von_mises], "cividis", "von Mises stress in MPa")
+        fill_cuts(panels[0], [shaft], [shaft.plastic_strain], "magma_r", "equivalent plastic strain")
+    fill_cuts(
+        panels[-1], [shaft, hub], [shaft.von_mises, hub.von_mises], "cividis", "von Mises stress in MPa"
+    )
     for axes in panels:
         for cut in (shaft, hub):
-            _draw_mesh(axes, cut)
+            draw_mesh(axes, cut)
         axes.set(aspect="equal", xlabel="radius in mm")
         axes.use_sticky_edges = False
         axes.margins(0.02)
@@ -61,7 +63,8 @@ def section_plot(state: JoinedState, plastic: bool) -> Figure:
     return figure
 
 
-def _fill(axes: Axes, cuts: list[Cut], fields: list[Floats], colours: str, label: str) -> None:
+def fill_cuts(axes: Axes, cuts: list[Cut], fields: list[Floats], colours: str, label: str) -> None:
+    """Colour each cut by its field, on one scale with this ``label``."""
     values = np.concatenate(fields)
     levels = np.asarray(MaxNLocator(12, steps=[1, 2, 2.5, 5]).tick_values(0, colour_limit(values)))
     for cut, field in zip(cuts, fields, strict=True):
@@ -71,7 +74,8 @@ def _fill(axes: Axes, cuts: list[Cut], fields: list[Floats], colours: str, label
     axes.figure.colorbar(bands, label=label, ticks=levels[::2], location="bottom", shrink=0.9, pad=0.03)
 
 
-def _draw_mesh(axes: Axes, cut: Cut) -> None:
+def draw_mesh(axes: Axes, cut: Cut) -> None:
+    """Its cells in thin lines, and its outline."""
     sides = np.sort(np.stack([cut.quads, np.roll(cut.quads, 1, axis=1)], axis=-1).reshape(-1, 2))
     edges, cells = np.unique(sides, axis=0, return_counts=True)
     off_axis = np.abs(cut.points[edges, 0]).max(axis=1) > 1e-6

@@ -25,7 +25,7 @@ _SURELY_HELD = 0.7
 def twist_new(pair: Pair, case: Case) -> TwistHistory:
     """The whole curve of the new joint, with no bending."""
     setup = replace(case.service(), bending_moment=0.0)
-    service = Service(pair, setup, setup.static_friction, case.process.accuracy())
+    service = Service(pair, setup, setup.static_friction, case.joint().accuracy())
     return twist_once(service, max(map(abs, setup.torque)))
 
 
@@ -40,7 +40,7 @@ class Cycles:
 
     def run(self, setup: ServiceSetup) -> CycleHistory | TwistHistory:
         """The last cycle; or how the joint gives way."""
-        accuracy, torque = self.case.process.accuracy(), max(setup.torque, key=abs)
+        accuracy, torque = self.case.joint().accuracy(), max(setup.torque, key=abs)
         service = Service(self.pair, setup, setup.friction, accuracy)
         if abs(torque) > _SURELY_HELD * service.friction_torque:
             # Under a given torque, a joint that gives way has no equilibrium; under a given twist it has.

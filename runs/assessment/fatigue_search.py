@@ -77,7 +77,7 @@ def run_fatigue_search(
         summary = attempts.with_endurance(summary, best)
         if cause := best.rating.ruled_out:
             summary = warned(summary, [f"every design that was tried is ruled out, this one by: {cause}"])
-        write_results(folder, summary, state)
+        write_results(folder, summary, state, case)
         write_best_case(folder, chosen)
         assessed, maps = attempts.assessment(best.iterate)
         warnings = with_verdict(assessed.warnings + summary.joint.warnings, take_snapshot(folder))

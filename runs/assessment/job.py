@@ -118,7 +118,7 @@ class Bench:
         case, observer = self._case, self._observer
         summary, maps = assess_pair(pair, bore, case, observer, partial(self.cycles, bore))
         shaft = summary.cycle.shaft if summary.cycle else None
-        extras, warnings = case.process.assess(case.setup, bore, case.settings.load, shaft, observer)
+        extras, warnings = case.joint().assess(case.setup, bore, case.settings.load, shaft, observer)
         if miss:
             warnings.append(
                 f"this assessment is of the bore as joined today, {miss:.1f} MPa RMS from the pressure "
@@ -131,7 +131,7 @@ class Bench:
         from hubshape.runs.assessment.cycles import Cycles
 
         case = self._case
-        if (setup := case.process.for_service(case.setup)) is case.setup:
+        if (setup := case.joint().for_service(case.setup)) is case.setup:
             return Cycles(self.joined(bore)[1], case, self._observer)
         model = simulations.make_solver(setup, case.reference).join(bore, self._observer.load_step)
         return Cycles(model.pair, case, self._observer)
@@ -184,6 +184,7 @@ def assess_run(
     """Assess the best bore of a run. Only ``[load]`` and ``[tolerances]`` may change, and they stay."""
     run = take_snapshot(folder)
     command = run.manifest.command
+    run.case.joint()
     if run.best is None:
         raise InputError(
             f"{folder} holds no finished simulation; first run: "

@@ -27,7 +27,7 @@ def assess_pair(
     pair: Pair, bore: Bore, case: Case, observer: Observer, cycles: Callable[[], Cycles]
 ) -> tuple[AssessmentSummary, Assessment]:
     """Twist a new joint once and pull it off; put a run-in one, on a mesh for that, through ``cycles``."""
-    started, setup, accuracy = time.perf_counter(), case.service(), case.process.accuracy()
+    started, setup, accuracy = time.perf_counter(), case.service(), case.joint().accuracy()
     torque, hub = max(map(abs, setup.torque)), case.setup.hub_material
 
     observer.load_step("twist", 0, 1)

@@ -73,7 +73,7 @@ class ReadingCache:
             self._observer.load_step("pull-off", 0, 1)
             forces = {
                 repr(mu): pull_off_force(
-                    model.pair, replace(service, axial_friction=mu), case.process.accuracy()
+                    model.pair, replace(service, axial_friction=mu), case.joint().accuracy()
                 )
                 for mu in frictions
             }

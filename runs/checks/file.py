@@ -119,7 +119,9 @@ def _from_case(kind: Kind, path: Path, overrides: Mapping[str, Any]) -> tuple[di
         for key, value in overrides.items()
         if key in own_keys or key.partition(".")[0] not in CaseFile.model_fields
     }
-    settings = load_case(path, {key: value for key, value in overrides.items() if key not in own}).settings
+    case = load_case(path, {key: value for key, value in overrides.items() if key not in own})
+    case.joint("this check")
+    settings = case.settings
     values = flatten(settings.model_dump(exclude_none=True))
     values[f"{kind.from_case}.diameter"] = values["bore.diameter"]
     values[f"{kind.from_case}.length"] = values["hub.length"]

@@ -42,7 +42,7 @@ def warm_started(case: Case, other: Case, shaped: Design, contour: Path) -> Case
 
 
 def _guess(case: Case) -> Design:
-    z = np.linspace(0, case.bore.length, case.process.shaping(case.setup).samples)
+    z = np.linspace(0, case.bore.length, case.shaping.samples)
     guess = case.process.guess(case.setup, case.start(), z, case.ranges)
     assert guess is not None
     return guess

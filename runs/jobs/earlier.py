@@ -278,7 +278,7 @@ def _read(met: Meeting, report: bool) -> SimulationResult:
             )
         state, tracks = run.best.state, run.best.iterate.tracks
         _restore(folder / files.CONTOUR, files.contour_text(state.bore))
-        write_fields(folder, state, only_missing=True)
+        write_fields(folder, state, run.case, only_missing=True)
         if run.search and earlier.is_earlier(run.manifest):
             _restore(folder / files.BEST_CASE, _best_case(run))
         elif run.search:

@@ -43,7 +43,7 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
         state = simulations.state(1)
         tracks = read_tracks(case.bore, state.contact)
         joint = state_summary(state, tracks, case)
-        write_results(folder, joint, state)
+        write_results(folder, joint, state, case)
         if report and (lacks := write_report(folder)):
             joint = replace(joint, warnings=joint.warnings + lacks)
             write_summary(folder, joint)
@@ -69,7 +69,8 @@ def run_optimization(
             run.summary(found, ending.status, best, state), held_by=list(ending.held_by) or None
         )
         if case.own_solver:
-            summary = warned(summary, [own_verdict(case.target.is_met(best.tracks), best.rmse)])
+            met, noun = case.target.is_met(best.tracks), case.process.surface.noun
+            summary = warned(summary, [own_verdict(met, case.target.text(best.rmse), noun)])
         else:
             summary = verified(run, found, summary, best, finest, failure)
             summary = _with_final_status(summary)
@@ -78,7 +79,7 @@ def run_optimization(
             summary = warned(summary, shortfall_warnings(found, summary.status, ending.held_by, tracks))
         summary = warned(summary, run.warnings())
         run.own.keep_states(best)
-        write_results(folder, summary, state)
+        write_results(folder, summary, state, case)
         write_best_case(folder, found)
         if summary.status != "budget":
             drop_guides(folder)

@@ -93,7 +93,7 @@ class OtherMesh:
             tracks = self.verifications.tracks(self.preset, setup, design, near)
         except SolverError as error:
             raise SolverError(f"on the {self.preset} mesh, {error}") from None
-        own.observer.note(f"on the {self.preset} mesh: RMSE {own.target.rmse(tracks):.1f} MPa")
+        own.observer.note(f"on the {self.preset} mesh: RMSE {own.target.text(own.target.rmse(tracks))}")
         self.solves.append(SideSolve(self.preset, design, tracks, own.simulations.spent))
         return tracks
 

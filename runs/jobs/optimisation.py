@@ -91,7 +91,7 @@ class Optimisation:
     def summary(self, case: Case, status: Status, best: Iterate, state: JoinedState) -> SearchSummary:
         """On the run's own mesh, against the target of ``case``. That and ``state`` are those of ``best``."""
         tracks, before, history = read_tracks(state.bore, state.contact), self.before, self.own.history
-        joint = state_summary(state, tracks, case, case.target.pressures(tracks))
+        joint = state_summary(state, tracks, case, case.target.shown_pressures(tracks))
         # The folder's copies of the tables, from which a run may be resumed, have plainer headings.
         manifest = read_manifest(self.folder)
         return SearchSummary(
@@ -124,7 +124,8 @@ class Optimisation:
                 f"first guess: {used[0].message}"
             )
         if faults := [record.message for record in used[1:] if isinstance(record, Unsolved)]:
-            yield f"the optimiser stepped back from {len(faults)} trial bores; the last: {faults[-1]}"
+            noun = self.case.process.surface.noun
+            yield f"the optimiser stepped back from {len(faults)} trial {noun}s; the last: {faults[-1]}"
         if any(record.versions != used[0].versions for record in used):
             yield "the run was resumed with other versions of hubshape or its libraries"
         if (self.folder / SUPERSEDED).exists():

@@ -36,14 +36,15 @@ class SimulationResult:
 
     def bore_mesh(self) -> "UnstructuredGrid":
         """The whole bore for pyvista, with ``pressure`` in MPa and ``gap`` in mm."""
+        self._snapshot.case.joint("bore_mesh()")
         return _grid(fields.bore_mesh(self.state), "pressure")
 
     def joint_mesh(self) -> "UnstructuredGrid":
-        """Shaft (``part`` 0) and hub (1) for pyvista, in their joined shape.
+        """Shaft (``part`` 0) and hub (1) for pyvista, in their joined shape; or the lower and the upper body.
 
         It has ``displacement`` in mm, ``stress`` and ``von_mises`` in MPa, and ``plastic_strain``.
         """
-        return _grid(fields.joint_mesh(self.state), "von_mises")
+        return _grid(self._snapshot.case.process.surface.parts_mesh(self.state), "von_mises")
 
     def figures(self) -> dict[str, Figure]:
         """New matplotlib figures, to change or save.

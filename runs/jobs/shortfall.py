@@ -14,30 +14,33 @@ from hubshape.runs.store.verdict import NOT_MET, UNREACHABLE
 
 def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], tracks: Tracks) -> Iterator[str]:
     """From the best bore's ``tracks``. It is ``held_by`` these bounds, and ``case`` has its values."""
-    target, advice = case.target, case.process.advice(case.setup)
+    target, advice, surface = case.target, case.process.advice(case.setup), case.process.surface
     if target.is_met(tracks):
         return
-    if status == "unreachable":
-        mean, rmse = next(iter(tracks.values())).mean, target.rmse(tracks)
-        bound = (
-            " and by ".join(held_by[:3]) or "the strength of the shaft, which a narrower bore does not raise"
+    if case.settings.optimizer.residuals:
+        yield (
+            f"{NOT_MET}: the RMS of your residuals has come to {target.rmse(tracks):.3g}, and counts as "
+            f"small at {target.allowed_rmse(tracks):.3g}, which is {target.tolerance:.0%} of its first value"
         )
+    elif status == "unreachable":
+        mean, rmse = next(iter(tracks.values())).mean, target.rmse(tracks)
+        bound = " and by ".join(held_by[:3]) or surface.limit
         hint = ""
         if target.mean_miss(tracks) < -MEAN_TOLERANCE:
             hint = f". For more pressure, {advice}"
         elif BLANK in held_by:
             hint = ". A shorter hub, or less joining.friction, lets more steel flow to the hub's far end"
         yield (
-            f"{UNREACHABLE}: the search is held back by {bound}. The best bore leaves {mean:.0f} MPa of "
-            f"{target.pressure:.4g}, with an RMSE of {rmse:.0f} MPa where "
+            f"{UNREACHABLE}: the search is held back by {bound}. The best {surface.noun} leaves "
+            f"{mean:.0f} MPa of {target.pressure:.4g}, with an RMSE of {rmse:.0f} MPa where "
             f"{target.allowed_rmse(tracks):.0f} are allowed{hint}"
         )
     elif status == "stalled":
         wanted = target.pressures(tracks)
         name, track = max(tracks.items(), key=lambda item: item[1].error(wanted[item[0]]))
         miss = (track.pressure - wanted[name]) * track.straight
-        worst = np.abs(miss).argmax()
+        worst, (axis, places) = np.abs(miss).argmax(), next(iter(surface.contour(track).items()))
         yield (
-            f"{NOT_MET}: the {name} track is furthest off at z = {track.z[worst]:.3g} mm, by "
+            f"{NOT_MET}: the {name} track is furthest off at {axis} = {places[worst]:.3g} mm, by "
             f"{miss[worst]:+.0f} MPa" + f". For more pressure, {advice}" * bool(miss[worst] < 0)
         )

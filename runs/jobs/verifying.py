@@ -55,7 +55,8 @@ def verified(
         if solve.preset in presets
     ]
     warnings = [f"{LATER_FAILURE}: {failure}" if met else unverified] * bool(failure)
-    run.observer.note("trying the errors of the workshop")
+    if any(case.process.deviations(case.setup, best.bore)):
+        run.observer.note("trying the errors of the workshop")
     production, estimate = None, None
     try:
         production, estimate = _production(run, case, best)
@@ -69,7 +70,7 @@ def verified(
             met=met,
             rmse=target.rmse(tracks),
             figures=record.figures,
-            tracks=track_summaries(tracks, target.pressures(tracks)),
+            tracks=track_summaries(tracks, target.shown_pressures(tracks), case),
             history=history,
         ),
         sensitivities=sensitivities,

@@ -91,7 +91,9 @@ def _draw(
     assessed, omissions, captions = None, [], report_text.captions(run, best) | flow_captions(run)
     # The picture is drawn by another process, so it need not wait for the plots.
     with ThreadPoolExecutor(1) as pool:
-        picture = pool.submit(write_picture, folder) if run.joint else None
+        picture = (
+            pool.submit(write_picture, folder) if run.joint and run.case.process.surface.has_hub else None
+        )
         plots = {name: Plot(figure, captions[name]) for name, figure in run.figures().items()}
         try:
             if found := read_assessment(folder, run):
@@ -118,8 +120,9 @@ def _result_chapters(
     def plot(name: str) -> list[Plot]:
         return [plots[name]] if name in plots else []
 
-    view = view_data(best.bores, run.case.setup.hub_outer_diameter)
-    yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
+    if has_hub := run.case.process.surface.has_hub:
+        view = view_data(best.bores, run.case.setup.hub_outer_diameter)
+        yield Chapter("Bore", [View(view, report_text.captions(run, best)["view"])])
     yield Chapter("Tracks", [*plot("tracks"), *report_text.tracks_table(run, best)])
     yield production_chapter(run, assessed)
     yield Chapter("Pressure map", plot("pressure_map"))
@@ -133,7 +136,8 @@ def _result_chapters(
         lobed, verified = bool(run.case.bore.lobes), _verified_endurance(run, assessed)
         yield from report_service.endurance_chapter(assessed, plots, lobed, verified)
         yield report_service.assessment_chapter(assessed, plots, lobed)
-    yield report_service.comparison_chapter(run.case, assessed)
+    if has_hub:
+        yield report_service.comparison_chapter(run.case, assessed)
 
 
 def _verified_endurance(run: Snapshot, assessed: AssessmentSummary) -> Endurance | None:

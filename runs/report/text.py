@@ -11,6 +11,7 @@ from hubshape.postprocess.plots.joining import track_title
 from hubshape.postprocess.report.page import TextTable, Tone
 from hubshape.runs.store.records import Unsolved
 from hubshape.runs.store.snapshot import Best, Snapshot
+from hubshape.runs.store.verdict import NOT_MET
 
 _ENDINGS = {
     "converged": "The search converged",
@@ -22,7 +23,7 @@ _NOT_VERIFIED = "A verification gave no result, so the search stopped"
 # The unit of a case key, by the ending of its name. The first match counts.
 _UNITS = {
     ("diameter", "length", "radius", "oversize", "waviness", "stroke", "travel", "_below", "_above"): "mm",
-    ("interference", "projection", "distance"): "mm",
+    ("interference", "projection", "distance", "span", "slide"): "mm",
     ("modulus", "strength", "pressure"): "MPa",
     ("stiffness",): "MPa/mm",
     ("angle",): "degrees",
@@ -37,6 +38,7 @@ _UNITS = {
 def verdict(run: Snapshot) -> tuple[str, Tone]:
     """The result in a few sentences, and the tone in which to show them."""
     unfinished = "This run has not finished: it is still going, or it was interrupted."
+    surface = run.case.process.surface
     if run.best is None:
         if run.records and isinstance(last := run.records[-1], Unsolved):
             return f"This run has no result. Its simulation failed: {last.message}", "caution"
@@ -44,16 +46,16 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
     if not run.optimizes:
         figures = run.best.record.figures
         return (
-            f"The joining leaves a mean pressure of {figures.mean_pressure:.1f} MPa, "
-            f"with {100 * figures.contact_fraction:.0f} % of the bore in contact.",
+            f"The {surface.solve} leaves a mean pressure of {figures.mean_pressure:.1f} MPa, "
+            f"with {100 * figures.contact_fraction:.0f} % of the {surface.whole} in contact.",
             "neutral" if figures.contact_fraction > 0 else "caution",
         )
     best, verified = run.best.iterate, run.verified
     met = bool(verified and verified.met)
     error = (
-        f"an RMSE of {verified.rmse:.1f} MPa, verified on the {verified.preset} mesh"
+        f"an RMSE of {run.case.target.text(verified.rmse)}, verified on the {verified.preset} mesh"
         if verified
-        else f"an RMSE of {best.rmse:.1f} MPa, which no finer mesh has verified"
+        else f"an RMSE of {run.case.target.text(best.rmse)}, which no finer mesh has verified"
     )
     count = len(run.records) + (run.search.draft_simulations if run.search else 0)
     effort = f"{count} simulation{'s' * (count > 1)}"
@@ -74,34 +76,37 @@ def verdict(run: Snapshot) -> tuple[str, Tone]:
             "caution" if run.search.fatigue.ruled_out else "neutral",
         )
     if run.case.settings.optimizer.solver:
-        error = f"an RMSE of {best.rmse:.1f} MPa in your solver, which no finer mesh has verified"
+        error = (
+            f"an RMSE of {run.case.target.text(best.rmse)} in your solver, which no finer mesh has verified"
+        )
     if run.search is None:
         opening, ending = unfinished, f"It has done {effort}. So far, the"
     else:
         missed = verified and not run.search.check_failure
         opening = f"The target is {'met' if met else 'not met' if missed else 'not shown to be met'}."
         if run.case.settings.optimizer.solver:
-            opening = (
-                "In your solver, the target is "
-                f"{'met' if run.case.target.is_met(best.tracks) else 'not met'}."
-            )
+            opening = f"In your solver, the target is {'met' if _is_met_in_own_solver(run) else 'not met'}."
         unverified = run.search.status == "stalled" and run.search.check_failure
         ending = f"{_NOT_VERIFIED if unverified else _ENDINGS[run.search.status]} after {effort}. The"
     return (
-        f"{opening} {ending} best bore is number {best.simulations}, with {error}. "
-        f"The {'first guess' if 'first guess' in run.best.bores else 'bore as given'} has "
-        f"{run.history[0].rmse:.1f} MPa.",
+        f"{opening} {ending} best {surface.noun} is number {best.simulations}, with {error}. "
+        f"The {'first guess' if 'first guess' in run.best.bores else surface.noun + ' as given'} has "
+        f"{run.case.target.text(run.history[0].rmse)}.",
         "good" if met and run.search else "caution",
     )
+
+
+def _is_met_in_own_solver(run: Snapshot) -> bool:
+    return not (run.joint and any(text.startswith(NOT_MET) for text in run.joint.warnings))
 
 
 def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
     """The main results, each as a label and a value."""
     figures = run.verified.figures if run.verified else best.record.figures
     if run.verified:
-        yield f"RMSE on {run.verified.preset}", f"{run.verified.rmse:.1f} MPa"
+        yield f"RMSE on {run.verified.preset}", f"{run.case.target.text(run.verified.rmse)}"
     elif run.optimizes:
-        yield "RMSE", f"{best.iterate.rmse:.1f} MPa"
+        yield "RMSE", f"{run.case.target.text(best.iterate.rmse)}"
     yield "mean pressure", f"{figures.mean_pressure:.1f} MPa"
     yield "in contact", f"{100 * figures.contact_fraction:.0f} %"
     if figures.pressure_scatter is not None and isinstance(run.case.target, SurfaceTarget):
@@ -112,16 +117,19 @@ def headlines(run: Snapshot, best: Best) -> Iterator[tuple[str, str]]:
 def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
     """A table of the result's tracks, and a paragraph on when the target counts as met."""
     tracks = run.judged_tracks(best)
-    wanted = run.case.target.pressures(tracks) if run.optimizes else {}
+    wanted = run.case.target.shown_pressures(tracks) if run.optimizes else {}
     is_surface = isinstance(run.case.target, SurfaceTarget)
-    header = ["track", "radius in mm", "in contact", "peak in MPa", "mean in MPa"]
+    surface = run.case.process.surface
+    _, contour = surface.contour(next(iter(tracks.values())))
+    header = ["track", f"{contour} in mm", "in contact", "peak in MPa", "mean in MPa"]
     rows = []
     for name, track in tracks.items():
-        row = [track_title(name), f"{track.radius.min():.4f} to {track.radius.max():.4f}"]
+        values = surface.contour(track)[contour]
+        row = [track_title(name), f"{values.min():.4f} to {values.max():.4f}"]
         row += [f"{100 * track.contact_fraction:.0f} %", f"{track.pressure.max():.0f}", f"{track.mean:.1f}"]
         if wanted:
             mean, error = track.average(wanted[name]), track.error(wanted[name])
-            row.append(f"{mean:.1f}" if name in ("round", "high") or is_surface else "shape only")
+            row.append(f"{mean:.1f}" if name == next(iter(tracks)) or is_surface else "shape only")
             row.append(f"{error:.1f} ({100 * error / mean:.1f} %)")
         rows.append(row)
     mesh = run.verified.preset if run.verified else run.case.setup.preset
@@ -130,7 +138,12 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
         rows,
         "In your solver" if run.case.settings.optimizer.solver else f"On the {mesh} mesh",
     )
-    if wanted and is_surface:
+    if run.case.settings.optimizer.residuals:
+        yield (
+            "The RMSE is the root mean square of your residuals. The target is met if that has fallen to "
+            f"{RMSE_TOLERANCE:.0%} of its first value."
+        )
+    elif wanted and is_surface:
         yield (
             "The target is met if, on the finest mesh, the RMS error over the bore is at most "
             f"{SurfaceTarget.tolerance:.0%} of its mean pressure, and a mean that was asked for is within "
@@ -139,8 +152,9 @@ def tracks_table(run: Snapshot, best: Best) -> Iterator[TextTable | str]:
     elif wanted:
         yield (
             f"The target is met if, on the finest mesh, the errors add up to at most {RMSE_TOLERANCE:.0%} of "
-            f"the tracks' summed means, and the mean that was asked for is within {MEAN_TOLERANCE:.0%}. "
-            "The arcs of the edges, shaded above, are left out."
+            f"the tracks' summed means, and the mean that was asked for is within {MEAN_TOLERANCE:.0%}."
+            + " The arcs of the edges, shaded above, are left out."
+            * bool(run.case.shaping.edge_radius)
         )
 
 
@@ -182,8 +196,9 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
     """The captions of the 3D view and of each of `Snapshot.figures`, by name."""
     figures, lobed = best.record.figures, bool(run.case.bore.lobes)
     peak = list(best.bores.values())[-1].contact.pressure.max()
-    of_best = " of the best bore" * run.optimizes
+    of_best = f" of the best {run.case.process.surface.noun}" * run.optimizes
     strips = " A track is the mean over the strip of the bore beside its contour." * lobed
+    error = "your residuals" if run.case.settings.optimizer.residuals else "pressure minus target"
     shared = {
         "view": f"Residual contact pressure on the bore. The peak{of_best} is {peak:.0f} MPa; "
         "the scale may leave out a spike.",
@@ -192,10 +207,10 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
         "tool": "The parts in the tool before the preload, to scale, in mm. Of each tool, only the faces "
         "that touch a part are in the model.",
         "lobes": "The bore where its lobes are highest, and the strips over which the tracks are averaged.",
-        "convergence": "Root mean square of pressure minus target"
+        "convergence": f"Root mean square of {error}"
         + ", summed over the tracks" * (lobed and not isinstance(run.case.target, SurfaceTarget))
-        + ". Each point is a finite-element simulation of the joining. A step on a finer mesh stands above "
-        "the last simulation before it.",
+        + f". Each point is a finite-element simulation of the {run.case.process.surface.solve}. A step on a "
+        "finer mesh stands above the last simulation before it.",
     }
     setting = run.case.process.setting(run.case.process.as_run(run.case.setup, best.state))
     return shared | figures.process.captions(figures.hub_von_mises, setting, of_best, strips)
@@ -210,16 +225,12 @@ def input_tables(run: Snapshot) -> Iterator[TextTable]:
 
 def model_tables(run: Snapshot, best: Best) -> Iterator[TextTable]:
     """Tables of the mesh, of the solver's effort and errors, and of the software's versions."""
-    figures, lobes = best.record.figures, run.case.bore.lobes
+    figures = best.record.figures
     if run.case.settings.optimizer.solver:
         yield TextTable((), [("solver", "your own"), *best.record.versions.items()], "Versions")
         return
-    mesh = [("model", f"half a lobe, {180 / lobes:.4g}°" if lobes else "axisymmetric")]
-    mesh.append(("preset", run.case.setup.preset))
-    if best.state is not None:
-        kind = "hexahedra" if lobes else "quadrilaterals"
-        parts = {"shaft": best.state.shaft, "hub": best.state.hub}
-        mesh += [(name, f"{len(part.cells)} {kind}") for name, part in parts.items()]
+    mesh = list(run.case.process.surface.model_rows(run.case.setup, run.case.bore, best.state))
+    mesh.insert(1, ("preset", run.case.setup.preset))
     yield TextTable((), [*mesh, ("unknowns", str(figures.unknowns))], "Mesh")
     solve = [
         ("Newton iterations", str(figures.newton_iterations)),

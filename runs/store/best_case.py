@@ -6,6 +6,7 @@ from pathlib import Path
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from hubshape.case.keys.schema import flatten
 from hubshape.case.keys.template import noted_warnings, resolved_toml
 from hubshape.case.resolved.case import Case
 from hubshape.formats.files import read_text, write_text
@@ -20,8 +21,11 @@ def write_best_case(folder: Path, case: Case) -> None:
 
     Call it once the summary is written, whose warnings it repeats.
     """
-    content = case.content(table_copies(case) | {"bore.contour": CONTOUR})
-    content["optimizer"].pop("solver", None)
+    content = case.content(table_copies(case) | {case.process.surface.key: CONTOUR})
+    content["optimizer"].pop("residuals", None)
+    if case.process.surface.has_hub or case.settings.upper.outline:
+        # Without its bodies, a contact can only be read as that of the user's solver.
+        content["optimizer"].pop("solver", None)
     write_text(folder / BEST_CASE, resolved_toml(content, result_warnings(take_snapshot(folder))))
 
 
@@ -51,8 +55,9 @@ def run_warnings(case: Case) -> list[str]:
 
     They are read from the run folder if the case still uses that, and else from the file's own comments.
     """
-    contour, file = Path(case.settings.bore.contour or "").resolve(), case.file.resolve()
-    if contour.name != CONTOUR and "bore.contour" in case.overrides:
+    key = case.process.surface.key
+    contour, file = Path(flatten(case.settings.model_dump())[key] or "").resolve(), case.file.resolve()
+    if contour.name != CONTOUR and key in case.overrides:
         return []
     with suppress(InputError):
         if contour.name == CONTOUR and contour.with_name(MANIFEST).exists():
@@ -60,4 +65,4 @@ def run_warnings(case: Case) -> list[str]:
         if file.name == CASE and file.with_name(MANIFEST).exists():
             run = take_snapshot(file.parent)
             return result_warnings(run) if run.joint and not run.optimizes else []
-    return noted_warnings(file) if "bore.contour" not in case.overrides else []
+    return noted_warnings(file) if key not in case.overrides else []

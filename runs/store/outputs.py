@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from hubshape.case.processes.table import PROCESSES
+from hubshape.case.resolved.case import Case
 from hubshape.fem.results import JoinedState
 from hubshape.formats.files import replacing, write_json, write_text
-from hubshape.postprocess.fields import bore_mesh, joint_mesh
+from hubshape.formats.tables.table import format_table
+from hubshape.postprocess.fields import bore_mesh
 from hubshape.postprocess.plots.picture import PictureError, draw_pressure
 from hubshape.runs.store.assessment import drop_assessment
 from hubshape.runs.store.folder import (
@@ -16,7 +18,6 @@ from hubshape.runs.store.folder import (
     PICTURE,
     RESULTS,
     SUMMARY,
-    contour_text,
     published,
 )
 from hubshape.runs.store.records import JointSummary, SearchSummary
@@ -24,27 +25,34 @@ from hubshape.runs.store.records import JointSummary, SearchSummary
 FIGURE_FORMATS = ("svg", "pdf", "png")
 ASSESSED = "assessment_"
 """How the names of an assessment's figures begin."""
-_FIGURES = ("tracks", "pressure_map", "convergence", "shaft_flow_curve", "hub_flow_curve")
+_FIGURES: tuple[str, ...] = ("tracks", "pressure_map", "convergence", "shaft_flow_curve", "hub_flow_curve")
+_FIGURES += ("upper_flow_curve", "lower_flow_curve")
 _DRAWINGS = ("tool", "lobes")
 
 
-def write_results(folder: Path, summary: JointSummary | SearchSummary, state: JoinedState) -> None:
+def write_results(
+    folder: Path, summary: JointSummary | SearchSummary, state: JoinedState, case: Case
+) -> None:
     """Write the contour, the meshes and the summary."""
-    contour = contour_text(state.bore)
+    contour = format_table(case.process.surface.columns(state))
     if not (folder / CONTOUR).exists() or (folder / CONTOUR).read_text(errors="replace") != contour:
         # No file of a former best bore may stay beside those of this one, whatever happens below.
         for path in (*(folder / name for name in RESULTS if name != FIGURES), *figure_files(folder)):
             path.unlink(missing_ok=True)
         drop_assessment(folder)
     write_text(folder / CONTOUR, contour)
-    write_fields(folder, state)
+    write_fields(folder, state, case)
     # Last, since a report takes a run with a summary for finished.
     write_summary(folder, summary)
 
 
-def write_fields(folder: Path, state: JoinedState, only_missing: bool = False) -> None:
+def write_fields(folder: Path, state: JoinedState, case: Case, only_missing: bool = False) -> None:
     """Write the meshes."""
-    for name, mesh in ((BORE, bore_mesh), *[(JOINT, joint_mesh)] * state.has_parts):
+    surface = case.process.surface
+    for name, mesh in (
+        *[(BORE, bore_mesh)] * surface.has_hub,
+        *[(JOINT, surface.parts_mesh)] * state.has_parts,
+    ):
         if not (only_missing and (folder / name).exists()):
             with replacing(folder / name) as partial:
                 mesh(state).write(partial)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from hubshape.case.keys.schema import CaseFile, LoadSection
 from hubshape.case.processes.records import ProcessFigures, ProcessSetting
-from hubshape.formats.record_files import INLINE, OPTIONAL
+from hubshape.formats.record_files import ABSENT, INLINE, OPTIONAL
 from hubshape.formats.tables.table import Taken
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
@@ -47,7 +47,7 @@ class Figures:
     mean_pressure: float
     contact_fraction: float
     pressure_scatter: float | None = field(default=None, metadata=OPTIONAL)
-    hub_von_mises: float
+    hub_von_mises: float = ABSENT
     process: ProcessFigures = field(metadata=INLINE)
     penetration: float
     unknowns: int
@@ -63,6 +63,8 @@ class Solved:
     figures: Figures
     varied: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     """The values of the keys that a search varies."""
+    own_rmse: float | None = field(default=None, metadata=OPTIONAL)
+    """Of the user's own residuals, which no reader of the folder can compute."""
     versions: dict[str, str]
 
 
@@ -86,8 +88,11 @@ class TrackSummary:
 
     mean: float
     contact_fraction: float
-    z: Floats
-    radius: Floats
+    z: Floats = ABSENT
+    radius: Floats = ABSENT
+    x: Floats = ABSENT
+    relief: Floats = ABSENT
+    """A face has these two, where a bore has the two before."""
     pressure: Floats
     gap: Floats
     target: Floats | None = field(default=None, metadata=OPTIONAL)
@@ -100,9 +105,9 @@ class JointSummary:
     warnings: list[str]
     figures: Figures = field(metadata=INLINE)
     setting: ProcessSetting = field(metadata=INLINE)
-    flank_angle: float
+    flank_angle: float = ABSENT
     """In degrees."""
-    max_eccentricity: float
+    max_eccentricity: float = ABSENT
     tracks: dict[str, TrackSummary]
     columns: list[Taken] = field(default_factory=list)
 

@@ -14,7 +14,7 @@ from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.variables import Design
-from hubshape.postprocess.tracks import Track, Tracks, read_tracks, track_names
+from hubshape.postprocess.tracks import Tracks, named_tracks, read_tracks
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.folder import RESPONSES
 from hubshape.runs.store.guides import Guides, digest
@@ -30,6 +30,7 @@ class _Response:
     """(tracks, 2, samples): pressure in MPa, and gap in mm."""
     changes: Floats | None = None
     """The same for each twin, less the base. Single precision is ample for a difference."""
+    span_start: float | None = None
 
 
 class Responses:
@@ -68,14 +69,12 @@ class Responses:
         stored = self._used[path] = load_archive(path, _Response)
         if stored.base is None or stored.changes is None:
             return None
-        bore, z = design.bore, np.linspace(0, design.bore.length, stored.base.shape[-1])
-        contours = list(zip(track_names(bore), bore.contours(z), strict=True))
+        z = np.linspace(0, design.bore.length, stored.base.shape[-1])
         return [
-            {
-                name: Track(z, radius, pressure, gap, stored.edge_radius)
-                for (name, radius), (pressure, gap) in zip(contours, fields, strict=True)
-            }
-            for fields in (stored.base, *(stored.base + stored.changes))
+            named_tracks(each.bore, z, fields, stored.edge_radius, stored.span_start)
+            for each, fields in zip(
+                (design, *twins), (stored.base, *(stored.base + stored.changes)), strict=True
+            )
         ]
 
     def _replay(
@@ -97,4 +96,5 @@ class Responses:
             return _Response(time.perf_counter() - started)
         fields = np.array([[(track.pressure, track.gap) for track in each.values()] for each in tracks])
         changes: Any = (fields[1:] - fields[0]).astype(np.float32)
-        return _Response(time.perf_counter() - started, contacts[0].edge_radius, fields[0], changes)
+        seconds, first = time.perf_counter() - started, contacts[0]
+        return _Response(seconds, first.edge_radius, fields[0], changes, first.span_start)

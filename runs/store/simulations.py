@@ -1,7 +1,7 @@
 """The simulations of a run: each is stored as it ends, and read back when the run is resumed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Literal
@@ -95,7 +95,11 @@ class Simulations:
         self._observer.simulated(stored, failure)
         if record.arrays.contact is None:
             raise SolverError(failure)
-        return read_tracks(design.bore, record.arrays.contact)
+        tracks = read_tracks(design.bore, record.arrays.contact)
+        if self._case.settings.optimizer.residuals and isinstance(record.facts, Solved):
+            scored = replace(record.facts, own_rmse=self._case.target.rmse(tracks))
+            write_record(self._path(SIMULATIONS, number, ".json"), scored)
+        return tracks
 
     def state(self, number: int) -> JoinedState:
         """The whole state of a solved record. If its file is gone, its bore is solved again."""
@@ -123,7 +127,7 @@ class Simulations:
 
     def _mesh(self, case: Case) -> Simulator:
         if case.own_solver:
-            return OwnSimulator(case.own_solver, case.setup.hub_edge_radius)
+            return OwnSimulator(case.own_solver, case.shaping.edge_radius, case.handed)
         case.require_our_solver()
         return make_solver(case.setup, case.reference)
 

@@ -17,8 +17,6 @@ from hubshape.postprocess.plots.joining import (
     Bores,
     LoadedBore,
     convergence_plot,
-    pressure_map,
-    tracks_plot,
 )
 from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.store.archive import load_archive
@@ -94,11 +92,11 @@ class Snapshot:
         """Every figure that there is data for, by name."""
         if (best := self.best) is None:
             return {}
-        wanted = self.case.target.pressures(self.judged_tracks(best)) if self.optimizes else {}
+        wanted = self.case.target.shown_pressures(self.judged_tracks(best)) if self.optimizes else {}
         finer = (
             {f"best, verified on {self.verified.preset}": self.judged_tracks(best)} if self.verified else {}
         )
-        figures = {"tracks": tracks_plot(best.bores, wanted, finer), "pressure_map": pressure_map(best.bores)}
+        figures = self.case.process.surface.figures(best.bores, wanted, finer)
         if self.optimizes:
             errors = [(step.simulations, step.rmse) for step in self.history]
             verifications = (
@@ -106,9 +104,11 @@ class Snapshot:
                 if self.verified
                 else []
             )
-            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, verifications)
+            unit = "your unit" if self.case.settings.optimizer.residuals else "MPa"
+            figures["convergence"] = convergence_plot(errors, best.iterate.simulations, verifications, unit)
         if best.state is not None:
-            figures |= {name: plot.draw(best.state) for name, plot in self.case.process.plots.items()}
+            drawn = {name: plot.draw(best.state) for name, plot in self.case.process.plots.items()}
+            figures |= {name: figure for name, figure in drawn.items() if figure is not None}
         # The earlier model had another tool under the same keys.
         if not is_earlier(self.manifest):
             setup = self.case.process.as_run(self.case.setup, best.state)
@@ -152,9 +152,11 @@ def _read(folder: Path, manifest: Manifest) -> Snapshot:
         if records[path].status == "solved":
             loaded = load_archive(path.with_suffix(".npz"), LoadedBore)
             tracks = read_tracks(loaded.bore, loaded.contact)
-            solved[
-                Iterate(number, loaded.bore, tracks, case.target.rmse(tracks), records[path].varied or {})
-            ] = path, loaded
+            rmse = records[path].own_rmse
+            if case.settings.optimizer.residuals and rmse is None:
+                continue
+            rmse = case.target.rmse(tracks) if rmse is None else rmse
+            solved[Iterate(number, loaded.bore, tracks, rmse, records[path].varied or {})] = path, loaded
     history, best = list(solved), None
     if history:
         named = [step for step in history if search and step.simulations == search.best_simulation]

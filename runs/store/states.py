@@ -1,7 +1,6 @@
 """The files in ``states/``. Their keys are flat: those of `Pressing` stand beside those of `JoinedState`."""
 
-from copy import copy
-from dataclasses import fields, make_dataclass
+from dataclasses import field, fields, make_dataclass
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -11,7 +10,7 @@ from hubshape.runs.store.archive import load_archive, save_archive
 _FlatState = make_dataclass(
     "_FlatState",
     [
-        (own.name, get_type_hints(kind)[own.name], copy(own))
+        (own.name, get_type_hints(kind)[own.name], field(default=own.default))
         for kind in (JoinedState, Pressing)
         for own in fields(kind)
         if own.name != "pressing"

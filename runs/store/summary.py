@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from hubshape.case.resolved.case import Case
 from hubshape.case.resolved.sources import table_warnings, taken_columns
 from hubshape.fem.results import JoinedState
+from hubshape.formats.record_files import ABSENT
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.properties import FLANK_LIMIT, largest_flank_angle
@@ -21,7 +22,7 @@ def state_figures(state: JoinedState, case: Case) -> Figures:
         mean_pressure=state.mean_pressure,
         contact_fraction=state.contact_fraction,
         pressure_scatter=pressure_scatter(state.contact),
-        hub_von_mises=state.hub_von_mises,
+        hub_von_mises=state.hub_von_mises if case.process.surface.has_hub else ABSENT,
         process=case.process.figures(state),
         penetration=state.penetration,
         unknowns=state.unknowns,
@@ -38,24 +39,24 @@ def state_summary(
         warnings=list(state_warnings(state, case)),
         figures=state_figures(state, case),
         setting=case.process.setting(case.process.as_run(case.setup, state)),
-        flank_angle=largest_flank_angle(state.bore),
-        max_eccentricity=state.bore.eccentricity.max(),
-        tracks=track_summaries(tracks, wanted),
+        tracks=track_summaries(tracks, wanted, case),
         columns=taken_columns(case),
+        **case.process.surface.properties(state.bore),
     )
 
 
-def track_summaries(tracks: Tracks, wanted: Mapping[str, Floats] | None) -> dict[str, TrackSummary]:
+def track_summaries(
+    tracks: Tracks, wanted: Mapping[str, Floats] | None, case: Case
+) -> dict[str, TrackSummary]:
     """With the pressure (MPa) that is ``wanted`` along each, if any."""
     return {
         name: TrackSummary(
             mean=track.mean,
             contact_fraction=track.contact_fraction,
-            z=track.z,
-            radius=track.radius,
             pressure=track.pressure,
             gap=track.gap,
             target=wanted[name] if wanted else None,
+            **case.process.surface.contour(track),
         )
         for name, track in tracks.items()
     }
@@ -65,7 +66,7 @@ def state_warnings(state: JoinedState, case: Case) -> Iterator[str]:
     """What to know of a joining before relying on it."""
     yield from case.warnings
     yield from case.process.warnings(case.setup, state)
-    if state.contact_fraction <= 0:
+    if state.contact_fraction <= 0 and case.process.surface.has_hub:
         yield "no contact is left after joining: the shaft sits loose in the hub"
     yield from bore_warnings(state.bore)
     yield from table_warnings(case)

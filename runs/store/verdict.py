@@ -22,17 +22,18 @@ def verdict_warnings(run: Snapshot) -> list[str]:
         return told
     if verified is None:
         return [f"{NOT_VERIFIED} on a finer mesh, so the target does not count as met"]
-    return [f"{NOT_MET}: the best bore has an RMSE of {verified.rmse:.1f} MPa on the {verified.preset} mesh"]
+    noun, rmse = run.case.process.surface.noun, run.case.target.text(verified.rmse)
+    return [f"{NOT_MET}: the best {noun} has an RMSE of {rmse} on the {verified.preset} mesh"]
 
 
-def own_verdict(met: bool, rmse: float) -> str:
-    """The warning of a run with the user's solver, whose best bore has this ``rmse`` in MPa."""
+def own_verdict(met: bool, rmse: str, noun: str) -> str:
+    """The warning of a run with the user's solver, whose best ``noun`` has this ``rmse``."""
     if met:
         return (
             f"{NOT_VERIFIED} on a finer mesh; it meets the target in your solver, whose mesh is yours to "
             "check"
         )
-    return f"{NOT_MET}: the best bore has an RMSE of {rmse:.1f} MPa in your solver"
+    return f"{NOT_MET}: the best {noun} has an RMSE of {rmse} in your solver"
 
 
 def with_verdict(warnings: Iterable[str], run: Snapshot) -> list[str]:

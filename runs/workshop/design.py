@@ -6,17 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hubshape.case.keys.file import find_case
-from hubshape.case.keys.inputs import contour_corners, contour_rows
+from hubshape.case.keys.inputs import contour_corners
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case, load_case
 from hubshape.case.resolved.sources import table_warnings
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import JoinedState
 from hubshape.geometry.arrays import Floats
-from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid
 from hubshape.runs.store import earlier, simulations
@@ -56,12 +53,13 @@ class Workpiece:
     """Of the optimisation that shaped the bore, if it is of this very case."""
 
     def __post_init__(self) -> None:
-        self.case.bore.check_hub(self.case.setup.hub_outer_diameter, self.edge_radius)
+        if self.case.process.surface.has_hub:
+            self.case.bore.check_hub(self.case.setup.hub_outer_diameter, self.edge_radius)
 
     @property
     def edge_radius(self) -> float:
         """Of the arcs that are cut, in mm."""
-        return self.case.setup.hub_edge_radius
+        return self.case.shaping.edge_radius
 
     def grid(self, angle_step: float, z_step: float) -> LatheGrid:
         """Steps in degrees and mm. Each corner of the contour has a ring of its own."""
@@ -104,18 +102,18 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
         command = run.manifest.command
         raise InputError(f"the run in {folder} has not ended; let hubshape {command} finish it first")
     case, best = load_case(file, to_solve=False), run.best.iterate.bore
+    surface = case.process.surface
     if run.optimizes:
         # Steel is cut by these files, so they must still say what was simulated.
         found = replace(run.manifest, case=identity(run.case)) if run.best.iterate.values else run.manifest
-        require_same(file, case, found, "bore.contour", "target.", "optimizer.")
-        z, radii = contour_rows(case.tables["bore.contour"])
-        if not (np.array_equal(radii, best.radii) and np.allclose(z, best.z)):
+        require_same(file, case, found, surface.key, "target.", "optimizer.")
+        if not surface.is_copy(case.tables[surface.key], best):
             raise InputError(
-                f"{folder / CONTOUR} is not the best bore of this run any more; "
+                f"{folder / CONTOUR} is not the best {surface.noun} of this run any more; "
                 "run hubshape optimize again as before, to restore it"
             )
     as_read, case = case.bore, replace(_load(file, overrides), name=run.manifest.name)
-    if _same_surface(case.bore, as_read) and not _same_surface(best, as_read):
+    if surface.same(case.bore, as_read) and not surface.same(best, as_read):
         case = replace(case, bore=best, warnings=(_BENT, *case.warnings))
     origin = f"the best of the run in {folder}" if run.optimizes else f"as simulated in {folder}"
     warnings = list(dict.fromkeys([*result_warnings(run), *case.warnings, *bore_warnings(case.bore)]))
@@ -129,12 +127,6 @@ def load_design(source: str | os.PathLike[str], overrides: Mapping[str, Any] | N
 def _shape_warnings(case: Case) -> list[str]:
     """What was assumed in reading the tables and drawings of the parts' shapes."""
     return [warning for warning in table_warnings(case) if warning.startswith(_SHAPE_KEYS)]
-
-
-def _same_surface(one: Bore, other: Bore) -> bool:
-    """To a nanometre."""
-    phi, z = np.linspace(0, np.pi / max(one.lobes, 1), 13), np.linspace(0, one.length, 200)[:, None]
-    return np.allclose(one.radius(phi, z), other.radius(phi, z), rtol=0, atol=1e-6)
 
 
 def _load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> Case:

@@ -19,7 +19,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.lathe import LatheGrid, hub_triangles
 from hubshape.geometry.polyline import hub_outline
-from hubshape.postprocess.fields import bodies_mesh, joint_mesh
+from hubshape.postprocess.fields import bodies_mesh
 from hubshape.runs.workshop.design import Workpiece, require_free
 from hubshape.runs.workshop.press_setting import press_setting
 
@@ -51,6 +51,9 @@ def run_export(
 ) -> ExportResult:
     """Write one file; with no format, that of its suffix. ``grid`` serves the formats points and stl."""
     file_format = _format(file_format, out)
+    surface = design.case.process.surface
+    if not (surface.has_hub or (file_format in (*surface.exports, "vtu") and out.suffix.lower() != ".pdf")):
+        raise InputError(f"{design.case.process.noun} is exported as .csv, .dxf, .step or .vtu")
     require_free([out], force, design.inputs)
     if (
         file_format == "calculix"
@@ -58,7 +61,7 @@ def run_export(
         or (file_format == "vtu" and not design.state)
     ):
         design.case.require_solvable()
-    if file_format == "points":
+    if file_format == "points" and surface.has_hub:
         write_points(out, grid.points(design.radius(grid)))
     elif out.suffix.lower() == ".pvd":
         _write_series(design, out, force, observer)
@@ -71,8 +74,9 @@ def run_export(
                     raise
                 # NumPy tells only how many bytes it could write.
                 raise OSError(errno.EIO, f"could not be written ({error}); is the disk full?") from error
-    summary: dict[str, Any] = {"file": str(out), "format": file_format, "bore": design.origin}
-    return ExportResult(out, summary | {"edge_radius": design.edge_radius, "warnings": design.warnings})
+    summary: dict[str, Any] = {"file": str(out), "format": file_format, surface.noun: design.origin}
+    summary |= {"edge_radius": design.edge_radius} if surface.has_hub else {}
+    return ExportResult(out, summary | {"warnings": design.warnings})
 
 
 def write_points(path: Path, points: Floats) -> None:
@@ -96,11 +100,13 @@ def _format(asked: str | None, out: Path) -> str:
 
 def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, observer: Observer) -> None:
     # gmsh and the solver take seconds to load, so only the formats that need them do.
-    case, outer_diameter = design.case, design.case.setup.hub_outer_diameter
-    if file_format == "step":
+    case, surface = design.case, design.case.process.surface
+    if file_format in surface.exports:
+        surface.exports[file_format](case.setup, case.bore, path)
+    elif file_format == "step":
         from hubshape.geometry.cad import write_step
 
-        write_step(case.bore, outer_diameter, path, design.edge_radius, case.setup.hub_outside)
+        write_step(case.bore, case.setup.hub_outer_diameter, path, design.edge_radius, case.setup.hub_outside)
     elif file_format == "drawing":
         from hubshape.runs.workshop.drawing import JointDrawing
 
@@ -119,11 +125,11 @@ def _write(design: Workpiece, file_format: str, path: Path, grid: LatheGrid, obs
         case.forming("a CalculiX deck")
         write_deck(path, design.at_its_stroke(observer), case.bore, case.settings.title or case.name)
     elif file_format == "stl":
-        outline = hub_outline(outer_diameter, case.bore.length, case.setup.hub_outside)
+        outline = hub_outline(case.setup.hub_outer_diameter, case.bore.length, case.setup.hub_outside)
         points, triangles = hub_triangles(grid, design.radius(grid), outline)
         meshio.Mesh(points, [("triangle", triangles)]).write(path, "stl", binary=True)
     else:
-        joint_mesh(design.joined(observer)).write(path, "vtu")
+        surface.parts_mesh(design.joined(observer)).write(path, "vtu")
 
 
 def _write_series(design: Workpiece, out: Path, force: bool, observer: Observer) -> None:

@@ -16,7 +16,8 @@ from hubshape.case.processes.form.case import joining_setup, resolve_joint
 from hubshape.case.processes.form.first_guess import first_guess
 from hubshape.case.processes.form.freedom import FIRST_STEP, KNOTS, bearable_pressure, bore_room, free_keys
 from hubshape.case.processes.form.records import PressFigures, Stroke
-from hubshape.case.processes.process import Deviation, Joiner, Process, Shaping, StatePlot
+from hubshape.case.processes.joint import JOINT_KEYS, JointProcess, bore_sizes
+from hubshape.case.processes.process import Deviation, Joiner, Shaping, StatePlot
 from hubshape.case.processes.records import ServiceExtras
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import BULK_SHARE, NO_PRESSING, JoinedState
@@ -54,12 +55,13 @@ def _largest_strain(state: JoinedState) -> float:
     return state.shaft.plastic_strain.max() if math.isnan(stored) else stored
 
 
-class FormProcess(Process[JoiningSetup]):
+class FormProcess(JointProcess[JoiningSetup]):
     """``joining.process = "form"``."""
 
     noun = "a formed joint"
     setup_type = JoiningSetup
     keys = (
+        *JOINT_KEYS,
         "shaft.blank_diameter",
         "shaft.blank_contour",
         "hub.outer_contour",
@@ -77,6 +79,7 @@ class FormProcess(Process[JoiningSetup]):
         "load.bending_moment",
         "load.kinematic_",
     )
+    flows = True
     warms_hub = False
     material_length = 0.2
     fs_limit = SEAT_FS
@@ -85,9 +88,6 @@ class FormProcess(Process[JoiningSetup]):
         "force_stroke": StatePlot("Punch force", _force_plot),
         "section": StatePlot("Section", _section_plot),
     }
-
-    def check(self, settings: CaseFile) -> None:
-        """Every key has a default."""
 
     def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
         resolve_joint(settings, bore, tables)
@@ -103,8 +103,14 @@ class FormProcess(Process[JoiningSetup]):
     def ranges(self, given: CaseFile, resolved: CaseFile, bore: Bore) -> Ranges:
         return free_keys(given, resolved, bore)
 
-    def shaping(self, setup: JoiningSetup) -> Shaping:
-        return Shaping(setup.samples, KNOTS, FIRST_STEP, highest_level=bearable_pressure(setup))
+    def shaping(self, setup: JoiningSetup, settings: CaseFile) -> Shaping:
+        return Shaping(
+            *bore_sizes(setup, settings),
+            setup.samples,
+            KNOTS,
+            FIRST_STEP,
+            highest_level=bearable_pressure(setup),
+        )
 
     def room(self, setup: JoiningSetup, z: Floats) -> tuple[Floats, float]:
         return bore_room(setup, z)

@@ -1,7 +1,7 @@
 """Calling the user's solver, and reading what it returns."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,16 +28,18 @@ class OwnSimulator:
 
     solver: OwnSolver
     edge_radius: float
+    handed: Callable[[Bore], Bore]
+    """From a bore to what the function gets."""
 
     def run(self, bore: Bore, progress: Progress | None = None) -> JoinedState:
         """Whatever goes wrong in the function, or with its answer, is a `SolverError`."""
-        started = time.perf_counter()
+        started, given = time.perf_counter(), self.handed(bore)
         try:
-            answer = self.solver(bore)
+            answer = self.solver(given)
         except Exception as error:
             raise SolverError(f"your solver failed with {type(error).__name__}: {error}") from error
         try:
-            contact = read_answer(answer, bore, self.edge_radius)
+            contact = read_answer(answer, given, self.edge_radius)
         except (ValueError, TypeError) as error:
             raise SolverError(f"your solver's answer cannot be used: {error}") from None
         return JoinedState(
@@ -73,15 +75,16 @@ def read_answer(answer: Any, bore: Bore, edge_radius: float) -> BoreFields:
         raise ValueError(
             f"the pressure runs from {pressure.min():.3g} to {pressure.max():.3g}; give MPa, positive"
         )
-    at_bore = bore.z if len(bore.z) == pressure.shape[1] else None
-    z = _axis("z", at_bore if given["z"] is None else given["z"], pressure.shape[1], bore.length)
+    at_bore, start = bore.z if len(bore.z) == pressure.shape[1] else None, getattr(bore, "start", None)
+    places = at_bore if given["z"] is None else np.subtract(given["z"], start or 0.0)
+    z = _axis("z" if start is None else "x less the span's start", places, pressure.shape[1], bore.length)
     even, phi = np.linspace(0, bore.length, SAMPLES), np.zeros(1)
     across = np.full((1, len(pressure)), 1 / len(pressure))
     if bore.lobes:
         phi = np.linspace(0, np.pi / bore.lobes, _LINES)
         across = _across(given["phi"], len(pressure), bore, phi)
     pressure, gap = ((across @ values @ _linear(even, z).T).clip(min=0) for values in (pressure, gap))
-    return BoreFields(phi, even, pressure, gap, edge_radius)
+    return BoreFields(phi, even, pressure, gap, edge_radius, start)
 
 
 def _fields(answer: Any, bore: Bore) -> dict[str, Any]:
@@ -95,7 +98,7 @@ def _fields(answer: Any, bore: Bore) -> dict[str, Any]:
             "gap": None if gaps[0] is None else gaps,
         }
     if isinstance(answer, Mapping):
-        return {name: answer.get(name) for name in _FIELDS}
+        return {name: answer.get(name) for name in _FIELDS} | {"z": answer.get("z", answer.get("x"))}
     if hasattr(answer, "pressure"):
         return {name: getattr(answer, name, None) for name in _FIELDS}
     # Two rows for a lobed bore are its two tracks.

@@ -42,9 +42,9 @@ class _OwnProcess:
     def ranges(self, given: Any, resolved: Any, bore: Bore) -> Ranges:
         return {}
 
-    def shaping(self, setup: Any) -> Shaping:
+    def shaping(self, setup: Any, settings: Any) -> Shaping:
         # No finer mesh follows, and the user's joint may be as smooth as an elastic one.
-        return self._process.shaping(setup)._replace(samples=SAMPLES, precision=0.1)
+        return self._process.shaping(setup, settings)._replace(samples=SAMPLES, precision=0.1)
 
     def guess(self, setup: Any, bore: Bore, z: Floats, ranges: Ranges) -> None:
         return None
@@ -59,3 +59,8 @@ class _OwnProcess:
 def with_own_solver(process: Process[Any]) -> Process[Any]:
     """The process for ``optimizer.solver = "own"``."""
     return cast(Process[Any], _OwnProcess(process))
+
+
+def without_own_solver(process: Process[Any]) -> Process[Any]:
+    """The inverse of `with_own_solver`; any other process as it is."""
+    return getattr(process, "_process", process)

@@ -11,7 +11,8 @@ from hubshape.case.keys.limits import INTERFERENCE
 from hubshape.case.keys.schema import CaseFile, LoadSection
 from hubshape.case.observer import Observer
 from hubshape.case.processes.deviations import bore_deviations
-from hubshape.case.processes.process import Deviation, Joiner, Process, Shaping, StatePlot
+from hubshape.case.processes.joint import JOINT_KEYS, JointProcess, bore_sizes
+from hubshape.case.processes.process import Deviation, Joiner, Shaping, StatePlot
 from hubshape.case.processes.shrink.case import check_fit_keys, resolve_fit, shrink_setup
 from hubshape.case.processes.shrink.records import FitExtras, FitFigures, Interference
 from hubshape.fem.results import JoinedState, largest_stresses
@@ -39,12 +40,13 @@ def _section_plot(state: JoinedState) -> Figure:
     return section_plot(state, plastic=False)
 
 
-class ShrinkProcess(Process[ShrinkSetup]):
+class ShrinkProcess(JointProcess[ShrinkSetup]):
     """``joining.process = "shrink"``."""
 
     noun = "a shrink fit"
     setup_type = ShrinkSetup
     keys = (
+        *JOINT_KEYS,
         "joining.interference",
         "shaft.inner_diameter",
         "shaft.projection",
@@ -53,6 +55,7 @@ class ShrinkProcess(Process[ShrinkSetup]):
         "load.bending_moment",
         "load.wear_",
     )
+    flows = False
     warms_hub = True
     records = (FitFigures, Interference, FitExtras)
     plots = {"section": StatePlot("Section", _section_plot)}
@@ -71,9 +74,15 @@ class ShrinkProcess(Process[ShrinkSetup]):
 
         return Shrinking(setup, reference.length)
 
-    def shaping(self, setup: ShrinkSetup) -> Shaping:
+    def shaping(self, setup: ShrinkSetup, settings: CaseFile) -> Shaping:
         # An elastic fit is smooth, and its mesh is far more exact than a target asks for.
-        return Shaping(SAMPLES, _KNOTS, setup.interference / 2 / setup.diameter, precision=0.1)
+        return Shaping(
+            *bore_sizes(setup, settings),
+            SAMPLES,
+            _KNOTS,
+            setup.interference / 2 / setup.diameter,
+            precision=0.1,
+        )
 
     def room(self, setup: ShrinkSetup, z: Floats) -> tuple[float, float]:
         outside = setup.hub_outer_diameter / 2

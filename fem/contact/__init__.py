@@ -1,0 +1,1 @@
+"""Two bodies of the user's own, pressed together by a force."""
