@@ -38,6 +38,7 @@ nav:
       - docs/workshop.md
       - docs/studies.md
       - docs/shrink-fits.md
+      - docs/contacts.md
       - docs/standards.md
       - docs/calculix.md
   - Theory:

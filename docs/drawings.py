@@ -6,6 +6,7 @@ RUN is the folder of ``hubshape optimize trochoid-80``. Without it, the README's
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
+import hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.blank import blank_of
 from hubshape.fem.forming.joining import Joining
@@ -103,6 +105,8 @@ if __name__ == "__main__":
     setup = case.forming("this drawing")
     figures = {"tool": drawing.tool_drawing(setup, case.bore), "steps": steps()}
     figures["lobes"] = drawing.lobe_drawing(case.bore, setup.blank_diameter)
+    with tempfile.TemporaryDirectory() as folder:
+        figures["punch"] = hubshape.optimize("punch", out=folder).figures()["tracks"]
     if sys.argv[1:]:
         figures["joint"] = joint(Path(sys.argv[1]))
     for name, figure in figures.items():

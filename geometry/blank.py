@@ -21,6 +21,8 @@ class Blank:
     top: float
     contour: Floats | None = None
     """(2, points) z and r of a pin that is no cylinder. ``radius`` is then that of its guide."""
+    inner_radius: float = 0.0
+    """Of a hole through it."""
 
     def radii(self, z: Floats) -> Floats:
         """Of the pin, but for its fillet."""

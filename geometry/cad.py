@@ -71,7 +71,12 @@ def write_blank_step(blank: Blank, path: Path | str) -> None:
     corners = [] if blank.contour is None else [z for z in blank.contour[0] if start < z < blank.top]
     pin = [(float(blank.radii(np.array(z))), z) for z in (start, *corners, blank.top)]
     foot = [(blank.shoulder_radius, blank.bottom), (blank.shoulder_radius, blank.shoulder)]
-    outline = [*pin, (0.0, blank.top), (0.0, blank.bottom), *foot, (pin[0][0] + fillet, blank.shoulder)]
+    outline = [
+        *pin,
+        *((blank.inner_radius, z) for z in (blank.top, blank.bottom)),
+        *foot,
+        (pin[0][0] + fillet, blank.shoulder),
+    ]
     with gmsh_session() as gmsh, tempfile.TemporaryDirectory() as folder, without_standard_output():
         occ = gmsh.model.occ
         *points, centre = (occ.addPoint(r, 0, z) for r, z in [*outline, (pin[0][0] + fillet, start)])

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 ORDER = {
     "geometry": ["", "meshing", "metrology"],
     "materials": ["", "flow"],
-    "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "service", "calculix"],
+    "fem": ["", "kernels", "solver", "mechanics", "forming", "shrink", "contact", "service", "calculix"],
     "postprocess": ["", "fatigue", "plots", "report"],
     "optimizer": [""],
     "standards": [""],

@@ -51,6 +51,7 @@ _LIMITS = {
     ("joining.force",): Limits(20, 2e4, "N", 2),
     ("hub.oversize",): Limits(0, 0.05, "mm", 1),
     ("joining.interference",): INTERFERENCE,
+    ("joining.speed",): Limits(1, 2e7, "1/min", -1),
     ("joining.volume_ratio",): Limits(0.1, 10),
     ("hub.youngs_modulus", "shaft.youngs_modulus"): Limits(1000, 1e6, "MPa"),
     ("hub.yield_strength", "shaft.yield_strength", "shaft.tensile_strength"): STRENGTH,

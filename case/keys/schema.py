@@ -92,7 +92,7 @@ class HubSection(PartSection):
     length: Positive | None = _key("In mm. With a contour: its last z.")
     outer_diameter: Positive | None = _key("In mm.")
     outer_contour: str | None = _key(
-        "Instead: a table z, r in mm that runs round the outside of a formed joint's hub, from its face at "
+        "Instead: a table z, r in mm that runs round the outside of the hub, from its face at "
         "z = 0 to that at L. It may run past both. Or a DXF or STEP file of the hub."
     )
     edge_radius: NonNegative | None = _key(
@@ -107,7 +107,7 @@ class HubSection(PartSection):
         "youngs_modulus and yield_strength.",
         "42CrMo4-hardened",
     )
-    flow_curve: str | None = _key("A table as for the shaft, which lets the hub of a formed joint yield.")
+    flow_curve: str | None = _key("A table as for the shaft, which lets the hub yield.")
 
 
 class ShaftSection(PartSection):
@@ -129,7 +129,9 @@ class ShaftSection(PartSection):
         "Between the blank and its shoulder, in mm. For a shrink fit, between a thinner shaft and the seat; "
         "left out, 0.1 diameters."
     )
-    inner_diameter: NonNegative | None = _key("Shrink fit: of a hollow shaft, in mm. Left out: solid.")
+    inner_diameter: NonNegative | None = _key(
+        "Of a hollow shaft, in mm. A hollow blank is pressed on a mandrel. Left out: solid."
+    )
     projection: NonNegative | None = _key(
         "Shrink fit: how far the shaft runs on past z = L, in mm; 0 is flush. Left out: half a diameter."
     )
@@ -153,10 +155,13 @@ class JoiningSection(FileSection):
     """The process."""
 
     process: str = _key(
-        '"form" presses the blank into the bore. "shrink" is an elastic shrink fit, which has no [tool].',
+        '"form" presses the blank into the bore. "shrink" is a shrink fit, which has no [tool].',
         "form",
     )
     interference: Positive | None = _key("Shrink fit: the seat's diameter less bore.diameter, in mm.")
+    speed: Positive | None = _key(
+        "Shrink fit: revolutions per minute. The pressure and every load are then those at this speed."
+    )
     stroke: Positive | None = _key(
         "Punch travel in mm. Left out: from volume_ratio and the bore as given; a search may change it."
     )

@@ -34,8 +34,9 @@ outer_diameter = 75
 pressure = 100
 ```
 
-Every key may be left out. The defaults below are those of the published joint with a diameter of 25 mm; where
-two stand, the first is for a round bore and the second for a lobed one. At another diameter the lengths grow
+Every key of a shaft and a hub may be left out. The defaults below are those of the published
+joint with a diameter of 25 mm; where two stand,
+the first is for a round bore and the second for a lobed one. At another diameter the lengths grow
 in proportion, the stiffnesses fall in proportion, and the torque grows with the cube.
 
 [Tables](tables.md) may be text files or Excel workbooks. Their first column starts at 0; z ends at the hub's

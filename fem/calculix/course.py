@@ -43,6 +43,9 @@ def tool_course(setup: JoiningSetup, travels: Floats, diameter: float, height: f
         "DIEWALL": wall * remove,
         "SEAT": -wall * remove,
     }
+    if hole := setup.inner_diameter:
+        ring = hole / (1 - (hole / diameter) ** 2) / shaft.youngs_modulus
+        moves["MANDREL"] = -flow * (1 / setup.mandrel_stiffness + ring) / 2 * remove
     return {name: np.pad(places, (0, len(remove) - len(places)), "edge") for name, places in moves.items()}
 
 

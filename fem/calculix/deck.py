@@ -32,9 +32,14 @@ _LEAST_STEPS = 72
 """Of the press. In half as many, CalculiX diverges while a barrel fills."""
 _AXIS = "0.,0.,0.,0.,0.,1."
 _RADIAL, _AXIAL = 1, 3
-_MOVED = {"PUNCH": _AXIAL, "SLEEVE": _RADIAL, "SEGMENTS": _RADIAL, "DIEWALL": _RADIAL, "SEAT": _AXIAL}
-_TOOLS = ("SLEEVE", "SEGMENTS", "DIEWALL", "SEAT")
-"""Those that are contact faces."""
+_MOVED = {
+    "PUNCH": _AXIAL,
+    "SLEEVE": _RADIAL,
+    "SEGMENTS": _RADIAL,
+    "DIEWALL": _RADIAL,
+    "SEAT": _AXIAL,
+    "MANDREL": _RADIAL,
+}
 
 
 def write_deck(
@@ -81,6 +86,13 @@ class _Deck:
             ("DIE", model.shaft.surface("bottom"), tool.die_stiffness, tool.die_stiffness),
             ("TETHER", model.hub.surface("outside"), tether, tether),
         ]
+        self.faces = {
+            "SLEEVE": tool.sleeve_stiffness,
+            "SEGMENTS": tool.support_stiffness,
+            "DIEWALL": tool.die_stiffness,
+            "SEAT": tool.die_stiffness,
+        } | ({"MANDREL": setup.mandrel_stiffness} if setup.inner_diameter else {})
+        """The stiffness of each tool that is a contact face, in MPa/mm."""
         self._node, self._element = len(model.points), sum(len(body.bricks) for body in model.bodies.values())
         """The last node and the last element so far."""
         self._anchors: dict[int, Floats] = {}
@@ -143,12 +155,16 @@ class _Deck:
         yield from ("** The punch stays flat, and gives as one spring", "*EQUATION")
         for node in others:
             yield from ("2", _row(node, _AXIAL, 1.0, ram, _AXIAL, -1.0))
-        stiffness = setup.tool.punch_stiffness * model.share * np.pi * setup.blank_diameter**2 / 4
+        stiffness = setup.tool.punch_stiffness * model.share * setup.pin_area
         yield from self._spring("PUNCH", ram, self._anchors[ram], stiffness, stiffness)
-        for name in _TOOLS:
+        for name in self.faces:
             yield from (f"*NSET,NSET={name}", *map(str, np.unique(model.bodies[name].bricks) + 1))
             yield from (f"*TRANSFORM,NSET={name},TYPE=C", _AXIS)
-        yield from ("*BOUNDARY", "FACE,1,2", *(f"{name},1,3" for name in ("PUNCH", "DIE", "TETHER", *_TOOLS)))
+        yield from (
+            "*BOUNDARY",
+            "FACE,1,2",
+            *(f"{name},1,3" for name in ("PUNCH", "DIE", "TETHER", *self.faces)),
+        )
 
     def _spring(self, tool: str, node: int, point: Floats, up: float, down: float) -> Iterator[str]:
         """From ``node`` at ``point`` to a new anchor above it; stiffnesses in N/mm.
@@ -176,9 +192,8 @@ class _Deck:
             "SEGMENTS": hub.faces("outside"),
             "DIEWALL": shaft.faces("rim"),
             "SEAT": hub.faces("seat"),
-        }
-        stiffnesses = tool.sleeve_stiffness, tool.support_stiffness, tool.die_stiffness, tool.die_stiffness
-        laws = {name: tool_law(float(k), tool.friction) for name, k in zip(_TOOLS, stiffnesses, strict=True)}
+        } | ({"MANDREL": shaft.faces("hole")} if setup.inner_diameter else {})
+        laws = {name: tool_law(float(stiffness), tool.friction) for name, stiffness in self.faces.items()}
         laws["GAUGE"] = ContactLaw(_PENALTY * self.scale, _STICK * _PENALTY * self.scale, setup.friction)
         for name, slave in slaves.items():
             law, master = laws[name], model.bodies[name].faces("inside")
@@ -224,7 +239,8 @@ class _Deck:
             *("*NODE PRINT,NSET=PUNCH,TOTALS=ONLY", "RF", "*NODE PRINT,NSET=BORE", "RF"),
         )
         moves: list[str] = []
-        for tool, way in _MOVED.items():
+        for tool in course:
+            way = _MOVED[tool]
             yield from (f"*AMPLITUDE,NAME={tool}", *map(_row, times, course[tool]))
             moves += [f"*BOUNDARY,AMPLITUDE={tool}", _row(tool, way, way, 1.0)]
         yield from _step("Press, release and remove", END - PRESS, times[1], *moves)

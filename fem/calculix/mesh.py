@@ -101,6 +101,9 @@ class Model:
             ("SEAT", (radii.min() - margin, 0.0), (outer + margin, 0.0)),
         ):
             self._add(name, _shell(np.linspace(start, end, 3), margin))
+        if hole := blank.inner_radius:
+            rod = np.linspace((hole, blank.top + margin), (hole, blank.bottom - margin), 3)
+            self._add("MANDREL", _shell(rod, min(margin, hole / 2)))
         mouth, arc = setup.mouth(length), setup.tool.sleeve_edge_radius
         turn = np.linspace(0, np.pi / 2, 2 * _MOUTH_FACES + 1)
         edge = [blank.radius + arc, mouth + arc] - arc * np.column_stack([np.sin(turn), np.cos(turn)])

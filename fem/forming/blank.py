@@ -19,4 +19,5 @@ def blank_of(setup: JoiningSetup, length: float) -> Blank:
         shoulder,
         top,
         setup.blank_contour,
+        setup.inner_diameter / 2,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubshape.fem.forming.setup import JoiningSetup, stroke_from_volume
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.bore import Bore
 
 # The published joints lie far inside each of these bounds. They choose a message, and refuse nothing.
@@ -34,7 +34,7 @@ def explain_failure(message: str, setup: JoiningSetup, bore: Bore) -> str:
 
 def _likely_causes(setup: JoiningSetup, bore: Bore) -> Iterator[str]:
     blank, stroke = setup.blank_diameter, setup.stroke + setup.overtravel
-    filling = stroke_from_volume(bore, blank, 1.0, setup.blank_contour)
+    filling = setup.filling_stroke(bore)
     overfilled = stroke > _OVERFILLED * filling
     if overfilled:
         yield (

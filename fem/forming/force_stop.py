@@ -8,7 +8,7 @@ import numpy as np
 from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.joining import Joining, Progress
 from hubshape.fem.forming.press import Press
-from hubshape.fem.forming.setup import JoiningSetup, stroke_from_volume
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.results import BoreFields, JoinedState
 from hubshape.fem.solver.newton import Guide
 from hubshape.geometry.bore import Bore
@@ -63,9 +63,7 @@ def joining_model(setup: JoiningSetup, reference: Bore) -> Joining | ForceStop:
 def stroke_at_force(setup: JoiningSetup, bore: Bore, progress: Progress | None = None) -> float:
     """About the stroke (mm) at which the punch has the setup's force, from a press on the draft mesh."""
     assert setup.force is not None
-    stroke = (
-        stroke_from_volume(bore, setup.blank_diameter, 1.2, setup.blank_contour) + 0.15 * setup.blank_diameter
-    )
+    stroke = setup.filling_stroke(bore, 1.2) + 0.15 * setup.blank_diameter
     for _ in range(_TRIALS):
         trial = Joining(replace(setup, stroke=stroke, force=None, preset="draft", for_service=False), bore)
         press = trial.press(bore)

@@ -118,12 +118,14 @@ class Press(Upsetting):
         return crease
 
     def release(self) -> Iterator[float]:
-        """The punch goes back, then sleeve and segments together."""
+        """The punch goes back, then sleeve and segments together. A mandrel is drawn last."""
         path = np.linspace(0, 1, self.resolution.release_steps + 1)
         yield from self.solver.follow("release", self._fade(lambda model: [model.punch]), path)
         yield from self.solver.follow(
             "release", self._fade(lambda model: [model.sleeve, model.segments]), path
         )
+        if self.mandrels:
+            yield from self.solver.follow("release", self._fade(lambda model: model.mandrels), path)
 
     def remove(self) -> Iterator[float]:
         """The joint leaves the die. One ring of points holds it, and carries nothing."""

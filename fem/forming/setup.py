@@ -55,6 +55,8 @@ class JoiningSetup:
     """In N. If given, the punch stops at this force, and ``stroke`` is only about where that is."""
     hub_oversize: float = 0.0
     """By how much the hub's outer diameter is larger than the segments are set for."""
+    inner_diameter: float = 0.0
+    """Of a hollow blank, and of the mandrel that it is pressed on."""
     for_service: bool = False
     """Whether the mesh also resolves the zone that slips under load."""
     hub_outside: Floats | None = field(default=None, compare=False)
@@ -70,6 +72,22 @@ class JoiningSetup:
         if self.blank_contour is None:
             return np.full(np.shape(z), self.blank_diameter / 2)
         return np.interp(z, *self.blank_contour)
+
+    @property
+    def pin_area(self) -> float:
+        """On which the punch bears, in mm²."""
+        return math.pi * (self.blank_diameter**2 - self.inner_diameter**2) / 4
+
+    @property
+    def mandrel_stiffness(self) -> float:
+        """In MPa/mm: that of a solid bar of tool steel."""
+        return 210_000 / (1 - 0.3) / (self.inner_diameter / 2)
+
+    def filling_stroke(self, bore: Bore, volume_ratio: float = 1.0) -> float:
+        """`stroke_from_volume` for its blank."""
+        return stroke_from_volume(
+            bore, self.blank_diameter, volume_ratio, self.blank_contour, self.inner_diameter
+        )
 
     @property
     def hub_least_diameter(self) -> float:
@@ -89,11 +107,15 @@ class JoiningSetup:
 
 
 def stroke_from_volume(
-    bore: Bore, blank_diameter: float, volume_ratio: float = 1.40, contour: Floats | None = None
+    bore: Bore,
+    blank_diameter: float,
+    volume_ratio: float = 1.40,
+    contour: Floats | None = None,
+    inner_diameter: float = 0.0,
 ) -> float:
     """The stroke (mm) that displaces ``volume_ratio`` times the room between blank and bore.
 
-    A shaped blank has a ``contour`` of z and r in mm.
+    A shaped blank has a ``contour`` of z and r in mm, and a hollow one an ``inner_diameter``.
     """
     filled = 1.0
     if contour is not None:
@@ -101,4 +123,5 @@ def stroke_from_volume(
             float(np.mean(np.interp(bore.length * (np.arange(1000) + 0.5) / 1000, *contour) ** 2))
             / (blank_diameter / 2) ** 2
         )
-    return volume_ratio * (bore.volume() / (math.pi * blank_diameter**2 / 4) - filled * bore.length)
+    solid = volume_ratio * (bore.volume() / (math.pi * blank_diameter**2 / 4) - filled * bore.length)
+    return solid / (1 - (inner_diameter / blank_diameter) ** 2)

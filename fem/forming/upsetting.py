@@ -11,7 +11,7 @@ from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.mechanics.contact import Contact, ContactLaw
-from hubshape.fem.mechanics.obstacles import Obstacle, Wall
+from hubshape.fem.mechanics.obstacles import Obstacle, Rod, Wall
 from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, ToolBody
 from hubshape.fem.solver.harmonics import turns
@@ -48,6 +48,12 @@ def tool_law(stiffness: float, friction: float) -> ContactLaw:
     return ContactLaw(stiffness, stiffness / 2, friction, augmented=False)
 
 
+def _mandrel(space: Space, setup: JoiningSetup) -> Contact:
+    """It stands in the die, and passes through the punch."""
+    law = tool_law(setup.mandrel_stiffness, setup.tool.friction)
+    return Contact(space, space.parts[0], "hole", Rod(setup.inner_diameter / 2), law, between=2)
+
+
 class Upsetting:
     """The first part of ``space`` in its tools, with the sleeve's mouth at z = ``mouth`` (mm)."""
 
@@ -59,7 +65,7 @@ class Upsetting:
             setup.blank_diameter / 2, mouth, 3 * shaft.mesh.points.max(), tool.sleeve_edge_radius
         )
         self.sleeve = Contact(space, shaft, "side", guide, tool_law(tool.sleeve_stiffness, tool.friction))
-        self.ram = ToolBody(space, space.tools[0], tool.punch_stiffness * np.pi * setup.blank_diameter**2 / 4)
+        self.ram = ToolBody(space, space.tools[0], tool.punch_stiffness * setup.pin_area)
         face = _PUNCH_FACE * setup.shaft_material.youngs_modulus / setup.blank_diameter
         self.punch = Foundation(space, shaft, "top", "axial", face, body=self.ram)
         self.die = Foundation(space, shaft, "bottom", "axial", tool.die_stiffness)
@@ -67,7 +73,9 @@ class Upsetting:
         self.die_wall = Contact(
             space, shaft, "rim", wall, tool_law(tool.die_stiffness, tool.friction), between=2
         )
-        self.contacts = [self.sleeve, self.die_wall]
+        self.mandrels = [_mandrel(space, setup)] if setup.inner_diameter else []
+        """One for a hollow blank, and else none."""
+        self.contacts = [self.sleeve, self.die_wall, *self.mandrels]
         """All that act on the blank."""
         terms = [self.shaft, self.ram, self.punch, self.die, *self.contacts]
         self.solver = Solver(space, terms, resolution.tolerance * setup.shaft_material.youngs_modulus)

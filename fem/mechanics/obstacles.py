@@ -112,6 +112,17 @@ class Floor:
         return probe
 
 
+@dataclass(frozen=True)
+class Rod:
+    """A cylinder of this ``radius`` (mm) on the axis, seen from outside."""
+
+    radius: float
+
+    def probe(self, positions: Floats) -> Probe:
+        inside = Wall.cylinder(self.radius).probe(positions)
+        return Probe(*(-each for each in inside))
+
+
 @dataclass(frozen=True, eq=False)
 class Jaws:
     """A tool that is ground to fit a surface: a plane at each of its points' ``origins`` (points, 3; mm).

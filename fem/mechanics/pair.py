@@ -24,6 +24,8 @@ class Pair:
     hub: Solid
     joint: Contact
     unknowns: Floats
+    spin: tuple[float, float] = (0.0, 0.0)
+    """Of a pair that turns: the arguments of the `centrifugal` load that it is in equilibrium with."""
 
     @property
     def round(self) -> bool:
@@ -83,4 +85,4 @@ class Pair:
             joint.begin(unknowns)
         for term in (*solids, joint):
             term.add_forces(unknowns, np.zeros_like(unknowns))
-        return Pair(space, solids[0], solids[1], joint, unknowns)
+        return Pair(space, solids[0], solids[1], joint, unknowns, self.spin)

@@ -1,12 +1,13 @@
 """The points at which a surface is integrated, and elastic foundations and tractions on them."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from hubshape.fem.solver.harmonics import AXIAL, HOOP, RADIAL, turns
 from hubshape.fem.solver.sampling import PointTerm, Sampler
-from hubshape.fem.solver.space import Part, Space
+from hubshape.fem.solver.space import Part, Space, sums
 from hubshape.fem.solver.term import DeadLoad
 from hubshape.geometry.arrays import Floats, Ints
 
@@ -127,6 +128,17 @@ def traction(points: SurfacePoints, direction: Direction, stress: float | Floats
     loads = np.zeros(points.space.unknowns)
     points.spread((stress * points.areas)[:, None] * points.directions(direction), loads)
     return DeadLoad(loads)
+
+
+def centrifugal(space: Space, spins: Sequence[float]) -> DeadLoad:
+    """On each part. Its ``spins`` are density times the square of the angular speed, in N/mm⁴."""
+    amplitudes = space.amplitudes(np.zeros(space.unknowns))
+    for part, spin in zip(space.parts, spins, strict=True):
+        shapes, cells = part.shapes[..., 2], part.mesh.cells
+        pulls = spin * (part.volumes * (part.lines[:, cells, 0] @ shapes.T)) @ shapes
+        nodal = np.array([sums(cells, line, len(part.mesh.points)) for line in pulls])
+        amplitudes[part.nodes] = nodal.T @ space.harmonics.table[..., RADIAL].T
+    return DeadLoad(space.unknowns_of(amplitudes))
 
 
 def couple(end: SurfacePoints, axis: int, moment: float) -> DeadLoad:

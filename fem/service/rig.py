@@ -8,7 +8,7 @@ import numpy as np
 from hubshape.fem.mechanics.contact import ContactLaw
 from hubshape.fem.mechanics.grip import Grip
 from hubshape.fem.mechanics.pair import Pair
-from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, couple
+from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, centrifugal, couple
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Part
@@ -45,6 +45,7 @@ class Rig:
         self._setup, self._radius = setup, pair.hub.part.mesh.radius.min()
         modulus = setup.shaft_material.youngs_modulus
         self.solver = Solver(pair.space, [pair.shaft, pair.hub, pair.joint], accuracy.tolerance * modulus)
+        self.solver.terms += [centrifugal(pair.space, pair.spin)] if any(pair.spin) else []
         self.solver.unknowns = pair.unknowns
 
     def hold_axially(self, part: Part, surface: str, firmness: float) -> Foundation:

@@ -71,7 +71,7 @@ def bend(
     for clamp in clamps:
         clamp.travel = clamp.moved(solver.unknowns)
     bending = couple(SurfacePoints(space, fit.shaft.part, "bottom"), 0, 1000 * moment)
-    solver.terms = [fit.shaft, fit.hub, joint, bending, *clamps]
+    solver.terms = [fit.shaft, fit.hub, joint, fit.turning, bending, *clamps]
     solver.tolerance = 1e-6 * modulus
     joint.law = replace(joint.law, friction=friction, augmented=False)
 

@@ -1,4 +1,4 @@
-"""A shrink fit: two elastic parts whose overlap is pushed out without friction."""
+"""A shrink fit: two parts whose overlap is pushed out without friction, and which may then turn."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from hubshape.fem.mechanics.pair import Pair
 from hubshape.fem.mechanics.readout import body_fields
 from hubshape.fem.mechanics.response import replayed_contacts, start_replay
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
-from hubshape.fem.mechanics.supports import Foundation
+from hubshape.fem.mechanics.supports import Foundation, centrifugal
 from hubshape.fem.results import BoreFields, JoinedState, bore_mean, von_mises
 from hubshape.fem.shrink.meshes import bored, mesh_fit
 from hubshape.fem.shrink.setup import ShrinkSetup
@@ -38,6 +38,7 @@ _PRESETS = {
     "fine": _FitMesh(refinement=4, growth=0.2),
     "finer": _FitMesh(refinement=6, growth=0.16),
 }
+_SPIN_STEPS = 3
 
 
 class ShrinkFit:
@@ -50,7 +51,10 @@ class ShrinkFit:
         self.space = space = Space([shaft, bored(ring, bore, self._edge_radius)], harmonics)
         modulus = setup.shaft_material.youngs_modulus
         self.shaft = ElasticSolid(space, space.parts[0], setup.shaft_material)
-        self.hub = ElasticSolid(space, space.parts[1], setup.hub_material)
+        steel, self._spin = setup.hub_material, setup.spin
+        self.hub = (PlasticSolid if steel.flow_curve else ElasticSolid)(space, space.parts[1], steel)
+        self.turning = centrifugal(space, setup.spin)
+        self.turning.factor = 0.0
         law = ContactLaw(modulus / edge, modulus / edge, friction=0.0)
         self.wall, master = Wall.of(bore, self._edge_radius), MasterSurface(space, self.hub.part, "inside")
         self.joint = Contact(space, self.shaft.part, "side", self.wall, law, master)
@@ -64,11 +68,20 @@ class ShrinkFit:
             hold.springs = hold.springs * np.isclose(distance, distance.min())
         # Springs too weak to load the joint keep a model that can bend from floating sideways.
         holds.append(Foundation(space, self.hub.part, "outside", "radial", 1e-5 * modulus / setup.diameter))
-        self.solver = Solver(space, [self.shaft, self.hub, self.joint, *holds], 1e-7 * modulus)
+        self.solver = Solver(space, [self.shaft, self.hub, self.joint, self.turning, *holds], 1e-7 * modulus)
 
-    def solved(self) -> Self:
-        """Push the overlap out."""
+    def solved(self, twins: Sequence["ShrinkFit"] = ()) -> Self:
+        """Push the overlap out, and bring the joint up to speed. Whole ``twins`` get the same loads."""
+
+        def spin(share: float) -> None:
+            self.turning.factor = share
+            for fit in twins:
+                fit.turning.factor = share
+
         self.solver.settle("shrink")
+        if any(self._spin):
+            list(self.solver.follow("spin", spin, np.linspace(0, 1, _SPIN_STEPS + 1)))
+            self.solver.settle("spin")
         return self
 
     @property
@@ -76,7 +89,7 @@ class ShrinkFit:
         """The solved parts, for a service load."""
         # A linear shaft would swell as it turns. This one has finite strains, and no flow curve to yield by.
         shaft = PlasticSolid(self.space, self.shaft.part, self.shaft.material)
-        return Pair(self.space, shaft, self.hub, self.joint, self.solver.unknowns)
+        return Pair(self.space, shaft, self.hub, self.joint, self.solver.unknowns, self._spin)
 
     def result(self, seconds: float) -> JoinedState:
         """The state of an axisymmetric fit."""
@@ -148,7 +161,7 @@ class Shrinking:
             progress("shrink", 0, 1)
         fit, others = self._fit(bore), [self._twin(setup, bore.length)._fit(bore) for setup in setups]
         start_replay(fit, fit.wall.twins(bore, bores), others)
-        return list(replayed_contacts(fit.solved(), others))
+        return list(replayed_contacts(fit.solved(others), others))
 
     def _fit(self, bore: Bore) -> ShrinkFit:
         shaft, ring = self.meshes

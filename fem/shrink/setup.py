@@ -1,14 +1,15 @@
 """What a shrink fit needs to know besides the bore. Light to import: it loads no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.meshing.shaft import TurnedShaft
 from hubshape.materials.material import Material
 
 
 @dataclass(frozen=True)
 class ShrinkSetup:
-    """The parts of a shrink fit; both stay elastic. Lengths in mm."""
+    """The parts of a shrink fit. The shaft stays elastic. Lengths in mm."""
 
     shaft_material: Material
     hub_material: Material
@@ -20,10 +21,17 @@ class ShrinkSetup:
     """Of the arcs within the hub's length; 0 for sharp edges."""
     preset: str
     """The mesh: "draft", "standard" or "fine"."""
+    hub_outside: Floats | None = field(default=None, compare=False)
+    """(points, 2) r and z round a hub that is no plain ring. ``hub_outer_diameter`` is then its mean."""
+    spin: tuple[float, float] = (0.0, 0.0)
+    """Density times the square of the angular speed, of shaft and hub; in N/mm⁴."""
 
     @property
-    def hub_outside(self) -> None:
-        """The hub is a plain ring."""
+    def hub_least_diameter(self) -> float:
+        """Of its outside."""
+        return (
+            self.hub_outer_diameter if self.hub_outside is None else 2 * float(self.hub_outside[:, 0].min())
+        )
 
     @property
     def interference(self) -> float:

@@ -64,7 +64,7 @@ _STEMS = {
     "eff vergleich von mises extensometer video gauge standard value wert werte coordinate coord "
     "koordinate position pos point points punkt axis achse test versuch prüf applied bending biege "
     "fatigue specimen probe proben average avg reached erreicht erreichte flag mark from nach polar clip "
-    "fein aufnehmer actuator piston kolben machine maschinen",
+    "relief fein aufnehmer actuator piston kolben machine maschinen",
 }
 _ASCII = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _TAGS = {

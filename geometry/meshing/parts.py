@@ -22,11 +22,13 @@ def mesh_blank(blank: Blank, along: Sequence[tuple[float, float]], skin: float, 
 
     ``along`` gives heights above the fillet, up to the top, each with the length of the cells there. Its
     edges: ``side`` (over the shoulder's face and the fillet, and up the pin), ``top``, and the shoulder's
-    ``bottom`` and ``rim``.
+    ``bottom`` and ``rim``; and the ``hole``, if it has one.
     """
     radius, fillet, shoulder = blank.radius, blank.fillet_radius, blank.shoulder
     small = min(along[0][1], fillet)
-    radial = _spans([(0.0, core), (radius, skin)])
+    hole, wall = blank.inner_radius, radius - blank.inner_radius
+    # A mandrel's friction shears the inside too, so the cells there are no more than twice the outermost.
+    radial = _spans([(hole, min(2 * skin, wall / 3) if hole else core), (radius, min(skin, wall / 3))])
     radial += _spans([(radius, small), (radius + fillet, small), (blank.shoulder_radius, 4 * small)])
     axial = _spans([(blank.bottom, 8 * small), (shoulder, 1.5 * small)])
     axial += _spans([(shoulder, small), (shoulder + fillet, small), *along])
@@ -37,9 +39,9 @@ def mesh_blank(blank: Blank, along: Sequence[tuple[float, float]], skin: float, 
         "top": ((0, top), (1, top)),
         "bottom": ((0, 0), (3, 0)),
         "rim": ((3, 0), (3, 1)),
-    }
+    } | ({"hole": ((0, 0), (0, top))} if hole else {})
     voids = [(i, j) for i in (1, 2) for j in range(1, top)]
-    mesh = with_midsides(mesh_blocks((0.0, blank.bottom), radial, axial, edges, voids))
+    mesh = with_midsides(mesh_blocks((hole, blank.bottom), radial, axial, edges, voids))
     chains = dict(mesh.edges)
     chains["side"] = np.append(chains.pop("ledge"), chains["side"][1:])
 
@@ -48,8 +50,9 @@ def mesh_blank(blank: Blank, along: Sequence[tuple[float, float]], skin: float, 
     turn = np.pi / 4 * (1 + out.clip(0, 1) - up.clip(0, 1))
     shift = np.array([1 - np.cos(turn) - out.clip(0, 1), 1 - np.sin(turn) - up.clip(0, 1)])
     depth = np.hypot(out.clip(max=0), up.clip(max=0))
-    r, z = mesh.points.T + fillet * shift * (1 - depth / 2.5).clip(min=0) ** 2
-    followed = np.interp(r, [0, radius, radius + fillet, blank.shoulder_radius], [0, 1, 1, 0])
+    reach = min(2.5, wall / fillet) if hole else 2.5
+    r, z = mesh.points.T + fillet * shift * (1 - depth / reach).clip(min=0) ** 2
+    followed = np.interp(r, [hole, radius, radius + fillet, blank.shoulder_radius], [0, 1, 1, 0])
     r = r + followed * (blank.radii(z.clip(min=shoulder)) - radius)
     return replace(mesh.moved(r, z), edges=chains)
 

@@ -16,24 +16,28 @@ _GRIPPED = 0.9
 
 
 def with_rim(ring: Mesh, outside: Floats, size: float) -> Mesh:
-    """A quadratic ``ring``, with an even number of cells along z, filled out to the (r, z) ``outside``; mm.
+    """A ``ring``, with an even number of cells along z, filled out to the (r, z) ``outside``; mm.
 
     Its ``seat`` then reaches to the end of the face at z = 0, and its ``outside`` is what the segments grip.
     ``contour`` is the whole outside, and ``drive`` its widest piece. Cells are at most about ``size`` long.
     """
-    joint = ring.edges["outside"][::2]
+    order = ring.order
+    joint = ring.edges["outside"][::order]
     length = ring.points[joint[-1], 1]
     corners = cut_at(simplified(outside, 2e-3 * ring.radius.max()), (0.0, length))
-    rim = with_midsides(_mesh(ring.points[joint[::2]], corners, size))
+    rim = _mesh(ring.points[joint[::2]], corners, size)
+    rim = with_midsides(rim) if order == 2 else rim
     # The free mesh has halved each pair of cells evenly, and the ring has not.
     shared = ring.edges["outside"]
     numbers = np.full(len(rim.points), -1)
     numbers[rim.edges["joint"]] = shared
     numbers[numbers < 0] = len(ring.points) + np.arange((numbers < 0).sum())
     points, cells = np.vstack([ring.points, rim.points[numbers >= len(ring.points)]]), numbers[rim.cells]
-    points[cells[:, 4:]] = (points[cells[:, :4]] + points[np.roll(cells[:, :4], -1, axis=1)]) / 2
-    contour, (r, z) = numbers[rim.edges["contour"]], points[numbers[rim.edges["contour"]][1::2]].T
-    rise = np.diff(points[contour[::2], 1])
+    if order == 2:
+        points[cells[:, 4:]] = (points[cells[:, :4]] + points[np.roll(cells[:, :4], -1, axis=1)]) / 2
+    contour = numbers[rim.edges["contour"]]
+    ends = points[contour[::order]]
+    (r, z), rise = ((ends[1:] + ends[:-1]) / 2).T, np.diff(ends[:, 1])
     beside, upright = (rise > 0) & (z > 0) & (z < length), rise > 0
     edges = {
         "seat": np.append(ring.edges["seat"], numbers[rim.edges["below"]][1:]),
@@ -51,10 +55,11 @@ def with_rim(ring: Mesh, outside: Floats, size: float) -> Mesh:
 
 
 def _run(chain: Ints, radii: Floats, share: float) -> Ints:
-    """The cells of a quadratic ``chain`` round the widest, while they have this ``share`` of its radius."""
+    """The cells of a ``chain`` round the widest, while they have this ``share`` of its radius."""
     runs = np.cumsum(narrow := radii < share * radii.max())
     cells = np.flatnonzero((runs == runs[radii.argmax()]) & ~narrow)
-    return chain[2 * cells[0] : 2 * cells[-1] + 3]
+    order = (len(chain) - 1) // len(radii)
+    return chain[order * cells[0] : order * (cells[-1] + 1) + 1]
 
 
 def _mesh(joint: Floats, corners: Floats, size: float) -> Mesh:

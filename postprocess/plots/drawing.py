@@ -34,13 +34,13 @@ def _quarter_circle(centre: Point, radius: float) -> Floats:
 
 
 def blank_outline(setup: JoiningSetup, length: float) -> Floats:
-    """The blank's outline as points (r, z) that start and end on the axis, for a hub of this ``length``."""
+    """The blank's outline as points (r, z) that end on its inside, for a hub of this ``length``."""
     blank = blank_of(setup, length)
     rim, fillet = blank.shoulder_radius, blank.fillet_radius
-    foot = [(0, blank.bottom), (rim, blank.bottom), (rim, blank.shoulder)]
+    foot = [(blank.inner_radius, blank.bottom), (rim, blank.bottom), (rim, blank.shoulder)]
     z = np.linspace(blank.shoulder + fillet, blank.top, 60)
     arc = _quarter_circle((blank.radii(z)[0] + fillet, z[0]), fillet)
-    return np.vstack([foot, arc, np.column_stack([blank.radii(z), z]), [(0, blank.top)]])
+    return np.vstack([foot, arc, np.column_stack([blank.radii(z), z]), [(blank.inner_radius, blank.top)]])
 
 
 def draw_hub(axes: Axes, setup: JoiningSetup, bore: Bore) -> None:
@@ -143,15 +143,18 @@ def tool_drawing(setup: JoiningSetup, bore: Bore) -> Figure:
     draw_die(axes, setup, length)
     draw_sleeve(axes, setup, length, mouth)
     draw_punch(axes, setup, blank.top)
+    if hole := blank.inner_radius:
+        tip = blank.top + 0.6 * blank.radius
+        draw_part(axes, [(0, blank.bottom), (hole, blank.bottom), (hole, tip), (0, tip)], TOOL)
     draw_hub(axes, setup, bore)
     draw_part(axes, blank_outline(setup, length), SHAFT)
     r, z = cut_at(hub_outline(2 * outer, length, setup.hub_outside), (0.0, length)).T
     beside, widest = -(bore.radii.max() + r.min()) / 2, r[(z >= 0) & (z <= length)].max()
     for name, across, height in (
-        ("punch", 0, blank.top + 0.3 * blank.radius),
+        ("punch", -(hole + blank.radius) / 2 * bool(hole), blank.top + 0.3 * blank.radius),
         ("sleeve", beside, (mouth + blank.top) / 2),
         ("hub", beside, length / 2),
-        ("blank", 0, length / 2),
+        ("mandrel" if hole else "blank", 0, length / 2),
         ("segments", -widest - 0.17 * blank.radius, length / 2),
         ("die", 0, blank.bottom - 0.16 * blank.radius),
     ):

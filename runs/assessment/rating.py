@@ -94,6 +94,8 @@ def _untested(case: Case) -> Iterator[str]:
     assert tested is not None
     if (steel.youngs_modulus, steel.yield_strength) != (tested.youngs_modulus, tested.steps[0].yielding):
         yield "a shaft of another material"
+    if case.settings.shaft.inner_diameter:
+        yield "a hollow shaft"
     if not case.bore.lobes:
         yield "a round bore"
     if diameter and not 1 / _SIZE_RANGE <= diameter / PUBLISHED_DIAMETER <= _SIZE_RANGE:

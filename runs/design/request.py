@@ -96,6 +96,7 @@ class Request:
         """Of the hub and of the shaft within it, in kg."""
         diameter, length, outside = np.exp(features[:3])
         shaft, hub = (family_of(self.usual.settings, part).density for part in ("shaft", "hub"))
+        shaft *= 1 - min((self.usual.settings.shaft.inner_diameter or 0.0) / diameter, 1.0) ** 2
         return float(1e-9 * math.pi / 4 * diameter**3 * length * (shaft + hub * (outside**2 - 1)))
 
     @cached_property

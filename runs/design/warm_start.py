@@ -8,7 +8,6 @@ import numpy as np
 
 from hubshape.case.processes.form.freedom import STROKE, WEDGE
 from hubshape.case.resolved.case import Case
-from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.formats.files import write_text
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
@@ -51,7 +50,7 @@ def _guess(case: Case) -> Design:
 def _filling(case: Case, bore: Bore) -> float:
     """The stroke that displaces the volume between blank and bore, in mm."""
     setup = case.forming("design")
-    return stroke_from_volume(bore, setup.blank_diameter, 1.0, setup.blank_contour)
+    return setup.filling_stroke(bore)
 
 
 def _spare(case: Case, design: Design) -> float:

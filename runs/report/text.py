@@ -30,6 +30,7 @@ _UNITS = {
     ("expansion",): "1/K",
     ("torque", "moment"): "N·m",
     ("wear_coefficient",): "mm²/N",
+    ("speed",): "1/min",
     ("cooling",): "K",
     ("frequency",): "Hz",
 }

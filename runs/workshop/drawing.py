@@ -126,8 +126,9 @@ class JointDrawing:
         def at(*points: tuple[float, float]) -> Floats:
             return self._on_paper(points, origin)
 
+        outline = np.vstack([self._blank, self._blank[:1]]) if blank.inner_radius else self._blank
         for side in (1, -1):
-            sheet.line(self._on_paper(self._blank[:, ::-1] * (1, side), origin), "BLANK")
+            sheet.line(self._on_paper(outline[:, ::-1] * (1, side), origin), "BLANK")
         rim, radius = blank.shoulder_radius, blank.radius
         sheet.line(at((blank.shoulder, -rim), (blank.shoulder, rim)), "BLANK")
         sheet.line(at((blank.bottom, 0), (blank.top, 0)) + [(-5, 0), (5, 0)], "AXIS")
@@ -145,6 +146,9 @@ class JointDrawing:
         )
         sheet.text(at((blank.shoulder + blank.fillet_radius, radius))[0] + 2, f"R{blank.fillet_radius:.3g}")
         shaped = "; the pin follows shaft.blank_contour" * (blank.contour is not None)
+        shaped += f"; bored through to Ø{2 * blank.inner_radius:g}, for the mandrel" * bool(
+            blank.inner_radius
+        )
         sheet.text((16, 136), f"Blank, {self._piece.case.settings.shaft.material}{shaped}", 3.2)
 
     def _contour_table(self) -> float:

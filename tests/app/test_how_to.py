@@ -51,8 +51,17 @@ def test_section():
 
 def test_solver(stand_in):
     names = {}
-    exec(*blocks("Use your own solver", "python"), names)
+    for block in blocks("Use your own solver", "python"):
+        exec(block, names)
     assert (names["result"].summary["status"], stand_in.runs) == ("converged", 0)
+    even = hubshape.optimize(names["case"], solver=lambda face: 500 + 0 * face.x)
+    assert even.summary["status"] == "converged"
+
+
+def test_objective(stand_in):
+    names = {}
+    exec(*blocks("Use your own objective", "python"), names)
+    assert names["result"].summary["status"] == "converged"
 
 
 def test_study():

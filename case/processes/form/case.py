@@ -12,7 +12,7 @@ from hubshape.case.keys.file import DATA
 from hubshape.case.keys.inputs import part_material, read_flow_curve
 from hubshape.case.keys.materials import strengths_of
 from hubshape.case.keys.schema import CaseFile, fill
-from hubshape.case.processes.form.contours import read_blank, read_hub_outside
+from hubshape.case.processes.form.contours import check_outside, read_blank, read_hub_outside
 from hubshape.case.processes.process import OutsideModel
 from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
 from hubshape.formats.files import read_text
@@ -20,12 +20,14 @@ from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.polyline import cut_at, mean_radius
+from hubshape.geometry.polyline import mean_radius
 from hubshape.materials.flow.estimate import estimated_curve
 from hubshape.materials.material import Material
 
 _LEAST_CLEARANCE = 0.1
 """Between sleeve and hub, in mm at the published size, where a long wedge travel moves the default."""
+_THINNEST_WALL = 0.8
+"""The inner diameter of a blank over its outer."""
 _SAMPLE_STEP = 0.008
 """The longest between two samples of a track, as a share of the diameter. It is the published joint's."""
 
@@ -47,7 +49,7 @@ def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -
     fill(given.shaft, blank_diameter=min(22 * scale, 0.96 * least), shoulder_diameter=30 * scale)
     blank = given.shaft.blank_diameter
     if outside is not None:
-        _check_outside(outside, tables["hub.outer_contour"], greatest, given.shaft.shoulder_diameter)
+        check_outside(outside, tables["hub.outer_contour"], greatest, given.shaft.shoulder_diameter)
     if contour is not None:
         room = radii.min(axis=1) - np.interp(bore.stations(), *contour)
         if room.min() <= 0:
@@ -71,8 +73,14 @@ def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -
             f"shaft.shoulder_diameter ({given.shaft.shoulder_diameter:g} mm) must be larger than "
             f"shaft.blank_diameter ({blank:g} mm)"
         )
+    hole, pin = given.shaft.inner_diameter or 0.0, blank if contour is None else 2 * contour[1].min()
+    if hole > _THINNEST_WALL * pin:
+        raise InputError(
+            f"shaft.inner_diameter ({hole:g} mm) may be at most {_THINNEST_WALL:.0%} of the blank's "
+            f"{pin:.4g} mm; a thinner wall buckles"
+        )
     if given.joining.force is None:
-        fill(given.joining, stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour))
+        fill(given.joining, stroke=stroke_from_volume(bore, blank, given.joining.volume_ratio, contour, hole))
     elif given.joining.stroke is not None:
         raise InputError("the press stops at joining.stroke or at joining.force; give only one of them")
     fill(given.joining, wedge_travel=(0.9 if bore.lobes else 0.1) * scale)
@@ -99,17 +107,6 @@ def _contours(given: Any, tables: Mapping[str, Table]) -> tuple[Floats | None, F
         (given.hub.length, given.bore.diameter),
     )
     return read_hub_outside(hub, *size).points if hub else None, read_blank(blank, *size) if blank else None
-
-
-def _check_outside(outside: Floats, table: Table, bore: float, shoulder: float) -> None:
-    """Against the greatest diameter of the ``bore``, and that of the ``shoulder``; mm."""
-    r, z = cut_at(outside, (-1e-6,)).T
-    for least, name, among in ((bore, "the bore's", r), (shoulder, "the shaft's shoulder's", r[z < 0])):
-        if among.size and 2 * among.min() <= least:
-            raise InputError(
-                f"{table.path}: the hub comes in to r = {among.min():g} mm, but {name} radius is "
-                f"{least / 2:.4g} mm"
-            )
 
 
 def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
@@ -168,6 +165,7 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
         stroke=settings.joining.stroke or _usual_stroke(settings),
         force=settings.joining.force,
         hub_oversize=settings.hub.oversize or 0.0,
+        inner_diameter=settings.shaft.inner_diameter or 0.0,
         wedge_travel=settings.joining.wedge_travel,
         friction=settings.joining.friction,
         tool=Tool(**settings.tool.model_dump()),

@@ -9,7 +9,7 @@ from hubshape.case.keys.limits import Limits
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.polyline import first_crossing, simplified
+from hubshape.geometry.polyline import cut_at, first_crossing, simplified
 
 _SUSPECTS = ("m or inches", "µm")
 _WALL = 0.3
@@ -83,6 +83,17 @@ def read_hub_outside(table: Table, length: float, diameter: float) -> HubOutside
             "hub here"
         )
     return HubOutside(simplified(faces[1:-1], 1e-9 * diameter), notes)
+
+
+def check_outside(outside: Floats, table: Table, bore: float, shoulder: float) -> None:
+    """Against the greatest diameter of the ``bore``, and that of the ``shoulder``; mm."""
+    r, z = cut_at(outside, (-1e-6,)).T
+    for least, name, among in ((bore, "the bore's", r), (shoulder, "the shaft's shoulder's", r[z < 0])):
+        if among.size and 2 * among.min() <= least:
+            raise InputError(
+                f"{table.path}: the hub comes in to r = {among.min():g} mm, but {name} radius is "
+                f"{least / 2:.4g} mm"
+            )
 
 
 def _without_bore(

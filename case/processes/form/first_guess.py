@@ -11,7 +11,7 @@ import numpy as np
 
 from hubshape.case.keys.vary import Ranges
 from hubshape.case.processes.form.freedom import STROKE
-from hubshape.fem.forming.setup import JoiningSetup, stroke_from_volume
+from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.variables import Design
@@ -74,7 +74,7 @@ def _barrel(setup: JoiningSetup, given: Bore, z: Floats, clearance: float) -> Bo
 
 def _filling_stroke(setup: JoiningSetup, bore: Bore) -> float:
     """In mm: that which fills the bore, and the bulges that grow above and below the hub meanwhile."""
-    room = stroke_from_volume(bore, setup.blank_diameter, 1.0, setup.blank_contour)
+    room = setup.filling_stroke(bore)
     diameter, bulges = 2 * bore.radii[:2].mean(), 0.05 + 0.09 * room / bore.length
     if bore.lobes and (curve := setup.shaft_material.flow_curve):
         # Lobes fill only under a pressure that grows with the steel's strength. Too much is the better

@@ -67,6 +67,7 @@ class FormProcess(JointProcess[JoiningSetup]):
         "hub.outer_contour",
         "shaft.flow_curve",
         "shaft.law",
+        "shaft.inner_diameter",
         "shaft.fillet_radius",
         "hub.flow_curve",
         "joining.stroke",

@@ -48,6 +48,9 @@ class ShrinkProcess(JointProcess[ShrinkSetup]):
     keys = (
         *JOINT_KEYS,
         "joining.interference",
+        "joining.speed",
+        "hub.outer_contour",
+        "hub.flow_curve",
         "shaft.inner_diameter",
         "shaft.projection",
         "shaft.shoulder_distance",
@@ -64,10 +67,10 @@ class ShrinkProcess(JointProcess[ShrinkSetup]):
         check_fit_keys(settings)
 
     def resolve(self, settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -> None:
-        resolve_fit(settings, bore)
+        resolve_fit(settings, bore, tables)
 
     def setup(self, settings: CaseFile, tables: Mapping[str, Table]) -> ShrinkSetup:
-        return shrink_setup(settings)
+        return shrink_setup(settings, tables)
 
     def solver(self, setup: ShrinkSetup, reference: Bore) -> Joiner:
         from hubshape.fem.shrink.fit import Shrinking
@@ -85,7 +88,7 @@ class ShrinkProcess(JointProcess[ShrinkSetup]):
         )
 
     def room(self, setup: ShrinkSetup, z: Floats) -> tuple[float, float]:
-        outside = setup.hub_outer_diameter / 2
+        outside = setup.hub_least_diameter / 2
         least = (1 - 0.9 * INTERFERENCE.greatest) * setup.diameter / 2
         return least, min((outside + setup.diameter / 2) / 2, outside - 2.5 * setup.hub_edge_radius)
 
@@ -99,11 +102,15 @@ class ShrinkProcess(JointProcess[ShrinkSetup]):
         pressure = state.contact.pressure[0]
         parts = {"shaft": (state.shaft, setup.shaft_material), "hub": (state.hub, setup.hub_material)}
         for name, (body, material) in parts.items():
+            if material.flow_curve:
+                continue
             (largest, bulk), strength = largest_stresses(body, state.bore), material.yield_strength
             if bulk > strength:
                 yield (
                     f"the fit yields: the {name} reaches {bulk:.0f} MPa, past its yield strength of "
                     f"{strength:g} MPa. The model keeps it elastic, so the pressure is too high"
+                    + "; give it a hub.flow_curve"
+                    * (name == "hub")
                 )
             elif largest > strength:
                 yield f"the {name} passes its yield strength of {strength:g} MPa, but only at the hub's edge"

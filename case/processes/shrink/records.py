@@ -38,7 +38,7 @@ class FitFigures(ProcessFigures):
     def captions(
         self, hub_stress: float, setting: ProcessSetting, of_best: str, strips: str
     ) -> dict[str, str]:
-        section = f"The shrink fit{of_best}; both parts are elastic. The scale leaves out spikes."
+        section = f"The shrink fit{of_best}. The scale leaves out spikes."
         return super().captions(hub_stress, setting, of_best, strips) | {"section": section}
 
 

@@ -61,10 +61,11 @@ def _bending(
     radius, diameter = setup.shaft.radius, setup.diameter
     solid = TurnedShaft(radius, 0.0, diameter / 2, radius, 0.0, 0.0)
     plain = replace(setup, shaft=solid, hub_outer_diameter=2 * diameter, hub_edge_radius=0.0)
+    plain = replace(plain, hub_outside=None, spin=(0.0, 0.0))
     cylinder = Bore.prismatic(None, diameter, 1.1 * diameter)
     own = reference = bend(setup, bore, load.bending_moment, load.friction, observer.load_step)
     same_bore = np.isclose(bore.length, cylinder.length) and np.all(bore.radii == diameter / 2)
-    if not same_bore or setup != plain:
+    if not same_bore or setup != plain or setup.hub_outside is not None:
         reference = bend(plain, cylinder, load.bending_moment, load.friction, observer.load_step)
         warnings.append("a notch factor that is transferred by the integral stress is not confirmed by test")
     if max(2 * setup.shaft.inner_radius / diameter, diameter / setup.hub_outer_diameter) > 0.8:
