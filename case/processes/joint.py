@@ -15,7 +15,7 @@ from hubshape.case.keys.spectrum import resolve_spectrum
 from hubshape.case.observer import Observer
 from hubshape.case.processes.process import Joiner, OutsideModel, Process, Resolved, Setup
 from hubshape.case.processes.records import ServiceExtras
-from hubshape.case.processes.surface import Surface
+from hubshape.case.processes.surface import ShapedSurface
 from hubshape.fem.service.setup import ServiceSetup
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.bore import Bore
@@ -41,7 +41,7 @@ S = TypeVar("S", bound=Setup)
 class JointProcess(Process[S]):
     """One value of ``joining.process``."""
 
-    surface = Surface()
+    surface = ShapedSurface()
     warms_hub: bool
     """Whether ``load.cooling`` acts on the hub too."""
     flows: bool

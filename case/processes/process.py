@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hubshape.case.keys.schema import CaseFile
     from hubshape.case.keys.vary import Ranges
     from hubshape.case.processes.records import ProcessFigures, ProcessSetting
-    from hubshape.case.processes.surface import Surface
+    from hubshape.case.processes.surface import ShapedSurface
     from hubshape.fem.mechanics.pair import Pair
     from hubshape.fem.results import BoreFields, JoinedState
     from hubshape.fem.solver.newton import Guide
@@ -183,7 +183,7 @@ class Process(Protocol[S]):
     """How those case keys begin that are refused for a process which does not list them too."""
     section: str | None = None
     """A case with this section has this process, whatever ``joining.process`` says."""
-    surface: Surface
+    surface: ShapedSurface
     """What it shapes."""
     records: tuple[type, ...]
     """Its subclasses of `ProcessFigures`, `ProcessSetting` and `ServiceExtras`, to read them back by."""

@@ -30,7 +30,7 @@ Export = Callable[[Any, Bore, Path], None]
 """Writes a setup with its contour to a file."""
 
 
-class Surface:
+class ShapedSurface:
     """A process that shapes something else has a subclass."""
 
     noun, whole, solve = "bore", "bore", "joining"

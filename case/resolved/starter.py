@@ -8,7 +8,8 @@ from typing import Any
 from hubshape.case.keys.file import find_case
 from hubshape.case.keys.schema import flatten
 from hubshape.case.keys.template import commented_toml
-from hubshape.case.processes.table import foreign_keys
+from hubshape.case.processes.process import Process
+from hubshape.case.processes.table import PROCESSES, foreign_keys
 from hubshape.case.resolved.case import load_case, read_keys, with_tables
 from hubshape.case.resolved.stroke import contour_run
 from hubshape.formats.files import write_text
@@ -31,10 +32,17 @@ def write_starter(case: str | os.PathLike[str], file: Path | None, overrides: Ma
         for key, name in names.items()
     }
     texts = {file.parent / name: format_table(loaded.tables[key].columns) for key, name in copies.items()}
-    texts[file] = commented_toml(with_tables(given, copies), loaded.settings, foreign_keys(loaded.process))
+    texts[file] = commented_toml(with_tables(given, copies), loaded.settings, _left_out(loaded.process))
     for path in reversed(texts):
         if path.exists():
             raise InputError(f"{path} exists already; name another file")
     for path, text in texts.items():
         write_text(path, text)
     return file
+
+
+def _left_out(process: Process[Any]) -> tuple[str, ...]:
+    """How the keys begin that the file does not show. That of a joint serves every ``joining.process``."""
+    if process.section:
+        return foreign_keys(process)
+    return tuple(key for other in PROCESSES.values() if other.section for key in other.keys)

@@ -24,7 +24,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class BodyOutline:
     """Closed and anticlockwise, from its leftmost point to that point again. `through` makes one."""
 
     points: np.ndarray
@@ -34,7 +34,7 @@ class Outline:
     """Of the arc from each point to the next, in 1/mm. Mere chords would make the pressure ripple."""
 
     @classmethod
-    def through(cls, points: np.ndarray) -> "Outline":
+    def through(cls, points: np.ndarray) -> "BodyOutline":
         """Through distinct ``points``, in order. Where three or more in a row bend gently, it is curved."""
         if (points.conj() * np.roll(points, -1)).imag.sum() < 0:
             points = points[::-1]

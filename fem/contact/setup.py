@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubshape.fem.contact.outline import Outline, Stretch
+from hubshape.fem.contact.outline import BodyOutline, Stretch
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.materials.material import Material
@@ -14,7 +14,7 @@ from hubshape.materials.material import Material
 class Block:
     """One of the two bodies."""
 
-    outline: Outline
+    outline: BodyOutline
     material: Material
     face: Stretch
     """That which may touch the other body."""

@@ -11,7 +11,7 @@ from hubshape.case.keys.file import suggestion
 from hubshape.case.keys.inputs import part_material, read_flow_curve
 from hubshape.case.keys.limits import MODULUS, STRENGTH
 from hubshape.case.keys.schema import fill
-from hubshape.fem.contact.outline import Outline
+from hubshape.fem.contact.outline import BodyOutline
 from hubshape.formats.flow.reading import pick_curve
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.errors import InputError
@@ -26,7 +26,7 @@ _USUAL = "42CrMo4-hardened"
 
 
 @lru_cache(maxsize=8)
-def read_outline(table: Table) -> Outline:
+def read_outline(table: Table) -> BodyOutline:
     """The last point need not repeat the first, unless the side between them slopes and is the longest."""
     x, y = table.select(("x", "y"))
     points = x + 1j * y
@@ -49,7 +49,7 @@ def read_outline(table: Table) -> Outline:
             raise InputError(
                 f"{table.place(rows[(piece + start) % len(rows)])}: the outline crosses itself here"
             )
-    return Outline.through(points[rows])
+    return BodyOutline.through(points[rows])
 
 
 def resolve_material(name: str, body: Any, tables: Mapping[str, Table]) -> None:

@@ -11,7 +11,7 @@ from hubshape.case.keys.inputs import read_tables
 from hubshape.case.keys.schema import fill
 from hubshape.case.processes.contact.bodies import BODIES, body_material, read_outline, resolve_material
 from hubshape.case.processes.process import Resolved
-from hubshape.fem.contact.outline import Outline, Stretch
+from hubshape.fem.contact.outline import BodyOutline, Stretch
 from hubshape.fem.contact.setup import Block, ContactSetup, ShapedSpan
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
@@ -97,7 +97,7 @@ def _check_keys(settings: Any) -> None:
         raise InputError("target.table takes the place of target.pressure; give one")
 
 
-def _whole_span(upper: Outline, lower: Outline) -> list[float]:
+def _whole_span(upper: BodyOutline, lower: BodyOutline) -> list[float]:
     """Where the face through the upper body's lowest part lies over the lower body's."""
     lowest = upper.points.real[upper.points.imag < upper.points.imag.min() + 1e-9 * upper.along[-1]]
     x = float(np.clip(lowest.mean(), lower.points.real.min(), lower.points.real.max()))

@@ -9,7 +9,7 @@ import numpy as np
 
 from hubshape.case.processes.contact.case import LAYOUTS
 from hubshape.case.processes.contact.exports import write_dxf, write_points, write_step
-from hubshape.case.processes.surface import Surface
+from hubshape.case.processes.surface import ShapedSurface
 from hubshape.fem.contact.setup import ContactSetup, ShapedSpan
 from hubshape.fem.results import JoinedState, von_mises
 from hubshape.formats.tables.table import Table
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
 
-class Face(Surface):
+class Face(ShapedSurface):
     """Two reliefs that differ by a constant are the same, since the force closes any gap."""
 
     noun, whole, solve = "relief", "span", "press"

@@ -96,7 +96,8 @@ def test_init_writes_the_same_case_and_its_comments_are_the_defaults(name):
     pinned = re.sub(
         r"(?m)^# (?!iterations|gain|wavelength)(\w+ = (?!.*csv).*)$", r"\1", file.read_text("utf-8")
     )
-    assert "\nfree_length_below" in pinned
+    assert "\nmax_simulations" in pinned
+    assert ("\nfree_length_below" in pinned) == (name not in ("punch", "washer", "pad"))
     file.write_text(re.sub(r"(?m)^\w+ = \.\.\.$", "", pinned), "utf-8")
     assert plain(load_case(file)) == plain(load_case(name))
     with pytest.raises(hubshape.InputError, match="exists already"):

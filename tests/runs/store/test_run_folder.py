@@ -64,7 +64,7 @@ def test_a_larger_budget_carries_on_and_a_smaller_one_loses_nothing(stand_in):
 
 def test_stored_simulations_of_other_bores_are_set_aside(stand_in, monkeypatch):
     before = optimize(4)
-    monkeypatch.setattr("hubshape.case.resolved.case.joint_stiffness", lambda *arguments: 9000.0)
+    monkeypatch.setattr("hubshape.case.processes.joint.joint_stiffness", lambda *arguments: 9000.0)
     resumed = optimize(4)
     assert stand_in.runs == 4 + 3
     assert (

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from hubshape.fem.errors import SolverError
-from hubshape.runs.store import outputs, simulations
+from hubshape.postprocess import fields
+from hubshape.runs.store import simulations
 from hubshape.runs.study import process as study_process
 
 bed_state = runpy.run_path(str(Path(__file__).parents[2] / "conftest.py"))["bed_state"]
@@ -60,6 +61,6 @@ class Solver:
 
 if __name__ == "__main__":
     simulations.make_solver = Solver
-    outputs.joint_mesh = outputs.bore_mesh
+    fields.joint_mesh = fields.bore_mesh
     sys.stdin = WindowsInput(sys.stdin)
     study_process.serve()

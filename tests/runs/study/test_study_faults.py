@@ -46,7 +46,7 @@ def clusters(stand_in, monkeypatch):
     monkeypatch.setattr("hubshape.runs.study.cluster.local_cluster", lambda n: nullcontext(asked.append(n)))
     monkeypatch.setattr("hubshape.runs.study.job._run_pending", run_pending)
     monkeypatch.setattr("hubshape.runs.study.job.write_study_report", lambda folder, summary: None)
-    monkeypatch.setattr("hubshape.runs.store.outputs.joint_mesh", hubshape.runs.store.outputs.bore_mesh)
+    monkeypatch.setattr("hubshape.postprocess.fields.joint_mesh", hubshape.runs.store.outputs.bore_mesh)
     return asked
 
 
