@@ -33,6 +33,28 @@ def response_plot(parameters: Mapping[str, Column], label: str, response: Sequen
     return figure
 
 
+def map_plot(parameters: Mapping[str, Column], label: str, response: Sequence[float]) -> Figure | None:
+    """The response in colour. None unless there are two parameters, both numbers, that vary apart."""
+    if len(parameters) != 2 or any(isinstance(values[0], str) for values in parameters.values()):
+        return None
+    (x, column), (y, row) = (np.unique(values, return_inverse=True) for values in parameters.values())
+    if len(response) < 4 or np.linalg.matrix_rank(np.corrcoef(x[column], y[row]), tol=1e-9) < 2:
+        return None
+    figure, (across, up) = Figure(figsize=(6, 4.5), layout="constrained"), parameters
+    axes = figure.add_subplot(xlabel=across, ylabel=up)
+    if 2 * len(response) > len(x) * len(y):
+        # A grid, perhaps with cases that failed.
+        grid = np.full((len(y), len(x)), np.nan)
+        grid[row, column] = response
+        figure.colorbar(axes.pcolormesh(x, y, grid, shading="nearest"), label=label)
+        for axis, values in ((axes.xaxis, x), (axes.yaxis, y)):
+            if len(values) <= _MOST_LINES:
+                axis.set_ticks(values, [_short(value) for value in values])
+    else:
+        figure.colorbar(axes.scatter(x[column], y[row], c=response), label=label)
+    return figure
+
+
 def trade_off_plot(names: Sequence[str], shaft: Sequence[float], hub: Sequence[float]) -> Figure:
     """The largest Fatemi-Socie parameter of the shaft against that of the hub."""
     figure = Figure(figsize=(6, 4.5), layout="constrained")

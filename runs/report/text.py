@@ -200,10 +200,14 @@ def captions(run: Snapshot, best: Best) -> dict[str, str]:
     of_best = f" of the best {run.case.process.surface.noun}" * run.optimizes
     strips = " A track is the mean over the strip of the bore beside its contour." * lobed
     error = "your residuals" if run.case.settings.optimizer.residuals else "pressure minus target"
+    on_mesh = "" if run.case.settings.optimizer.solver else f", on the {run.case.setup.preset} mesh"
+    finer_peak = ""
+    if run.verified and (verified := getattr(run.verified.figures.process, "peak_pressure", None)):
+        finer_peak = f" here, and {verified:.0f} MPa on the {run.verified.preset} mesh that verifies it"
     shared = {
-        "view": f"Residual contact pressure on the bore. The peak{of_best} is {peak:.0f} MPa; "
-        "the scale may leave out a spike.",
-        "pressure_map": "Residual contact pressure on the unrolled bore; grey is out of contact."
+        "view": f"Residual contact pressure on the bore{on_mesh}. The peak{of_best} is {peak:.0f} MPa"
+        f"{finer_peak}; the scale may leave out a spike.",
+        "pressure_map": f"Residual contact pressure on the unrolled bore{on_mesh}; grey is out of contact."
         + " A high point lies at φ = 0." * lobed,
         "tool": "The parts in the tool before the preload, to scale, in mm. Of each tool, only the faces "
         "that touch a part are in the model.",

@@ -44,6 +44,7 @@ class StudyFile(FileSection):
     case: str | None = None
     command: Any = "simulate"
     timeout: Positive | None = None
+    responses: Annotated[list[str], Field(min_length=1)] | None = None
     set: dict[str, Any] = {}
     cases: list[dict[str, Any]] = []
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}

@@ -22,8 +22,8 @@ from hubshape.runs.study.file import Parameters, Study
 from hubshape.runs.study.records import CaseRecord, CaseStatus, StudyManifest
 
 CASES, RECORDS, STUDY_FILE = "cases", "records", "study.toml"
-TABLE, BANDS = "results.csv", "bands.csv"
-RESULTS = (TABLE, BANDS, run.SUMMARY, run.REPORT, run.FIGURES)
+TABLE, UNITS, BANDS = "results.csv", "units.csv", "bands.csv"
+RESULTS = (TABLE, UNITS, BANDS, run.SUMMARY, run.REPORT, run.FIGURES)
 
 # No dot at the start and no separator of another system: such a name cannot leave its folder.
 _PLAIN_NAME = re.compile(r"\w[\w.+-]*(/\w[\w.+-]*)*", re.ASCII)

@@ -124,4 +124,6 @@ class StudySummary:
     """How many cases ended with each status."""
     warnings: list[str]
     tolerances: ToleranceSummary | None = field(default=None, metadata=OPTIONAL)
+    responses: list[str] | None = field(default=None, metadata=OPTIONAL)
+    """The columns that the report shows, if the study file chooses them."""
     cases: list[CaseResult]

@@ -1,23 +1,30 @@
 """The report of a study, made from its summary."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hubshape.case.keys.tolerances import ERRORS
 from hubshape.formats.files import write_bytes, write_text
 from hubshape.formats.record_files import as_dict
-from hubshape.postprocess.plots.study import Column, bands_plot, response_plot, shares_plot, trade_off_plot
-from hubshape.postprocess.report.page import Chapter, Plot, TextTable, render_page
+from hubshape.postprocess.plots.study import (
+    Column,
+    bands_plot,
+    map_plot,
+    response_plot,
+    shares_plot,
+    trade_off_plot,
+)
+from hubshape.postprocess.report.page import Chapter, Plot, TextTable, figure_file, render_page
 from hubshape.postprocess.sensitivity import PERCENTILES
 from hubshape.runs.store.folder import FIGURES, REPORT
 from hubshape.runs.study.cases import value_text
 from hubshape.runs.study.folder import TABLE
+from hubshape.runs.study.quantities import NO_UNIT, Quantity, quantity
 from hubshape.runs.study.records import CaseResult, StudySummary, ToleranceSummary
-from hubshape.runs.study.results import figures_of
+from hubshape.runs.study.results import contact_models, figures_of, numeric_columns
 from hubshape.runs.study.tolerances import FULL_CONTACT
 
-# By the key of each response: its name, its unit, and the factor to that unit.
+# The usual responses. By the key of each: its name, its unit, and the factor to that unit.
 _RESPONSES = {
     "mean_pressure": ("mean pressure", "MPa", 1.0),
     "tracks.high.mean": ("high-point pressure", "MPa", 1.0),
@@ -30,34 +37,43 @@ _RESPONSES = {
     "upper_von_mises": ("upper body's von Mises", "MPa", 1.0),
     "lower_von_mises": ("lower body's von Mises", "MPa", 1.0),
     "fretting_peaks.ffdp": ("FFDP", "MPa²·mm", 1.0),
-    "assessment.rating.safety": ("safety", "times the load", 1.0),
+    "assessment.rating.safety": ("safety", NO_UNIT, 1.0),
     "shaft.fs.max": ("shaft FS", "‰", 1e3),
     "hub.fs.max": ("hub FS", "‰", 1e3),
 }
 _SHAFT, _HUB = "shaft.fs.max", "hub.fs.max"
 _MOST_ROWS, _MOST_PANELS = 300, 9
+_MAP = "-map"
 
 Row = Mapping[str, Any]
+Labels = Mapping[str, str]
+"""By the key of a column."""
 
 
 def write_study_report(folder: Path, summary: StudySummary) -> None:
-    """``report.html``, and each plot as an SVG file of its own."""
+    """``report.html``, and each plot as an SVG and a PDF file of its own."""
     cases, tolerances = summary.cases, summary.tolerances
+    numbers, models = numeric_columns(cases), contact_models(cases)
+    shown = {key: _label(key, models) for key in summary.responses or _RESPONSES if key in numbers}
+    parameters = {key: quantity(key, models).label for case in cases for key in case.parameters}
     rows = [_row(number, case) for number, case in enumerate(cases, start=1)]
-    responses = dict(_response_plots(cases, rows))
+    responses = dict(_response_plots(cases, rows, parameters, shown))
     trade_off = dict(_trade_off(rows))
     scatter = dict(_tolerance_plots(tolerances)) if tolerances else {}
     chapters = [
         Chapter("Scatter", [*scatter.values(), _spread_table(tolerances)] if tolerances else []),
         Chapter("Shaft against hub", list(trade_off.values())),
         Chapter("Responses", list(responses.values())),
-        Chapter("Cases", [_case_table(cases, rows)]),
+        Chapter("Cases", [_case_table(cases, rows, parameters, shown)]),
     ]
-    files = {f"{name}.svg": plot.svg for name, plot in (scatter | trade_off | responses).items()}
-    for name, content in files.items():
-        write_bytes(folder / FIGURES / name, content)
-    for name in {f"{key}.svg" for key in (*_RESPONSES, "bands", "shares", "trade-off")} - files.keys():
-        (folder / FIGURES / name).unlink(missing_ok=True)
+    plots = scatter | trade_off | responses
+    for name, plot in plots.items():
+        write_bytes(folder / FIGURES / f"{name}.svg", plot.svg)
+        write_bytes(folder / FIGURES / f"{name}.pdf", figure_file(plot.figure, "pdf"))
+    possible = {key + kind for key in (*_RESPONSES, *numbers) for kind in ("", _MAP)}
+    for name in possible.union(["bands", "shares", "trade-off"]) - plots.keys():
+        for suffix in ("svg", "pdf"):
+            (folder / FIGURES / f"{name}.{suffix}").unlink(missing_ok=True)
     page = render_page(
         summary.title,
         f"{summary.counts['done']} of {len(cases)} cases are done.",
@@ -92,37 +108,38 @@ def headlines(summary: StudySummary) -> list[tuple[str, str]]:
 
 
 def _row(number: int, case: CaseResult) -> Row:
-    """A case's responses, in the units shown."""
-    figures = dict(figures_of(case.figures))
-    shown = {key: figures[key] * factor for key, (_, _, factor) in _RESPONSES.items() if key in figures}
-    return {"number": number, **shown}
+    """A case's numbers, in the units shown."""
+    numbers = {key: value for key, value in figures_of(case.figures) if type(value) in (int, float)}
+    scaled = {key: numbers[key] * factor for key, (_, _, factor) in _RESPONSES.items() if key in numbers}
+    return numbers | scaled | {"number": number}
 
 
-def _label(key: str) -> str:
-    return "{} in {}".format(*_RESPONSES[key])
+def _label(key: str, models: Collection[str] = ()) -> str:
+    return (Quantity(*_RESPONSES[key][:2]) if key in _RESPONSES else quantity(key, models)).label
 
 
-def _parameter_label(key: str) -> str:
-    section, _, name = key.partition(".")
-    return ERRORS[name].label if section == "tolerances" and name in ERRORS else key
-
-
-def _response_plots(cases: Sequence[CaseResult], rows: Sequence[Row]) -> Iterator[tuple[str, Plot]]:
-    for key in _RESPONSES:
+def _response_plots(
+    cases: Sequence[CaseResult], rows: Sequence[Row], parameters: Labels, responses: Labels
+) -> Iterator[tuple[str, Plot]]:
+    for key, label in responses.items():
         solved = [(case.parameters, row[key]) for case, row in zip(cases, rows, strict=True) if key in row]
-        if columns := _varying([parameters for parameters, _ in solved]):
-            figure = response_plot(columns, _label(key), [value for _, value in solved])
-            yield key, Plot(figure, f"The {_RESPONSES[key][0]} of each case, over the parameters.")
+        columns, values = _varying([point for point, _ in solved], parameters), [value for _, value in solved]
+        if columns:
+            caption = f"The {label} of each case, over the parameters."
+            yield key, Plot(response_plot(columns, label, values), caption)
+        if figure := map_plot(columns, label, values):
+            caption = f"The {label} over both parameters. Each patch is one case; nothing is interpolated."
+            yield key + _MAP, Plot(figure, caption)
 
 
-def _varying(points: Sequence[Row]) -> dict[str, Column]:
+def _varying(points: Sequence[Row], labels: Labels) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for key in {key: None for point in points for key in point}:
         values = [point.get(key, "as in the case") for point in points]
         if not all(type(value) in (int, float) for value in values):
             values = [value_text(value) for value in values]
         if len(set(values)) > 1 and len(columns) < _MOST_PANELS:
-            columns[_parameter_label(key)] = values
+            columns[key if labels[key] in columns else labels[key]] = values
     return columns
 
 
@@ -158,15 +175,15 @@ def _spread_table(figures: ToleranceSummary) -> TextTable:
     return TextTable(["", "nominal", "least", "5 %", "median", "95 %", "greatest"], rows)
 
 
-def _case_table(cases: Sequence[CaseResult], rows: Sequence[Row]) -> TextTable:
-    parameters = list({key: None for case in cases for key in case.parameters})
-    responses = [key for key in _RESPONSES if any(key in row for row in rows)]
+def _case_table(
+    cases: Sequence[CaseResult], rows: Sequence[Row], parameters: Labels, responses: Labels
+) -> TextTable:
     lines = [
         [str(row["number"]), *(value_text(case.parameters.get(key, "")) for key in parameters)]
         + [*(_number(row.get(key)) for key in responses), _state(case)]
         for case, row in zip(cases[:_MOST_ROWS], rows, strict=False)
     ]
-    header = ["", *map(_parameter_label, parameters), *map(_label, responses), "status"]
+    header = ["", *parameters.values(), *responses.values(), "status"]
     cut = f"The first {_MOST_ROWS} cases. " if len(cases) > _MOST_ROWS else ""
     return TextTable(header, lines, f"{cut}{TABLE} has every figure of every case.")
 

@@ -9,12 +9,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hubshape.case.keys.file import suggestion
 from hubshape.formats.files import write_text
 from hubshape.formats.record_files import as_dict, write_record
 from hubshape.runs.store.earlier import EARLIER_FORMAT, EARLIER_RESULTS, is_formed
 from hubshape.runs.store.folder import SUMMARY
 from hubshape.runs.study.file import Study
-from hubshape.runs.study.folder import BANDS, TABLE, CaseRun, StudyFolder
+from hubshape.runs.study.folder import BANDS, TABLE, UNITS, CaseRun, StudyFolder
+from hubshape.runs.study.quantities import quantity
 from hubshape.runs.study.records import CaseResult, StudySummary
 from hubshape.runs.study.tolerances import tolerance_summary, tolerance_warnings
 
@@ -34,9 +36,22 @@ def write_table(folder: StudyFolder) -> list[str]:
         + ["; ".join(case.warnings or []), Path(case.folder).relative_to(folder.path)]
         for number, (case, row) in enumerate(zip(cases, figures, strict=True), start=1)
     )
-    return _write_csv(
-        folder.path / TABLE, ["number", *parameters, "status", "message", *names, "warnings", "folder"], rows
+    header = ["number", *parameters, "status", "message", *names, "warnings", "folder"]
+    models, numbers = contact_models(cases), numeric_columns(cases)
+    units = [(key, *quantity(key, models)) for key in header if key in numbers or key in parameters]
+    return _write_csv(folder.path / TABLE, header, rows) + _write_csv(
+        folder.path / UNITS, ["column", "name", "unit"], units
     )
+
+
+def numeric_columns(cases: Sequence[CaseResult]) -> set[str]:
+    """The figures that are numbers, by dotted path."""
+    return {key for case in cases for key, value in figures_of(case.figures) if type(value) in (int, float)}
+
+
+def contact_models(cases: Sequence[CaseResult]) -> set[str]:
+    """Such as "plane-strain". A joint has none."""
+    return {case.figures["model"] for case in cases if "model" in case.figures}
 
 
 def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
@@ -44,6 +59,13 @@ def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
     cases = _case_results(folder)
     counts = Counter[str](case.status for case in cases)
     warnings = [*write_table(folder), *_model_warnings(folder), *_warnings(cases)]
+    if counts["done"]:
+        numbers = numeric_columns(cases)
+        warnings += [
+            f"the response {key} is no column of numbers in {TABLE}{suggestion(key, numbers)}"
+            for key in study.settings.responses or []
+            if key not in numbers
+        ]
     # Between two models, the pressure differs by more than any tolerance makes it.
     same_model = [
         case
@@ -62,6 +84,7 @@ def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
         counts={status: counts[status] for status in ("done", "failed", "timeout")},
         warnings=warnings,
         tolerances=tolerances,
+        responses=study.settings.responses,
         cases=cases,
     )
     write_record(folder.path / SUMMARY, summary)
