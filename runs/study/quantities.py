@@ -47,7 +47,7 @@ _SPELLED = {"youngs modulus": "Young's modulus", "poisson ratio": "Poisson's rat
 _OWNERS = {"upper": "upper body's", "lower": "lower body's", "joining": "", "contact": "", "optimizer": ""}
 
 
-class Quantity(NamedTuple):
+class ColumnName(NamedTuple):
     """``unit`` is empty for a column that holds no number."""
 
     name: str
@@ -59,12 +59,12 @@ class Quantity(NamedTuple):
         return self.name if self.unit in ("", NO_UNIT) else f"{self.name} in {self.unit}"
 
 
-def quantity(key: str, models: Collection[str] = ()) -> Quantity:
+def quantity(key: str, models: Collection[str] = ()) -> ColumnName:
     """``models`` are those of the study's contacts; in plane strain, a force is one per length."""
     *before, last = words = key.split(".")
     if before == ["tolerances"] and last in ERRORS:
         name, _, unit = ERRORS[last].label.partition(" in ")
-        return Quantity(name, unit or NO_UNIT)
+        return ColumnName(name, unit or NO_UNIT)
     unit = _unit(words)
     if key in ("force", "contact.force") and "plane-strain" in models:
         unit = "N/mm" if len(set(models)) == 1 else "N or N/mm"
@@ -73,7 +73,7 @@ def quantity(key: str, models: Collection[str] = ()) -> Quantity:
     name = " ".join(filter(None, words)).replace("_", " ")
     for plain, spelled in _SPELLED.items():
         name = name.replace(plain, spelled)
-    return Quantity(name, unit)
+    return ColumnName(name, unit)
 
 
 def _unit(words: list[str]) -> str:

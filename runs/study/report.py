@@ -19,7 +19,7 @@ from hubshape.postprocess.sensitivity import PERCENTILES
 from hubshape.runs.store.folder import FIGURES, REPORT
 from hubshape.runs.study.cases import value_text
 from hubshape.runs.study.folder import TABLE
-from hubshape.runs.study.quantities import NO_UNIT, Quantity, quantity
+from hubshape.runs.study.quantities import NO_UNIT, ColumnName, quantity
 from hubshape.runs.study.records import CaseResult, StudySummary, ToleranceSummary
 from hubshape.runs.study.results import contact_models, figures_of, numeric_columns
 from hubshape.runs.study.tolerances import FULL_CONTACT
@@ -115,7 +115,7 @@ def _row(number: int, case: CaseResult) -> Row:
 
 
 def _label(key: str, models: Collection[str] = ()) -> str:
-    return (Quantity(*_RESPONSES[key][:2]) if key in _RESPONSES else quantity(key, models)).label
+    return (ColumnName(*_RESPONSES[key][:2]) if key in _RESPONSES else quantity(key, models)).label
 
 
 def _response_plots(
