@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from typing import Any
 
+from hubshape.case.keys.units import key_unit
 from hubshape.optimizer.surface_target import SurfaceTarget
 from hubshape.optimizer.targets import MEAN_TOLERANCE, RMSE_TOLERANCE
 from hubshape.postprocess.plots.joining import track_title
@@ -20,20 +21,6 @@ _ENDINGS = {
     "unreachable": "This joint cannot give the target; the search stopped",
 }
 _NOT_VERIFIED = "A verification gave no result, so the search stopped"
-# The unit of a case key, by the ending of its name. The first match counts.
-_UNITS = {
-    ("diameter", "length", "radius", "oversize", "waviness", "stroke", "travel", "_below", "_above"): "mm",
-    ("interference", "projection", "distance", "span", "slide"): "mm",
-    ("modulus", "strength", "pressure"): "MPa",
-    ("stiffness",): "MPa/mm",
-    ("angle",): "degrees",
-    ("expansion",): "1/K",
-    ("torque", "moment"): "N·m",
-    ("wear_coefficient",): "mm²/N",
-    ("speed",): "1/min",
-    ("cooling",): "K",
-    ("frequency",): "Hz",
-}
 
 
 def verdict(run: Snapshot) -> tuple[str, Tone]:
@@ -255,8 +242,8 @@ def _input_rows(key: str, value: Any) -> Iterator[tuple[str, str]]:
         for name, (lower, upper) in value.items():
             yield f"vary {name}", f"{lower:g} to {upper:g}"
     else:
-        unit = next((f" {unit}" for endings, unit in _UNITS.items() if key.endswith(endings)), "")
-        yield key, _text(value) + unit
+        unit = key_unit(key)
+        yield key, f"{_text(value)} {unit}" if unit else _text(value)
 
 
 def _text(value: Any) -> str:

@@ -5,34 +5,24 @@ from typing import NamedTuple
 
 from hubshape.case.keys.schema import sections
 from hubshape.case.keys.tolerances import ERRORS
+from hubshape.case.keys.units import key_unit
 from hubshape.postprocess.fatigue.assessment import MEASURES
 
 NO_UNIT = "1"
 """The unit of a ratio or a count."""
 
-# By the last word of a key.
+# By the last word of a key, where `key_unit` gives none or another.
 _WORDS = {
-    "mm": """diameter length outer_diameter edge_radius oversize blank_diameter shoulder_diameter
-        shoulder_distance fillet_radius inner_diameter projection interference stroke wedge_travel
-        free_length_below free_length_above sleeve_edge_radius min_curvature_radius material_length span slide
-        z penetration approach edge_slip open_length slip_amplitude""",
-    "MPa": """youngs_modulus yield_strength tensile_strength pressure mean_pressure hub_tensile_strength
-        hub_fatigue_strength pressure_scatter peak_pressure hub_von_mises hub_von_mises_pressing
-        hub_von_mises_loaded upper_von_mises lower_von_mises mean rmse initial_rmse rms_change_p95
-        tightened_p95 hub_yield_strength hub_amplitude nominal_stress shear_amplitude""",
-    "MPa/mm": "support_stiffness punch_stiffness sleeve_stiffness die_stiffness",
+    "mm": "z penetration approach edge_slip slip_amplitude",
+    "MPa": """pressure_scatter hub_von_mises hub_von_mises_pressing hub_von_mises_loaded upper_von_mises
+        lower_von_mises mean rmse initial_rmse rms_change_p95 tightened_p95 hub_amplitude nominal_stress
+        shear_amplitude""",
     "N": "force punch_force pull_off_force",
     "N/mm": "shear_force work",
-    "N·m": """torque bending_moment rotating_moment limit_torque set_torque slip_torque friction_torque
-        rating_p5 total_friction_work loop_area modes""",
+    "N·m": "rating_p5 total_friction_work loop_area modes",
     "N·m/°": "stiffness",
     "MPa²·mm": "ffdp",
-    "mm²/N": "wear_coefficient",
     "°": "wedge_angle flank_angle phi",
-    "K": "cooling",
-    "1/K": "thermal_expansion",
-    "Hz": "frequency",
-    "1/min": "speed",
     "s": "seconds total_seconds",
     NO_UNIT: """lobes eccentricity f2_f1 f3_f2 poisson_ratio volume_ratio friction static_friction
         axial_friction edge_ratio max_simulations cycles steps wear_cycles dang_van_alpha kinematic_share
@@ -83,4 +73,4 @@ def _unit(words: list[str]) -> str:
     # Under these, each entry is named for its cause, and not for what it is.
     if before in ("modes", "utilisation", "pairing"):
         return _UNITS[before]
-    return _UNITS.get(last, "")
+    return _UNITS.get(last) or key_unit(last)

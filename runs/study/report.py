@@ -21,7 +21,7 @@ from hubshape.runs.study.cases import value_text
 from hubshape.runs.study.folder import TABLE
 from hubshape.runs.study.quantities import NO_UNIT, ColumnName, quantity
 from hubshape.runs.study.records import CaseResult, StudySummary, ToleranceSummary
-from hubshape.runs.study.results import contact_models, figures_of, numeric_columns
+from hubshape.runs.study.results import contact_models, figures_of, numbers_of
 from hubshape.runs.study.tolerances import FULL_CONTACT
 
 # The usual responses. By the key of each: its name, its unit, and the factor to that unit.
@@ -53,10 +53,11 @@ Labels = Mapping[str, str]
 def write_study_report(folder: Path, summary: StudySummary) -> None:
     """``report.html``, and each plot as an SVG and a PDF file of its own."""
     cases, tolerances = summary.cases, summary.tolerances
-    numbers, models = numeric_columns(cases), contact_models(cases)
+    figures = [numbers_of(figures_of(case.figures)) for case in cases]
+    rows = [_row(number, each) for number, each in enumerate(figures, start=1)]
+    numbers, models = {key for each in figures for key in each}, contact_models(cases)
     shown = {key: _label(key, models) for key in summary.responses or _RESPONSES if key in numbers}
     parameters = {key: quantity(key, models).label for case in cases for key in case.parameters}
-    rows = [_row(number, case) for number, case in enumerate(cases, start=1)]
     responses = dict(_response_plots(cases, rows, parameters, shown))
     trade_off = dict(_trade_off(rows))
     scatter = dict(_tolerance_plots(tolerances)) if tolerances else {}
@@ -107,9 +108,8 @@ def headlines(summary: StudySummary) -> list[tuple[str, str]]:
     return rows
 
 
-def _row(number: int, case: CaseResult) -> Row:
+def _row(number: int, numbers: dict[str, float]) -> Row:
     """A case's numbers, in the units shown."""
-    numbers = {key: value for key, value in figures_of(case.figures) if type(value) in (int, float)}
     scaled = {key: numbers[key] * factor for key, (_, _, factor) in _RESPONSES.items() if key in numbers}
     return numbers | scaled | {"number": number}
 

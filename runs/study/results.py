@@ -37,16 +37,16 @@ def write_table(folder: StudyFolder) -> list[str]:
         for number, (case, row) in enumerate(zip(cases, figures, strict=True), start=1)
     )
     header = ["number", *parameters, "status", "message", *names, "warnings", "folder"]
-    models, numbers = contact_models(cases), numeric_columns(cases)
+    models, numbers = contact_models(cases), {key for row in figures for key in numbers_of(row.items())}
     units = [(key, *quantity(key, models)) for key in header if key in numbers or key in parameters]
     return _write_csv(folder.path / TABLE, header, rows) + _write_csv(
         folder.path / UNITS, ["column", "name", "unit"], units
     )
 
 
-def numeric_columns(cases: Sequence[CaseResult]) -> set[str]:
-    """The figures that are numbers, by dotted path."""
-    return {key for case in cases for key, value in figures_of(case.figures) if type(value) in (int, float)}
+def numbers_of(figures: Iterable[tuple[str, Any]]) -> dict[str, float]:
+    """Those of the `figures_of` a case that are numbers."""
+    return {key: value for key, value in figures if type(value) in (int, float)}
 
 
 def contact_models(cases: Sequence[CaseResult]) -> set[str]:
@@ -59,13 +59,8 @@ def write_summary(study: Study, folder: StudyFolder) -> StudySummary:
     cases = _case_results(folder)
     counts = Counter[str](case.status for case in cases)
     warnings = [*write_table(folder), *_model_warnings(folder), *_warnings(cases)]
-    if counts["done"]:
-        numbers = numeric_columns(cases)
-        warnings += [
-            f"the response {key} is no column of numbers in {TABLE}{suggestion(key, numbers)}"
-            for key in study.settings.responses or []
-            if key not in numbers
-        ]
+    if counts["done"] and study.settings.responses:
+        warnings += _unknown_responses(study.settings.responses, cases)
     # Between two models, the pressure differs by more than any tolerance makes it.
     same_model = [
         case
@@ -139,6 +134,13 @@ def _model_warnings(folder: StudyFolder) -> Iterator[str]:
             "and today's the others, so they cannot be compared, and the figures of a tolerance study take "
             "in only the joints of the nominal one's model; run the study in another folder"
         )
+
+
+def _unknown_responses(responses: Sequence[str], cases: Sequence[CaseResult]) -> Iterator[str]:
+    numbers = {key for case in cases for key in numbers_of(figures_of(case.figures))}
+    for key in responses:
+        if key not in numbers:
+            yield f"the response {key} is no column of numbers in {TABLE}{suggestion(key, numbers)}"
 
 
 def _with_outcome(summary: Mapping[str, Any]) -> dict[str, Any]:
