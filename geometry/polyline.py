@@ -48,6 +48,11 @@ def mean_radius(points: Floats, length: float) -> float:
     return float(np.trapezoid(r, z.clip(0, length)) / length)
 
 
+def least_diameter(outer_diameter: float, outside: Floats | None) -> float:
+    """Of a hub's (r, z) ``outside``; with none, that of the plain ring."""
+    return outer_diameter if outside is None else 2 * float(outside[:, 0].min())
+
+
 def hub_outline(outer_diameter: float, length: float, outside: Floats | None) -> Floats:
     """The (r, z) of a hub's ``outside``; with none, that of the plain ring."""
     return np.array([[outer_diameter / 2, 0], [outer_diameter / 2, length]]) if outside is None else outside

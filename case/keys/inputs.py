@@ -229,9 +229,8 @@ def require_size(table: Table, what: str, value: float, limits: Limits, suspects
         )
 
 
-def part_material(part: Any, flow_curve: FlowCurve | None = None) -> Material:
+def part_material(part: Any, flow_curve: Table | None = None) -> Material:
     """Of the resolved section of a part. One with no yield strength is never judged to yield."""
     expansion = getattr(part, "thermal_expansion", 0.0)
-    return Material(
-        part.youngs_modulus, part.poisson_ratio, part.yield_strength or np.inf, flow_curve, expansion
-    )
+    steel = Material(part.youngs_modulus, part.poisson_ratio, part.yield_strength or np.inf, None, expansion)
+    return replace(steel, flow_curve=read_flow_curve(flow_curve, steel)) if flow_curve else steel

@@ -136,10 +136,8 @@ class Joining:
         # A whole twin has a free stroke of its own, so it takes all of the load steps.
         shortcut = None if press.twins else self.free_stroke
         before = self.free_stroke.upsetting.solver.iterations
-        others, total = (
-            0,
-            3 + self.resolution.press_steps + (2 + len(press.mandrels)) * self.resolution.release_steps,
-        )
+        releases = (2 + len(press.mandrels)) * self.resolution.release_steps
+        others, total = 0, 3 + self.resolution.press_steps + releases
         try:
             for name in press.steps(shortcut):
                 others += name != "press"

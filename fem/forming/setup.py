@@ -7,6 +7,7 @@ import numpy as np
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
+from hubshape.geometry.polyline import least_diameter
 from hubshape.materials.material import Material
 
 
@@ -92,9 +93,7 @@ class JoiningSetup:
     @property
     def hub_least_diameter(self) -> float:
         """Of its outside."""
-        return (
-            self.hub_outer_diameter if self.hub_outside is None else 2 * float(self.hub_outside[:, 0].min())
-        )
+        return least_diameter(self.hub_outer_diameter, self.hub_outside)
 
     @property
     def edge_radius(self) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.meshing.shaft import TurnedShaft
+from hubshape.geometry.polyline import least_diameter
 from hubshape.materials.material import Material
 
 
@@ -29,9 +30,7 @@ class ShrinkSetup:
     @property
     def hub_least_diameter(self) -> float:
         """Of its outside."""
-        return (
-            self.hub_outer_diameter if self.hub_outside is None else 2 * float(self.hub_outside[:, 0].min())
-        )
+        return least_diameter(self.hub_outer_diameter, self.hub_outside)
 
     @property
     def interference(self) -> float:

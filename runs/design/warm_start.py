@@ -9,7 +9,6 @@ import numpy as np
 from hubshape.case.processes.form.freedom import STROKE, WEDGE
 from hubshape.case.resolved.case import Case
 from hubshape.formats.files import write_text
-from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.variables import Design
 from hubshape.runs.store.folder import contour_text
@@ -29,7 +28,7 @@ def warm_started(case: Case, other: Case, shaped: Design, contour: Path) -> Case
     values = {key: scale * value for key, value in shaped.values.items() if key == WEDGE}
     if STROKE in case.ranges:
         spare = _spare(case, new) + scale * (_spare(other, shaped) - _spare(other, old))
-        values[STROKE] = _filling(case, bore) + spare
+        values[STROKE] = case.forming("design").filling_stroke(bore) + spare
     within = {key: float(f"{np.clip(value, *case.ranges[key]):.6g}") for key, value in values.items()}
     write_text(contour, contour_text(bore))
     try:
@@ -47,15 +46,9 @@ def _guess(case: Case) -> Design:
     return guess
 
 
-def _filling(case: Case, bore: Bore) -> float:
-    """The stroke that displaces the volume between blank and bore, in mm."""
-    setup = case.forming("design")
-    return setup.filling_stroke(bore)
-
-
 def _spare(case: Case, design: Design) -> float:
     """What the design's stroke has beyond that, in mm."""
-    return design.values[STROKE] - _filling(case, design.bore)
+    return design.values[STROKE] - case.forming("design").filling_stroke(design.bore)
 
 
 def _clearance(case: Case) -> float:

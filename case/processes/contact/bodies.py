@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hubshape.case.keys.file import suggestion
-from hubshape.case.keys.inputs import part_material, read_flow_curve
+from hubshape.case.keys.inputs import part_material
 from hubshape.case.keys.limits import MODULUS, STRENGTH
 from hubshape.case.keys.schema import fill
 from hubshape.fem.contact.outline import BodyOutline
@@ -90,10 +90,8 @@ def resolve_material(name: str, body: Any, tables: Mapping[str, Table]) -> None:
 
 def body_material(name: str, body: Any, tables: Mapping[str, Table]) -> Material:
     """Of a resolved section. It stays elastic unless it has a flow curve or a tensile strength."""
-    material = part_material(body)
-    if table := tables.get(f"{name}.flow_curve"):
-        return replace(material, flow_curve=read_flow_curve(table, material))
-    if body.tensile_strength:
+    material = part_material(body, tables.get(f"{name}.flow_curve"))
+    if material.flow_curve is None and body.tensile_strength:
         strengths = Strengths(body.yield_strength, body.tensile_strength)
         return replace(material, flow_curve=estimated_curve(strengths))
     return material

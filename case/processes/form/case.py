@@ -9,10 +9,10 @@ import numpy as np
 
 from hubshape.case.keys.defaults import PUBLISHED_DIAMETER, resolve_torque
 from hubshape.case.keys.file import DATA
-from hubshape.case.keys.inputs import part_material, read_flow_curve
+from hubshape.case.keys.inputs import part_material
 from hubshape.case.keys.materials import strengths_of
 from hubshape.case.keys.schema import CaseFile, fill
-from hubshape.case.processes.form.contours import check_outside, read_blank, read_hub_outside
+from hubshape.case.processes.form.contours import check_outside, mean_diameter, outside_of, read_blank
 from hubshape.case.processes.process import OutsideModel
 from hubshape.fem.forming.setup import JoiningSetup, Tool, stroke_from_volume
 from hubshape.formats.files import read_text
@@ -20,7 +20,6 @@ from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import SAMPLES, Bore
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.polyline import mean_radius
 from hubshape.materials.flow.estimate import estimated_curve
 from hubshape.materials.material import Material
 
@@ -40,7 +39,7 @@ def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -
     least, greatest = 2 * radii.min(), 2 * radii.max()
     outside, contour = _contours(given, tables)
     if outside is not None:
-        given.hub.outer_diameter = float(f"{2 * mean_radius(outside, bore.length):.9g}")
+        given.hub.outer_diameter = mean_diameter(outside, bore.length)
     if contour is not None:
         given.shaft.blank_diameter = 2 * float(
             np.interp([bore.length, *contour[0].clip(min=bore.length)], *contour).max()
@@ -101,12 +100,11 @@ def resolve_joint(settings: CaseFile, bore: Bore, tables: Mapping[str, Table]) -
 
 def _contours(given: Any, tables: Mapping[str, Table]) -> tuple[Floats | None, Floats | None]:
     """The hub's outside and the blank's contour, where the case has them."""
-    hub, blank, size = (
-        tables.get("hub.outer_contour"),
-        tables.get("shaft.blank_contour"),
-        (given.hub.length, given.bore.diameter),
+    blank = tables.get("shaft.blank_contour")
+    return (
+        outside_of(given, tables),
+        read_blank(blank, given.hub.length, given.bore.diameter) if blank else None,
     )
-    return read_hub_outside(hub, *size).points if hub else None, read_blank(blank, *size) if blank else None
 
 
 def _resolve_tool(given: Any, scale: float, length: float, wall: float) -> None:
@@ -145,10 +143,10 @@ def joining_setup(settings: Any, tables: Mapping[str, Table]) -> JoiningSetup:
     """Of resolved settings."""
 
     def material(part: str) -> Material:
-        steel, table = part_material(getattr(settings, part)), tables.get(f"{part}.flow_curve")
-        if table is None and part == "shaft":
+        steel = part_material(getattr(settings, part), tables.get(f"{part}.flow_curve"))
+        if steel.flow_curve is None and part == "shaft":
             return replace(steel, flow_curve=estimated_curve(strengths_of(settings, part)))
-        return replace(steel, flow_curve=read_flow_curve(table, steel)) if table else steel
+        return steel
 
     outside, contour = _contours(settings, tables)
     plain = outside is None or (len(outside) == 2 and outside[0, 0] == outside[1, 0])

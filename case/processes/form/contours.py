@@ -1,6 +1,7 @@
 """The user's tables of a hub's outside and of a shaped blank."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hubshape.case.keys.limits import Limits
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats, Ints
 from hubshape.geometry.errors import InputError
-from hubshape.geometry.polyline import cut_at, first_crossing, simplified
+from hubshape.geometry.polyline import cut_at, first_crossing, mean_radius, simplified
 
 _SUSPECTS = ("m or inches", "µm")
 _WALL = 0.3
@@ -83,6 +84,17 @@ def read_hub_outside(table: Table, length: float, diameter: float) -> HubOutside
             "hub here"
         )
     return HubOutside(simplified(faces[1:-1], 1e-9 * diameter), notes)
+
+
+def outside_of(settings: Any, tables: Mapping[str, Table]) -> Floats | None:
+    """The points of ``hub.outer_contour``, if the case has one."""
+    table = tables.get("hub.outer_contour")
+    return read_hub_outside(table, settings.hub.length, settings.bore.diameter).points if table else None
+
+
+def mean_diameter(outside: Floats, length: float) -> float:
+    """The ``hub.outer_diameter`` of a hub with this ``outside``, in mm."""
+    return float(f"{2 * mean_radius(outside, length):.9g}")
 
 
 def check_outside(outside: Floats, table: Table, bore: float, shoulder: float) -> None:

@@ -2,23 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from hubshape.case.keys.defaults import resolve_torque
-from hubshape.case.keys.inputs import part_material, read_flow_curve
+from hubshape.case.keys.inputs import part_material
 from hubshape.case.keys.limits import INTERFERENCE
 from hubshape.case.keys.materials import family_of
 from hubshape.case.keys.schema import CaseFile, fill
-from hubshape.case.processes.form.contours import check_outside, read_hub_outside
+from hubshape.case.processes.form.contours import check_outside, mean_diameter, outside_of
 from hubshape.case.processes.process import OutsideModel
 from hubshape.fem.shrink.setup import ShrinkSetup
 from hubshape.formats.tables.table import Table
-from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.geometry.errors import InputError
 from hubshape.geometry.meshing.shaft import TurnedShaft
-from hubshape.geometry.polyline import mean_radius
 from hubshape.standards.rings import Hub, Rings, Shaft
 
 
@@ -43,8 +40,8 @@ def resolve_fit(settings: Any, bore: Bore, tables: Mapping[str, Table]) -> None:
     if bore.lobes:
         raise InputError("a shrink fit needs a round bore, not a lobed one")
     hub, shaft, diameter = settings.hub, settings.shaft, settings.bore.diameter
-    if (outside := _outside(settings, tables)) is not None:
-        hub.outer_diameter = float(f"{2 * mean_radius(outside, bore.length):.9g}")
+    if (outside := outside_of(settings, tables)) is not None:
+        hub.outer_diameter = mean_diameter(outside, bore.length)
         check_outside(
             outside, tables["hub.outer_contour"], 2 * bore.radii.max(), shaft.shoulder_diameter or diameter
         )
@@ -70,21 +67,15 @@ def resolve_fit(settings: Any, bore: Bore, tables: Mapping[str, Table]) -> None:
         fill(settings.target, pressure=pressure)
 
 
-def _outside(settings: Any, tables: Mapping[str, Table]) -> Floats | None:
-    table = tables.get("hub.outer_contour")
-    return read_hub_outside(table, settings.hub.length, settings.bore.diameter).points if table else None
-
-
 def shrink_setup(settings: Any, tables: Mapping[str, Table]) -> ShrinkSetup:
     """Of resolved settings."""
-    hub, curve = part_material(settings.hub), tables.get("hub.flow_curve")
     # A density in kg/m³ is 10⁻¹² N·s²/mm⁴.
     per_density = 1e-12 * (2 * math.pi / 60 * (settings.joining.speed or 0.0)) ** 2
     of_shaft, of_hub = (per_density * family_of(settings, part).density for part in ("shaft", "hub"))
     return ShrinkSetup(
         shaft_material=part_material(settings.shaft),
-        hub_material=replace(hub, flow_curve=read_flow_curve(curve, hub)) if curve else hub,
-        hub_outside=_outside(settings, tables),
+        hub_material=part_material(settings.hub, tables.get("hub.flow_curve")),
+        hub_outside=outside_of(settings, tables),
         spin=(of_shaft, of_hub),
         diameter=settings.bore.diameter,
         shaft=turned_shaft(settings),

@@ -106,11 +106,10 @@ class ShrinkProcess(JointProcess[ShrinkSetup]):
                 continue
             (largest, bulk), strength = largest_stresses(body, state.bore), material.yield_strength
             if bulk > strength:
+                advice = "; give it a hub.flow_curve" if name == "hub" else ""
                 yield (
                     f"the fit yields: the {name} reaches {bulk:.0f} MPa, past its yield strength of "
-                    f"{strength:g} MPa. The model keeps it elastic, so the pressure is too high"
-                    + "; give it a hub.flow_curve"
-                    * (name == "hub")
+                    f"{strength:g} MPa. The model keeps it elastic, so the pressure is too high{advice}"
                 )
             elif largest > strength:
                 yield f"the {name} passes its yield strength of {strength:g} MPa, but only at the hub's edge"
