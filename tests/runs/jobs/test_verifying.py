@@ -1,135 +1,19 @@
-"""An optimisation verifies itself. The joint is a bed of springs whose shaft differs with the preset."""
+"""An optimisation verifies itself."""
 
-import html
 import json
 import shutil
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import hubshape
-from hubshape.case.processes.deviations import bore_deviations
 from hubshape.case.resolved.case import load_case
 from hubshape.case.resolved.search_space import search_space
-from hubshape.cli import main
-from hubshape.fem.forming.joining import check_memory
-from hubshape.geometry.bore import Bore
-from hubshape.optimizer.strategies import STRATEGIES
-from hubshape.runs.assessment.job import Bench
 from hubshape.runs.store.assessment import read_assessment
-from tests.runs.assessment.test_fatigue_run import assess, endurance, rate
+from tests.runs.jobs.springs import EXACT, Exact, exported, figures, optimize, page, printed, ripple, shortage
 
-STIFFNESS, SWELLING = 2000, 0.05
-"""Of the bed, in MPa/mm; and by how much its shaft's radius grows with the punch's travel."""
-EXACT = {"optimizer.strategy": "exact"}
-
-
-class Springs:
-    """``bias`` gives a preset's extra pressure (MPa) over z/L; ``faults`` what its next solves raise."""
-
-    def __init__(self, bed):
-        self.bed, self.bias, self.faults, self.most, self.solved = bed, {}, {}, np.inf, []
-
-    def solver(self, setup, reference):
-        return SimpleNamespace(run=partial(self.run, setup), replay=partial(self.replay, setup))
-
-    def replay(self, setup, bore, bores, setups, guide, progress):
-        return [self.state(setup, each).contact for each in (bore, *bores, *[bore] * len(setups))]
-
-    def run(self, setup, bore, progress=None):
-        if self.faults.get(setup.preset) and (fault := self.faults[setup.preset].pop(0)):
-            raise fault
-        self.solved.append((setup.preset, setup.overtravel, bore.radii.tobytes()))
-        return self.state(setup, bore, progress)
-
-    def state(self, setup, bore, progress=None):
-        growth = self.bias.get(setup.preset, np.zeros_like)(bore.z / bore.length) / STIFFNESS
-        state = self.bed.run(bore.with_radii(bore.radii - growth - SWELLING * setup.overtravel), progress)
-        contact = replace(state.contact, pressure=state.contact.pressure.clip(max=self.most))
-        return replace(state, bore=bore, contact=contact, mean_pressure=contact.pressure.mean())
-
-    def presets(self):
-        return {preset for preset, *_ in self.solved}
-
-    def repeats(self):
-        return len(self.solved) - len(set(self.solved))
-
-
-class Exact:
-    """Goes to the bore that has the target on a preset with no bias."""
-
-    def __init__(self, problem):
-        self.pressure = problem.target.pressure
-
-    def propose(self, history):
-        if len(history) > 1:
-            return "converged"
-        bore, (track,) = history[0].bore, history[0].tracks.values()
-        return bore.with_radii(bore.radii + (track.pressure - self.pressure) / STIFFNESS)
-
-
-@pytest.fixture(autouse=True)
-def springs(stand_in, monkeypatch):
-    springs = Springs(stand_in)
-    monkeypatch.setattr("hubshape.runs.store.simulations.make_solver", springs.solver)
-    monkeypatch.setattr("hubshape.runs.store.verifications.simulations.make_solver", springs.solver)
-    monkeypatch.setattr("meshio.Mesh.write", lambda mesh, path: path.touch())
-    monkeypatch.setattr("hubshape.runs.store.responses.time", SimpleNamespace(perf_counter=lambda: 0.0))
-    monkeypatch.setattr("os.fsync", lambda descriptor: None)
-    monkeypatch.setitem(STRATEGIES, "exact", Exact)
-    return springs
-
-
-@pytest.fixture
-def biased(springs):
-    """Each finer mesh has more pressure, and more at z = 0."""
-    springs.bias = {"standard": lambda x: 60 - 40 * x, "fine": lambda x: 110 - 80 * x}
-    return springs
-
-
-@pytest.fixture
-def bench(springs, monkeypatch):
-    monkeypatch.setattr(Bench, "run", lambda bench, bore, progress: springs.run(bench._case.setup, bore))
-    monkeypatch.setattr(Bench, "assess", assess)
-    monkeypatch.setattr(Bench, "rate", rate)
-    monkeypatch.setattr(Bench, "endurance", endurance)
-
-
-def optimize(keys=(), out="run"):
-    return hubshape.optimize("round-250", out=out, overrides=dict(keys))
-
-
-def figures(result):
-    return {key: value for key, value in result.summary.items() if key != "folder"}
-
-
-def page():
-    return html.unescape(Path("run/report.html").read_text("utf-8"))
-
-
-def exported():
-    return hubshape.export("run", out="p.csv", force=True, angle_step=30, z_step=4).summary["warnings"]
-
-
-def printed(capsys, keys=()):
-    flags = [flag for key, value in dict(keys).items() for flag in ("--set", f"{key}={value}")]
-    assert main(["optimize", "round-250", "--out", "run", *flags]) == 0
-    return capsys.readouterr().out
-
-
-def shortage():
-    with pytest.raises(hubshape.InputError) as caught:
-        check_memory(1e12)
-    return caught.value
-
-
-def ripple(x):
-    """An RMS of 71 MPa, in waves too short for any bore of a search to follow."""
-    return 100 * np.cos(44 * np.pi * x + np.pi / 4)
+pytestmark = pytest.mark.usefixtures("springs")
 
 
 def test_a_search_goes_on_against_the_difference_until_the_finest_mesh_meets_the_target(biased, capsys):
@@ -249,14 +133,6 @@ def test_a_check_that_lacks_memory_is_not_met_and_is_made_up_on_resuming(biased,
     assert set(solved) <= set(biased.solved) and biased.repeats() == 0
 
 
-def test_an_error_of_the_workshop_that_lacks_memory_is_null_until_it_is_made_up(springs):
-    springs.faults["draft"] = [None, None, shortage()]
-    summary = optimize(EXACT).summary
-    assert summary["verified"]["met"]
-    assert [each["allowed"] is None for each in summary["sensitivities"]] == [True] + [False] * 5
-    assert figures(optimize(EXACT)) == figures(optimize(EXACT, out="whole"))
-
-
 def test_a_damaged_check_is_named_and_changes_no_result(springs):
     whole = optimize(EXACT)
     (file,) = Path("run/checks").glob("standard-*.json")
@@ -336,44 +212,6 @@ def test_an_unreachable_target_names_what_to_change(springs):
     for words in ("leaves 150 MPa of 250", "joining.stroke", "preload", "blank"):
         assert words in warning
     assert warning in page() and warning in exported()
-
-
-def test_the_sensitivities_are_those_of_the_springs(springs):
-    rows = optimize(EXACT).summary["sensitivities"]
-    assert [(row["error"], np.sign(row["size"])) for row in rows] == [
-        (error, sign) for error in ("diameter", "waviness", "stroke") for sign in (-1, 1)
-    ]
-    # MPa for each mm of the error, along the bore. The wave is 0.16 diameters long.
-    z = np.linspace(0, 17.6, 89)
-    slopes = {
-        "diameter": -STIFFNESS / 2 + 0 * z,
-        "waviness": -STIFFNESS * np.sin(2 * np.pi * z / 4),
-        "stroke": STIFFNESS * SWELLING + 0 * z,
-    }
-    for row in rows:
-        size, slope = row["size"], slopes[row["error"]]
-        assert row["mean_change"] == pytest.approx(size * np.trapezoid(slope, z) / 17.6)
-        assert row["rms_change"] == pytest.approx(abs(size) * np.sqrt(np.mean(slope**2)))
-        if row["error"] == "waviness":
-            # Its RMS may be 10 % of 250 MPa.
-            assert 1 < row["allowed"] / size <= 25 / row["rms_change"]
-        else:
-            # The mean may move by 5 % of 250 MPa. The estimate is from below, in steps of under 5 %.
-            assert 0.95 < row["allowed"] / (np.sign(size) * 12.5 / abs(slope[0])) <= 1
-        assert f"<td>{row['allowed']:+.2g}</td>" in page()
-
-
-def test_the_allowed_error_is_what_the_finest_mesh_leaves(springs):
-    springs.bias = {"fine": lambda x: 10 + 0 * x}
-    narrow, wide, *_ = optimize(EXACT).summary["sensitivities"]
-    # The mean is 260 MPa, and may lie from 237.5 to 262.5 MPa.
-    assert (narrow["allowed"], wide["allowed"]) == pytest.approx((-0.0025, 0.0225), rel=0.05)
-
-
-def test_a_contour_of_few_rows_gets_the_whole_wave():
-    bore, z = Bore(np.array([0, 8, 16.0]), np.full(3, 12.5)), np.linspace(0, 16, 200)
-    *_, wavy = bore_deviations(None, bore, (-0.1, 0.1))
-    assert (wavy.bore.contours(z)[0] - 12.5) / wavy.size == pytest.approx(np.sin(np.pi * z / 2), abs=1e-3)
 
 
 def test_an_assessment_has_the_runs_present_verdict(springs, bench):
