@@ -51,6 +51,8 @@ class BoreFields:
     """In mm: so much of each end is the arc of an edge."""
     span_start: float | None = None
     """On a face of the user's own in place of a bore: the x at z = 0, in mm."""
+    hub_stress: float = 0.0
+    """`Pressing.hub_bulk_pressing` of the joining that left this contact, in MPa; 0 without a press."""
 
 
 @dataclass(frozen=True, eq=False)

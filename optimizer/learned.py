@@ -67,7 +67,7 @@ class Learned(Response):
         self._rates = self._fitted(here, others, radius)
         return self.space.model(here, self._of_residuals(here, self._rates)).step(radius)
 
-    def update(self, here: Point, trial: Point | None, ratio: float) -> None:
+    def update(self, here: Point, trial: Point | None, ratio: float, is_slow: bool = False) -> None:
         self._points += [point for point in (here, trial) if point is not None and point not in self._points]
         self._failures = 0 if ratio > 0 else self._failures + 1
 

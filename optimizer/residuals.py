@@ -77,8 +77,9 @@ class Residuals:
         # A linear model sees no pressure set in where a gap closes, and would step far past that. These
         # ceilings tell it. No solve passes them, since no real gap is negative.
         overlaps = (shares * wanted * (-gap / (CLOSING * self.gap_scale) - 1)).ravel()[:: _stride(tracks)]
+        hub = target.hub_excess(tracks) * target.tolerance * target.scale(tracks, wanted=True)
         return self.error_factor(tracks) * np.concatenate(
-            [errors.ravel(), [mean], peaks, _stride(tracks) ** 0.5 * overlaps]
+            [errors.ravel(), [mean], peaks, _stride(tracks) ** 0.5 * overlaps, [hub] * self._limits_hub]
         )
 
     def error_factor(self, tracks: Tracks) -> float:
@@ -100,9 +101,12 @@ class Residuals:
         straight, count = next(iter(tracks.values())).straight, len(tracks)
         groups = count if self.target.sums_tracks else 1
         overlaps = len(range(0, count * len(straight), _stride(tracks)))
-        return Norm(
-            groups, count * int(straight.sum()) // groups, count * (int((~straight).sum()) + 1) + overlaps
-        )
+        peaks = count * (int((~straight).sum()) + 1)
+        return Norm(groups, count * int(straight.sum()) // groups, peaks + overlaps + self._limits_hub)
+
+    @property
+    def _limits_hub(self) -> bool:
+        return self.target.max_hub_stress is not None
 
 
 def _stride(tracks: Tracks) -> int:

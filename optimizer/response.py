@@ -25,6 +25,8 @@ class Response(Protocol):
     """A linear model of the residuals, which follows a search."""
 
     space: SearchSpace
+    is_measured: bool = False
+    """Whether it comes from the solver itself. Then a key costs no solve, and a promise can be trusted."""
 
     @property
     def is_fresh(self) -> bool:
@@ -47,8 +49,11 @@ class Response(Protocol):
         """Ask to have it measured anew before the next step. False if it cannot be."""
         return False
 
-    def update(self, here: Point, trial: Point | None, ratio: float) -> None:
-        """A step from ``here`` gained this ``ratio`` of what was promised. ``trial`` is None if it failed."""
+    def update(self, here: Point, trial: Point | None, ratio: float, is_slow: bool = False) -> None:
+        """A step from ``here`` gained this ``ratio`` of what was promised. ``trial`` is None if it failed.
+
+        The step ``is_slow`` if a few more like it would not reach the goal.
+        """
 
     def restart(self, space: SearchSpace) -> None:
         """The search goes on with a finer mesh, or in a ``space`` with or without the varied keys."""
@@ -68,6 +73,8 @@ def resized(response: Floats | None, space: SearchSpace) -> Floats | None:
 
 class Replayed(Response):
     """Replayed where the ratio test asks for it, and in between corrected by each step (Broyden, 1965)."""
+
+    is_measured = True
 
     def __init__(self, space: SearchSpace, ladder: Ladder) -> None:
         self.space, self._ladder = space, ladder
@@ -100,7 +107,7 @@ class Replayed(Response):
         self._due = True
         return True
 
-    def update(self, here: Point, trial: Point | None, ratio: float) -> None:
+    def update(self, here: Point, trial: Point | None, ratio: float, is_slow: bool = False) -> None:
         assert self._matrix is not None
         if trial is not None:
             change, metric = trial.vector - here.vector, self.space.variables.metric
@@ -108,7 +115,8 @@ class Replayed(Response):
             missed = trial.residuals - here.residuals - self._matrix @ change
             self._matrix = self._matrix + np.outer(missed, along) / (along @ change)
         self._fresh = self._fresh and ratio <= 0
-        self._due = ratio < POOR_RATIO if here.solve.level > self._level else abs(ratio - 1) > RENEWAL
+        is_off = ratio < POOR_RATIO if here.solve.level > self._level else abs(ratio - 1) > RENEWAL
+        self._due = is_off or (is_slow and here.solve.level > 0)
 
     def restart(self, space: SearchSpace) -> None:
         # The coarser mesh's response serves until a step shows that it does not.

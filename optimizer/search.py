@@ -14,10 +14,10 @@ from hubshape.optimizer.bounds import LOBE_HEIGHT
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.learned import Learned
 from hubshape.optimizer.loop import Status
-from hubshape.optimizer.response import NoReplay, Replayed, Response
+from hubshape.optimizer.response import NoReplay, Response
 from hubshape.optimizer.space import Point, SearchSpace
 from hubshape.optimizer.step import TrialStep
-from hubshape.optimizer.targets import MEAN_TOLERANCE
+from hubshape.optimizer.targets import HUB_STRESS, MEAN_TOLERANCE
 
 
 class Ending(NamedTuple):
@@ -48,7 +48,7 @@ class Search:
         ladder, here = self.ladder, self._start(given)
         radius = self.response.first_radius(None)
         while True:
-            is_cheap = here.solve.level <= ladder.own and isinstance(self.response, Replayed)
+            is_cheap = here.solve.level <= ladder.own and self.response.is_measured
             here = self._with_keys(here, free=is_cheap)
             here, radius, spent = self._descend(here, radius)
             solve = here.solve
@@ -82,11 +82,10 @@ class Search:
                 trial, ratio = self._taken(here, step)
                 growing = ratio > rule.GOOD_RATIO or (step.asks and trial is not None)
                 radius = self._next_radius(radius, step, ratio, here, trial)
-                self.response.update(here, trial, ratio)
-                here = trial if trial and ratio > 0 else here
+                before, here = here, trial if trial and ratio > 0 else here
                 errors.append(here.error)
-                if level and self._lack(here, goal) > rule.REPLAY_COST * (errors[-2] - here.error):
-                    self.response.renew()
+                is_slow = self._lack(here, goal) > rule.REPLAY_COST * (before.error - here.error)
+                self.response.update(before, trial, ratio, is_slow)
         return here, radius, False
 
     def _is_worth_a_step(self, here: Point, errors: list[float]) -> bool:
@@ -99,7 +98,7 @@ class Search:
 
     def _shortened(self, here: Point, step: TrialStep, goal: float) -> TrialStep:
         """The ``step``, or a shorter one that is enough for the shortfall ``goal``."""
-        if here.solve.level and isinstance(self.response, Replayed):
+        if here.solve.level and self.response.is_measured:
             enough = rule.AIM * goal * self.space.allowed(here)
             for _ in range(rule.MOST_HALVINGS):
                 if step.promised > enough or (half := self._step(here, step.length / 2)).promised > enough:
@@ -244,7 +243,8 @@ class Search:
             return Ending("converged", here.solve)
         self.response.renew()
         step = self._step(here, self._space.first_step)
-        held = tuple(name for name in step.held_by if name != LOBE_HEIGHT)
+        held = (HUB_STRESS,) * (target.hub_excess(tracks) > 0)
+        held += tuple(name for name in step.held_by if name != LOBE_HEIGHT)
         is_short = target.mean_miss(tracks) < -MEAN_TOLERANCE
         proven = step.promised > self.space.allowed(here) and (bool(held) or is_short) and _is_closed(here)
         return Ending("unreachable", here.solve, held_by=held) if proven else Ending("stalled", here.solve)

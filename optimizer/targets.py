@@ -1,7 +1,7 @@
 """The pressure that is wanted along each track."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +14,8 @@ from hubshape.postprocess.tracks import Tracks, axial_mean, rmse
 
 RMSE_TOLERANCE, MEAN_TOLERANCE = 0.10, 0.05
 """As shares of the tracks' summed means, and of the mean that was asked for."""
+HUB_STRESS, HUB_TOLERANCE = "target.max_hub_stress", 0.04
+"""A search aims this share below that limit, so that its miss has a tolerance like the others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class Target:
     """p(0)/p(L) of each curve; empty for a table."""
     table: tuple[Floats, Floats] | None = None
     """z in mm, and (1 or 2, n) pressures."""
+    max_hub_stress: float | None = field(default=None, kw_only=True)
+    """The limit of `Track.hub_stress`, in MPa."""
     tolerance: ClassVar[float] = RMSE_TOLERANCE
     """Of the RMSE, as a share of the `scale`."""
     sums_tracks: ClassVar[bool] = True
@@ -110,6 +114,12 @@ class Target:
         first = next(iter(tracks.values()))
         return first.mean / first.average(self._curves(first.z)[0]) - 1
 
+    def hub_excess(self, tracks: Tracks) -> float:
+        """Of the hub's stress over the aim, in tolerances: 1 at its limit, and 0 if it has none."""
+        if self.max_hub_stress is None:
+            return 0.0
+        return 1 + (next(iter(tracks.values())).hub_stress / self.max_hub_stress - 1) / HUB_TOLERANCE
+
     def weights(self, tracks: Tracks) -> Floats:
         """Of each track's mean and squared error."""
         return np.ones(len(tracks))
@@ -126,13 +136,12 @@ class Target:
         return self.tolerance * max(self.scale(tracks), 1e-9)
 
     def shortfall(self, tracks: Tracks) -> float:
-        """The larger of the RMSE and the mean's miss, each over its tolerance."""
-        return max(
-            self.rmse(tracks) / self.allowed_rmse(tracks), abs(self.mean_miss(tracks)) / MEAN_TOLERANCE
-        )
+        """The largest of the RMSE, the mean's miss and the hub's excess, each over its tolerance."""
+        mean = abs(self.mean_miss(tracks)) / MEAN_TOLERANCE
+        return max(self.rmse(tracks) / self.allowed_rmse(tracks), mean, self.hub_excess(tracks))
 
     def is_met(self, tracks: Tracks) -> bool:
-        """Whether both are within their tolerances."""
+        """Whether all are within their tolerances."""
         return self.shortfall(tracks) <= 1
 
     def _curves(self, z: Floats) -> Floats:

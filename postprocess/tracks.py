@@ -1,7 +1,7 @@
 """Pressure tracks: the lines along the bore that the optimiser sees."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ class Track:
     """In mm; 0 where the whole strip touches."""
     edge_radius: float = 0.0
     """In mm. Over this length, each end of the bore is rounded; means and errors leave the ends out."""
+    hub_stress: float = field(default=0.0, kw_only=True)
+    """In MPa, and the same on every track: the von Mises stress that 1 % of the hub exceeds in the press."""
 
     @property
     def straight(self) -> Bools:
@@ -100,19 +102,24 @@ def read_tracks(bore: Bore, contact: BoreFields) -> Tracks:
         raise SolverError("the contact pressure or the gap is not finite")
     weights = [strip_weights(contact.phi, *strip) for strip in strips(len(bore.radii)).values()]
     fields = [(each @ contact.pressure, each @ contact.gap) for each in weights]
-    return named_tracks(bore, contact.z, fields, contact.edge_radius, contact.span_start)
+    return named_tracks(bore, contact.z, fields, contact.edge_radius, contact.span_start, contact.hub_stress)
 
 
 def named_tracks(
-    bore: Bore, z: Floats, fields: Iterable[Any], edge_radius: float, span_start: float | None
+    bore: Bore,
+    z: Floats,
+    fields: Iterable[Any],
+    edge_radius: float,
+    span_start: float | None,
+    hub_stress: float = 0.0,
 ) -> Tracks:
-    """From a pressure and a gap at ``z`` for each contour. The last two are those of `BoreFields`."""
+    """From a pressure and a gap at ``z`` for each contour. The last three are those of `BoreFields`."""
     radii = bore.contours(z)
     if span_start is not None:
         ((pressure, gap),) = fields
         return {"contact": FaceTrack(z, radii[0], pressure, gap, edge_radius, span_start)}
     return {
-        name: Track(z, radius, pressure, gap, edge_radius)
+        name: Track(z, radius, pressure, gap, edge_radius, hub_stress=hub_stress)
         for name, radius, (pressure, gap) in zip(track_names(bore), radii, fields, strict=True)
     }
 

@@ -75,6 +75,11 @@ def resolve_search(settings: CaseFile, bore: Bore) -> None:
     resolve_strategy(optimizer)
     if optimizer.rank_by != "fs" and optimizer.objective != "fatigue":
         raise InputError('optimizer.rank_by needs optimizer.objective = "fatigue"')
+    if target.max_hub_stress and not can_limit_hub(settings):
+        raise InputError(
+            f'target.max_hub_stress needs optimizer.strategy = "{AUTO}" and a hub with no flow curve. It '
+            'does not go with the objective "fatigue", or with a solver or residuals of your own'
+        )
     _resolve_surface(settings, bore)
     if optimizer.objective == "fatigue":
         _require_search(optimizer)
@@ -91,6 +96,13 @@ def resolve_strategy(optimizer: OptimizerSection) -> None:
     fill(optimizer, strategy="schedule" if optimizer.schedule else LEARNED if optimizer.solver else AUTO)
     if optimizer.strategy == "schedule" and not optimizer.schedule:
         raise InputError('optimizer.strategy = "schedule" needs [[optimizer.schedule]] sections')
+
+
+def can_limit_hub(settings: CaseFile) -> bool:
+    """Whether the search can hold ``target.max_hub_stress``. Only a replay tells how that stress responds."""
+    optimizer = settings.optimizer
+    is_own = optimizer.solver or optimizer.residuals or optimizer.objective == "fatigue"
+    return optimizer.strategy == AUTO and not is_own and settings.hub.flow_curve is None
 
 
 def shapes_surface(optimizer: OptimizerSection, bore: Bore) -> bool:

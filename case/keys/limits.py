@@ -66,7 +66,7 @@ _LIMITS = {
     ("load.friction", "load.static_friction", "load.axial_friction"): Limits(0.001, 2),
     ("load.material_length",): Limits(1e-3, 2, "mm"),
     ("load.fs_limit",): Limits(1e-4, 0.05),
-    ("load.hub_tensile_strength", "load.hub_fatigue_strength"): STRENGTH,
+    ("load.hub_tensile_strength", "load.hub_fatigue_strength", "target.max_hub_stress"): STRENGTH,
     ("load.frequency",): Limits(1e-4, 1e5, "Hz"),
     ("load.dang_van_alpha",): Limits(1e-4, 3),
     ("load.wear_cycles",): Limits(1, 1e12),

@@ -238,6 +238,10 @@ class TargetSection(FileSection):
     mean_pressure: Positive | None = _key(
         "Of an even surface, in MPa. Left out: the level at which it comes out most even."
     )
+    max_hub_stress: Positive | None = _key(
+        "For a formed joint: the von Mises stress in MPa that at most 1 % of the hub may exceed in the "
+        "press. Left out: there is no limit, but a hub that yields gives a warning."
+    )
 
 
 class StageSection(FileSection):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -67,6 +68,7 @@ class JointProcess(Process[S]):
         # A run folder pins the defaults, and must be able to read them back.
         check_defaults(settings)
         target = _target(settings, tables.get("target.table"), bore)
+        target = replace(target, max_hub_stress=settings.target.max_hub_stress)
         target.check(bore)
         return Resolved(tables, bore, target, fault)
 

@@ -16,7 +16,7 @@ from hubshape.fem.forming.meshes import hub_orders, hub_ring, shaft_body
 from hubshape.fem.forming.press import Press
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.forming.upsetting import FreeStroke, Upsetting
-from hubshape.fem.mechanics.response import replayed_contacts, start_replay
+from hubshape.fem.mechanics.response import start_replay
 from hubshape.fem.mechanics.twins import can_linearise
 from hubshape.fem.memory import free_memory
 from hubshape.fem.results import BoreFields, JoinedState
@@ -101,7 +101,7 @@ class Joining:
         press.twins = [self.press(each) for each in bores[len(linear) :]]
         press.twins += [self._twin(setup).press(bore) for setup in setups]
         start_replay(press, press.wall.twins(bore, linear), press.twins)
-        return list(replayed_contacts(self._finish(press, progress), press.twins))
+        return self._finish(press, progress).replayed()
 
     def replay_errors(
         self, bore: Bore, twins: Sequence[tuple[JoiningSetup, Bore]], guide: Guide, progress: Progress | None
@@ -110,7 +110,7 @@ class Joining:
         press = self.press(bore, guide)
         press.twins = [self._twin(setup).press(each) for setup, each in twins]
         start_replay(press, [], press.twins)
-        contacts = replayed_contacts(self._finish(press, progress), press.twins)
+        contacts = self._finish(press, progress).replayed()
         return list(zip(contacts, (model.punch_forces[-1] for model in press.models), strict=True))
 
     def join(self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None) -> Press:

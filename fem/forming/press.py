@@ -1,6 +1,7 @@
 """One joining in its four steps: preload, press, release, remove."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hubshape.fem.mechanics.readout import (
     largest_strain,
     largest_stress,
 )
+from hubshape.fem.mechanics.response import replayed_contacts
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints
 from hubshape.fem.results import BoreFields, JoinedState, Pressing, bore_mean
@@ -98,7 +100,21 @@ class Press(Upsetting):
                 yield self.path[len(self.punch_forces) - 1]
         yield from self.stroke()
         self._crease = self._measure_crease()
-        self._hub_stress, self._hub_bulk = largest_stress(self.hub), bulk_stress(self.hub)
+        self._hub_stress, self._hub_bulk = largest_stress(self.hub), self._bulk_stress()
+        self._twin_bulks = list(self._twin_bulk_stresses())
+
+    def _bulk_stress(self) -> float:
+        return bulk_stress(self.hub.stress(), self.hub.part.volumes)
+
+    def _twin_bulk_stresses(self) -> Iterator[float]:
+        """Of the hub of each twin, in MPa. One with another bore has it only if the hub is elastic."""
+        replay, hub = self.solver.replay, self.hub
+        for rates in replay.rates.T[: replay.count] if replay else ():
+            if replay and isinstance(hub, ElasticSolid):
+                yield bulk_stress(hub.stress_at(self.solver.unknowns + replay.size * rates), hub.part.volumes)
+            else:
+                yield self._hub_bulk
+        yield from (twin._bulk_stress() for twin in self.twins)
 
     def _measure_crease(self) -> float:
         """The stroke (mm) that displaces as much steel as overlaps where the shaft's surface folds over.
@@ -153,6 +169,11 @@ class Press(Upsetting):
         z = np.linspace(0, self.bore.length, self.setup.samples)
         return bore_fields(self.joint, reading, unknowns, self.bore, z, self.setup.edge_radius, self._scale)
 
+    def replayed(self) -> list[BoreFields]:
+        """After a replay: the own contact, then that of each twin."""
+        found = zip(replayed_contacts(self, self.twins), [self._hub_bulk, *self._twin_bulks], strict=True)
+        return [replace(contact, hub_stress=stress) for contact, stress in found]
+
     @property
     def pair(self) -> Pair:
         """The joined parts, for a service load."""
@@ -160,7 +181,7 @@ class Press(Upsetting):
 
     def result(self, seconds: float) -> JoinedState:
         unknowns = self.solver.unknowns
-        contact = self.contact(self.joint.reading(), unknowns)
+        contact = replace(self.contact(self.joint.reading(), unknowns), hub_stress=self._hub_bulk)
         return JoinedState(
             bore=self.bore,
             contact=contact,
@@ -179,7 +200,7 @@ class Press(Upsetting):
                 volume_error=self.shaft.volume_error(),
                 hub_bulk_pressing=self._hub_bulk,
                 largest_strain=largest_strain(self.shaft, self.setup.blank_diameter),
-                hub_bulk_joined=bulk_stress(self.hub),
+                hub_bulk_joined=self._bulk_stress(),
                 crease=self._crease,
             ),
             penetration=float(max(0.0, -self.joint.probe.gaps.min())),

@@ -38,12 +38,15 @@ def largest_strain(solid: Solid, diameter: float) -> float:
     return float((hats @ (strains * volumes) / np.maximum(hats @ volumes, 1e-300)).max())
 
 
-def bulk_stress(solid: Solid) -> float:
-    """The von Mises stress (MPa) that `BULK_SHARE` of the volume exceeds."""
-    stress, volumes = von_mises(solid.stress()).ravel(), solid.part.volumes.ravel()
-    order = np.argsort(-stress)
-    passed = np.cumsum(volumes[order]) - volumes[order] / 2
-    return float(np.interp(BULK_SHARE * volumes.sum(), passed, stress[order]))
+def bulk_stress(stress: Floats, volumes: Floats) -> float:
+    """The von Mises stress (MPa) that `BULK_SHARE` of a part exceeds, from the ``stress`` at its points.
+
+    It is the mean from half of that share to one and a half. One point alone would make it jump in slope.
+    """
+    sizes = von_mises(stress).ravel()
+    order = np.argsort(-sizes)
+    passed = np.cumulative_sum(volumes.ravel()[order], include_initial=True) / (BULK_SHARE * volumes.sum())
+    return float(np.diff(passed.clip(0.5, 1.5)) @ sizes[order])
 
 
 def body_fields(solid: Solid, unknowns: Floats) -> BodyFields:

@@ -237,7 +237,11 @@ class ElasticSolid(Solid):
         add_matrix(self._alone.blocks, matrix.blocks)
 
     def stress(self) -> Floats:
-        fields, mesh = self._fields(self._unknowns), (self.part.shapes, self._cells)
+        return self.stress_at(self._unknowns)
+
+    def stress_at(self, unknowns: Floats) -> Floats:
+        """The `stress` that these ``unknowns`` give."""
+        fields, mesh = self._fields(unknowns), (self.part.shapes, self._cells)
         deformation, unused = np.empty((2, *self.inverses.shape))
         for j in range(self._lines):
             element.deform(

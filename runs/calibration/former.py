@@ -10,7 +10,15 @@ from hubshape.geometry.errors import InputError
 from hubshape.runs.calibration.file import Calibration
 from hubshape.runs.calibration.records import CalibrationSummary
 from hubshape.runs.store.earlier import EARLIER, EARLIER_FORMAT
-from hubshape.runs.store.folder import READINGS, SUMMARY, binds, by_key, former_tool_keys, identity
+from hubshape.runs.store.folder import (
+    READINGS,
+    SUMMARY,
+    binds,
+    by_key,
+    differences,
+    former_tool_keys,
+    identity,
+)
 
 FITTED = "fitted.toml"
 _READ = (
@@ -36,14 +44,7 @@ def former_fit(folder: Path, calibration: Calibration) -> CalibrationSummary | N
     for joint in calibration.joints:
         case = joint.case({key: each.value for key, each in old.settings.items()})
         now = {key: value for key, value in by_key(identity(case)).items() if binds(key, optimizing=False)}
-        if not any(
-            all(
-                value == by_key(stored)[key]
-                for key, value in now.items()
-                if key not in former_tool_keys(case, stored)
-            )
-            for stored in solved
-        ):
+        if all(differences(by_key(each), now).keys() - former_tool_keys(case, each) for each in solved):
             return None
     return replace(old, warnings=[_READ, *old.warnings], folder=str(folder))
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from hubshape.case.keys.defaults import can_limit_hub
 from hubshape.case.keys.file import find_case, suggestion
 from hubshape.case.keys.materials import family_of
 from hubshape.case.keys.schema import DESIGN_VARY, VARY, flatten
@@ -21,6 +22,8 @@ from hubshape.geometry.errors import InputError
 from hubshape.optimizer.bounds import LinearLimits
 from hubshape.optimizer.sizing import Sizing
 from hubshape.optimizer.surface_target import is_even
+from hubshape.optimizer.targets import HUB_STRESS
+from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS
 
 DIAMETER, LENGTH, OUTSIDE, PRESSURE = "bore.diameter", "hub.length", "hub.outer_diameter", "target.pressure"
 MAIN_KEYS = (DIAMETER, LENGTH, OUTSIDE, PRESSURE, BLANK)
@@ -41,7 +44,7 @@ _EXPONENTS = {
     "slip": (-3.0, -1.0, 0.0, -1.0, 0.0),
     "yield": (-3.0, -0.5, -0.1, -0.1, 0.0),
     "hub under load": (-0.5, -0.1, -0.8, 0.5, 0.0),
-    "hub while joining": (0.0, 0.0, -0.8, 0.5, 0.0),
+    IN_PRESS: (0.0, 0.0, -0.8, 0.5, 0.0),
 }
 """How each utilisation is taken to grow with each feature, until trials show better."""
 _PRESSURE_COST = 0.05
@@ -78,6 +81,12 @@ class Request:
     def other_keys(self) -> list[str]:
         """Those of whose effect nothing is assumed."""
         return [key for key in self.keys if key not in MAIN_KEYS]
+
+    def sized(self, utilisation: Mapping[str, float]) -> dict[str, float]:
+        """Of the modes that the dimensions must take care of. A bore's search may see to the hub itself."""
+        is_held = (self.usual.target.max_hub_stress or math.inf) <= _hub_limit(self.usual)
+        held = IN_PRESS if is_held else None
+        return {mode: share for mode, share in utilisation.items() if share > 0 and mode != held}
 
     def values(self, variables: Floats) -> dict[str, float]:
         """Of the searched keys, to four digits and within the user's bounds."""
@@ -200,8 +209,13 @@ def read_request(case: str | os.PathLike[str], overrides: Mapping[str, Any]) -> 
     has_free_size = DIAMETER in bounds or not (bounds or is_sized)
     sized = {DIAMETER: float(np.clip(size, *bounds.get(DIAMETER, (4.0, 1000.0))))} if has_free_size else {}
     # The values that a file has for searched keys may not go with that size.
-    usual = load_case(file, {**overrides, **{key: None for key in bounds if key in MAIN_KEYS}, **sized})
+    sized_keys = {key: None for key in bounds if key in MAIN_KEYS} | sized
+    usual = load_case(file, {**overrides, **sized_keys})
     usual.forming("design")
+    # The level of a lobed bore's low track floats, and with it the hub's stress. No dimension sets that.
+    if usual.bore.lobes and can_limit_hub(usual.settings) and HUB_STRESS not in stated:
+        overrides[HUB_STRESS] = _hub_limit(usual)
+        usual = load_case(file, {**overrides, **sized_keys})
     usual.require_our_solver()
     if not usual.searches:
         raise InputError('design needs optimizer.strategy = "auto" or "learned"')
@@ -232,6 +246,11 @@ def _check_keys(keys: tuple[str, ...], usual: Case, has_level: bool) -> None:
         raise InputError(
             f"the case gives every dimension, so there is nothing to design; name some in {DESIGN_VARY}"
         )
+
+
+def _hub_limit(case: Case) -> float:
+    """In MPa."""
+    return HUB_MARGIN * case.setup.hub_material.yield_strength
 
 
 def _is_given(key: str, stated: Any) -> bool:

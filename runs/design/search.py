@@ -101,7 +101,7 @@ class DesignSearch:
         return [
             RatedJoint(
                 self._request.variables(joint.values),
-                {mode: math.log(share) for mode, share in joint.loaded.utilisation.items() if share > 0},
+                self._logarithms(joint),
                 (joint.verified or joint.loaded).shaped,
             )
             for joint in self._tried
@@ -118,11 +118,13 @@ class DesignSearch:
 
     def _worst(self, joint: TriedJoint) -> float:
         """The logarithm of its largest utilisation, as a finer mesh would find it."""
-        shares = joint.loaded.utilisation.items()
-        return max(
-            (math.log(share) + self._shifts.get(mode, 0.0) for mode, share in shares if share),
-            default=math.inf,
-        )
+        shares = self._logarithms(joint).items()
+        return max((share + self._shifts.get(mode, 0.0) for mode, share in shares), default=math.inf)
+
+    def _logarithms(self, joint: TriedJoint) -> dict[str, float]:
+        """Of the utilisations that the dimensions must take care of."""
+        shares = self._request.sized(joint.loaded.utilisation)
+        return {mode: math.log(share) for mode, share in shares.items()}
 
     def _is_close(self, joint: TriedJoint, proposal: Proposal) -> bool:
         least = self._request.mass(self._request.sizing.features(proposal.variables))

@@ -24,7 +24,7 @@ from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.jobs.meshes import FINER
 from hubshape.runs.jobs.optimisation import Optimisation
 from hubshape.runs.store.archive import load_archive, save_archive
-from hubshape.runs.store.design_records import HUB_MARGIN, Loaded
+from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS, Loaded
 from hubshape.runs.store.folder import BEST_CASE, open_folder
 
 
@@ -122,7 +122,7 @@ class Trials:
             if mode != "yield"
         }
         if hub.flow_curve is None and state.pressing:
-            shares["hub while joining"] = state.pressing.hub_bulk_pressing / (HUB_MARGIN * hub.yield_strength)
+            shares[IN_PRESS] = state.pressing.hub_bulk_pressing / (HUB_MARGIN * hub.yield_strength)
             if found := cycles.judge(self._times):
                 shares["hub under load"] = found["yield"].max / HUB_MARGIN
         if not rated:

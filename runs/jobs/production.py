@@ -11,7 +11,13 @@ from scipy.stats import qmc
 
 from hubshape.case.keys.tolerances import SIZES, Scatter
 from hubshape.case.observer import Observer
-from hubshape.case.processes.form.errors import deviated_bore, deviated_setup, oversize_left, wedge_pairing
+from hubshape.case.processes.form.errors import (
+    HUB_SIZE,
+    deviated_bore,
+    deviated_setup,
+    wedge_pairing,
+    with_wedge_set,
+)
 from hubshape.case.processes.process import ErrorReplayer
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
@@ -31,9 +37,7 @@ _JOINTS = 1024
 """Drawn from the model, which costs no simulation."""
 _ALWAYS = (STROKE, "bore_diameter", "waviness")
 """The errors of `sensitivities`."""
-_HUB = "hub_outer_diameter"
-"""It sets the preload, and is not linear: a hub that is too thin has none, and a thinner one no less."""
-_BY_STROKE = tuple(name for name in SIZES if name != _HUB)
+_BY_STROKE = tuple(name for name in SIZES if name != HUB_SIZE)
 """The sizes that pairing undoes by the stroke. It undoes the hub's by the wedge."""
 
 
@@ -79,7 +83,7 @@ class Workshop:
         )
         samples = {
             STROKE: model.overfill("stroke", self._offsets, ()),
-            _HUB: self._offsets.get(_HUB),
+            HUB_SIZE: self._offsets.get(HUB_SIZE),
         }
         solved: dict[str, dict[float, Change]] = {}
         for name, sample in samples.items():
@@ -107,15 +111,15 @@ class Workshop:
             tighten=tighten,
             tightened_p95=tighter[tighten],
             pairing=model.pairing([name for name in _BY_STROKE if name in self._offsets]),
-            wedge_pairing=wedge_pairing(self._setup) if _HUB in self._offsets else None,
+            wedge_pairing=wedge_pairing(self._setup) if HUB_SIZE in self._offsets else None,
             tolerances=self._scatter.ranges,
             distribution=self._scatter.distribution,
         )
 
     def changed(self, model: ErrorModel, way: Way, offsets: Offsets) -> list[Tracks]:
         """The tracks of each joint."""
-        if way == "paired" and _HUB in offsets:
-            offsets = {**offsets, _HUB: oversize_left(offsets[_HUB], self._setup, self._scatter)}
+        if way == "paired":
+            offsets = with_wedge_set(offsets, self._setup, self._scatter)
         pressures = (self._nominal + model.changes(way, offsets, _BY_STROKE)).clip(min=0)
         return [
             {

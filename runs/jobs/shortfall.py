@@ -7,7 +7,7 @@ import numpy as np
 from hubshape.case.resolved.case import Case
 from hubshape.optimizer.bounds import BLANK
 from hubshape.optimizer.loop import Status
-from hubshape.optimizer.targets import MEAN_TOLERANCE
+from hubshape.optimizer.targets import HUB_STRESS, MEAN_TOLERANCE
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.store.verdict import NOT_MET, UNREACHABLE
 
@@ -17,6 +17,11 @@ def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], track
     target, advice, surface = case.target, case.process.advice(case.setup), case.process.surface
     if target.is_met(tracks):
         return
+    if target.hub_excess(tracks) > 1:
+        yield (
+            f"{NOT_MET}: the hub has {next(iter(tracks.values())).hub_stress:.0f} MPa in the press, above "
+            f"{HUB_STRESS} = {target.max_hub_stress:g}. Ask for less pressure, or take a thicker hub"
+        )
     if case.settings.optimizer.residuals:
         yield (
             f"{NOT_MET}: the RMS of your residuals has come to {target.rmse(tracks):.3g}, and counts as "

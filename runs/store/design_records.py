@@ -9,6 +9,8 @@ from hubshape.runs.store.assessment_records import Endurance
 DesignStatus = Literal["converged", "stalled", "unreachable"]
 HUB_MARGIN = 0.95
 """The hub's limit, as a share of its yield strength. A safety on the load gives that stress no margin."""
+IN_PRESS = "hub while joining"
+"""The mode in which the hub yields before any load."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,7 @@ class Loaded:
     @property
     def yields_in_press(self) -> bool:
         """Whether the hub passes its yield strength while the joint is made."""
-        return self.utilisation.get("hub while joining", 0.0) * HUB_MARGIN > 1
+        return self.utilisation.get(IN_PRESS, 0.0) * HUB_MARGIN > 1
 
     @property
     def mode(self) -> str:

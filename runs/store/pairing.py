@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubshape.case.keys.tolerances import Scatter
-from hubshape.case.processes.form.errors import oversize_left
+from hubshape.case.processes.form.errors import with_wedge_set
 from hubshape.case.resolved.case import Case
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.runs.store.records import SearchSummary
-
-_HUB = "hub_outer_diameter"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +41,7 @@ class Pairing:
         found, zero = dict(offsets), np.zeros_like(next(iter(offsets.values())))
         added = (rate * offsets.get(name, zero) for name, rate in self.strokes.items())
         found["stroke"] = sum(added, offsets.get("stroke", zero))
-        if self.sets_wedge and _HUB in offsets:
-            found[_HUB] = oversize_left(offsets[_HUB], self.setup, self.scatter)
-        return found
+        return with_wedge_set(found, self.setup, self.scatter) if self.sets_wedge else found
 
     def of_joint(self, offsets: Mapping[str, float]) -> dict[str, float]:
         """The same for one joint."""

@@ -31,6 +31,8 @@ class _Response:
     changes: Floats | None = None
     """The same for each twin, less the base. Single precision is ample for a difference."""
     span_start: float | None = None
+    hub_stresses: Floats | None = None
+    """Of the base, then of each twin, in MPa."""
 
 
 class Responses:
@@ -70,11 +72,11 @@ class Responses:
         if stored.base is None or stored.changes is None:
             return None
         z = np.linspace(0, design.bore.length, stored.base.shape[-1])
+        every = (stored.base, *(stored.base + stored.changes))
+        stresses = np.zeros(len(every)) if stored.hub_stresses is None else stored.hub_stresses
         return [
-            named_tracks(each.bore, z, fields, stored.edge_radius, stored.span_start)
-            for each, fields in zip(
-                (design, *twins), (stored.base, *(stored.base + stored.changes)), strict=True
-            )
+            named_tracks(each.bore, z, fields, stored.edge_radius, stored.span_start, stress)
+            for each, fields, stress in zip((design, *twins), every, stresses, strict=True)
         ]
 
     def _replay(
@@ -97,4 +99,5 @@ class Responses:
         fields = np.array([[(track.pressure, track.gap) for track in each.values()] for each in tracks])
         changes: Any = (fields[1:] - fields[0]).astype(np.float32)
         seconds, first = time.perf_counter() - started, contacts[0]
-        return _Response(seconds, first.edge_radius, fields[0], changes, first.span_start)
+        stresses = np.array([contact.hub_stress for contact in contacts])
+        return _Response(seconds, first.edge_radius, fields[0], changes, first.span_start, stresses)

@@ -57,13 +57,14 @@ class Springs:
         return [self.tracks(each) for each in (design, *twins)]
 
 
-def space_of(bore, pressure, least=11.1, ranges=None):
+def space_of(bore, pressure, least=11.1, ranges=None, max_hub_stress=None):
     count = len(bore.radii)
     variables = Variables(
         bore.z, spline_basis(bore.z, 25, 0, KNOTS), 25, bore.profile, count, count, ranges or {}
     )
     bounds = Bounds(variables, lambda values: (least, 20.0), flank_angle=28.0 if count > 2 else None)
-    return SearchSpace(bounds, Target.from_edge_ratios(pressure, (1,)), first_step=3e-3)
+    target = replace(Target.from_edge_ratios(pressure, (1,)), max_hub_stress=max_hub_stress)
+    return SearchSpace(bounds, target, first_step=3e-3)
 
 
 def search(meshes, bore, pressure, learned=False, budget=60, **options):
@@ -138,6 +139,25 @@ def test_a_target_past_what_the_steel_gives_is_unreachable():
     ending = search([Springs(cap=500)], ROUND, 900)
     assert (ending.status, ending.held_by) == ("unreachable", ())
     assert ending.solve.tracks["round"].mean == pytest.approx(500, rel=0.02)
+
+
+class Strained(Springs):
+    """Its hub's stress is twice the mean pressure, less what the key "preload" takes off."""
+
+    def tracks(self, design):
+        track = super().tracks(design)["round"]
+        return {"round": replace(track, hub_stress=2 * track.mean - design.values.get("preload", 0))}
+
+
+def test_a_key_is_varied_until_the_hub_bears_the_pressure():
+    ending = search([Strained()], ROUND, 250, ranges={"preload": (0, 300)}, max_hub_stress=400)
+    assert ending.status == "converged" and ending.solve.design.values["preload"] > 75
+    assert ending.solve.tracks["round"].hub_stress <= 400
+
+
+def test_a_pressure_that_the_hub_does_not_bear_names_the_hubs_limit():
+    ending = search([Strained()], ROUND, 250, max_hub_stress=400)
+    assert (ending.status, ending.held_by) == ("unreachable", ("target.max_hub_stress",))
 
 
 def test_a_search_that_ends_with_an_open_joint_does_not_call_its_target_unreachable():

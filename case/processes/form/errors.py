@@ -11,6 +11,9 @@ from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 
+HUB_SIZE = "hub_outer_diameter"
+"""It sets the preload, and is not linear: a hub that is too thin has none, and a thinner one no less."""
+
 
 def deviated_bore(bore: Bore, offsets: Mapping[str, float]) -> Bore:
     """With the errors of its own size and form."""
@@ -48,3 +51,11 @@ def oversize_left(oversize: Floats, setup: JoiningSetup, scatter: Scatter) -> Fl
     """Of a hub's outer diameter (mm), once the wedge is set for it in steps as wide as the stroke's range."""
     step = np.ptp(scatter.ranges.get("stroke", (0.0, 0.0))) / -wedge_pairing(setup)
     return oversize - step * np.round(oversize / step) if step else 0 * oversize
+
+
+def with_wedge_set(offsets: Mapping[str, Floats], setup: JoiningSetup, scatter: Scatter) -> dict[str, Floats]:
+    """The errors (mm) that are left once the wedge is set for each hub."""
+    return {
+        name: oversize_left(each, setup, scatter) if name == HUB_SIZE else each
+        for name, each in offsets.items()
+    }

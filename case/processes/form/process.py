@@ -82,6 +82,7 @@ class FormProcess(JointProcess[JoiningSetup]):
         "joining.volume_ratio",
         "joining.wedge_travel",
         "tool.",
+        "target.max_hub_stress",
         "load.bending_moment",
         "load.kinematic_",
     )

@@ -29,20 +29,24 @@ def test_a_formed_joint_responds_to_its_bore_and_its_process_as_whole_joinings_d
     def rubbing(size):
         return replace(setup, friction=setup.friction + size)
 
-    def pressure(bore, setup):
-        return Joining(setup, bore, mesh).run_along(guide, bore)[0].contact.pressure
+    def contact(bore, setup):
+        return Joining(setup, bore, mesh).run_along(guide, bore)[0].contact
 
     state, guide = joining.run_along({}, bore)
-    base, of_bore, of_friction = (
-        each.pressure for each in joining.replay(bore, [waved(bore, TINY)], [rubbing(TINY)], guide)
-    )
-    assert miss(base, state.contact.pressure) < 0.002
+    base, of_bore, of_friction = joining.replay(bore, [waved(bore, TINY)], [rubbing(TINY)], guide)
+    assert miss(base.pressure, state.contact.pressure) < 0.002
+    assert state.contact.hub_stress == state.pressing.hub_bulk_pressing
     step = 0.001
-    by_bore = pressure(waved(bore, step), setup) - pressure(waved(bore, -step), setup)
-    by_friction = 2 * (pressure(bore, rubbing(step / 2)) - pressure(bore, rubbing(-step / 2)))
+    by_bore = [contact(waved(bore, size), setup) for size in (step, -step)]
+    by_friction = [contact(bore, rubbing(size / 2)) for size in (step, -step)]
     # Points of the contact open, close and slip between the two joinings, which a rate cannot know.
-    assert miss((of_bore - base) / TINY, by_bore / (2 * step)) < 0.1
-    assert miss((of_friction - base) / TINY, by_friction / (2 * step)) < 0.15
+    for twin, pair, size, allowed in (
+        (of_bore, by_bore, 2 * step, 0.1),
+        (of_friction, by_friction, step, 0.15),
+    ):
+        for name in ("pressure", "hub_stress"):
+            own, moved, above, below = (getattr(each, name) for each in (base, twin, *pair))
+            assert miss((moved - own) / TINY, (above - below) / size) < allowed, name
 
 
 def test_a_shrink_fit_responds_to_its_bore_and_its_interference_as_whole_fits_do():

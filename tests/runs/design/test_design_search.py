@@ -91,6 +91,21 @@ def test_it_keeps_away_from_bores_that_cannot_be_shaped(asked, highest, breaks):
     assert 0.7 * highest < choice.joint.values["target.pressure"] <= highest
 
 
+def test_a_lobed_bores_own_search_holds_the_hubs_stress(asked):
+    lobed, shares = asked({"bore.profile": "U-2"}), {"neck": 0.9, "hub while joining": 0.98}
+    case = lobed.case(lobed.values(lobed.start()))
+    assert case.target.max_hub_stress == 0.95 * case.setup.hub_material.yield_strength
+    assert lobed.sized(shares) == {"neck": 0.9}
+    for keys in (SIZED, {"bore.profile": "U-2", "target.max_hub_stress": 5000}):
+        assert asked(keys).sized(shares) == shares
+
+
+@pytest.mark.parametrize("keys", [{"optimizer.strategy": "learned"}, {"optimizer.strategy": "published-4"}])
+def test_only_a_replay_can_hold_the_hubs_stress(asked, keys):
+    with pytest.raises(InputError, match="target.max_hub_stress needs"):
+        asked({"target.max_hub_stress": 900} | keys)
+
+
 def test_it_fails_if_no_joint_can_be_simulated(asked):
     with pytest.raises(SolverError, match="it folds over"):
         designed(asked(SIZED), highest=0, breaks=True)
