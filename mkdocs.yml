@@ -61,6 +61,7 @@ nav:
       - docs/verification.md
       - docs/performance.md
   - Reference:
+      - docs/terms.md
       - Commands and Python: docs/commands.md
       - docs/api.md
       - docs/cases.md

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from hubshape.runs.store.records import JointSummary
 
 _STATUS = {
-    "converged": "the search has converged",
+    "converged": "the search has reached its goal",
     "stalled": "further simulations brought no gain",
     "budget": "the simulations or the schedule are used up",
     "unreachable": "this joint cannot give the target",
