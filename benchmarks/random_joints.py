@@ -8,8 +8,8 @@ benchmark resumes. The first guess and the constants of the search were chosen o
 
 A joint passes if it ends ``converged``, and its bore, solved afresh on ``fine``, meets the target; a round
 one with no peak above twice the target. Or it ends ``unreachable``, with a proof: it names the bounds that
-hold it back, and neither a narrower bore nor another stroke meets the target. The exit status is 1 unless all
-pass, and at most one in ten is unreachable.
+hold it back, and on ``draft`` neither a narrower bore nor another stroke meets the target. The exit status is
+1 unless all pass, and at most one in ten is unreachable.
 """
 
 import argparse

@@ -52,7 +52,8 @@ NEAR = 3.0
 """A given bore below this error is a better start than any guess."""
 MOST_STEPS = 12
 """On each mesh that is finer than the run's own. The run's budget does not count those. On the finest, a
-search that is short of its target goes on while its pace would meet it within so many steps more."""
+search that is short of its target goes by its pace instead, as measured over half of so many steps. It goes
+on while that would meet the target within so many steps more."""
 
 # The residuals.
 MEAN_WEIGHT = 0.5

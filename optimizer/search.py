@@ -90,11 +90,12 @@ class Search:
 
     def _is_worth_a_step(self, here: Point, errors: list[float]) -> bool:
         """After steps on this mesh that have left these ``errors``. The budget limits the cheaper meshes."""
-        if here.solve.level <= self.ladder.own or len(errors) <= rule.MOST_STEPS:
-            return True
         lacking, recent = self._lack(here, 1.0), rule.MOST_STEPS // 2
-        pace = (errors[-1 - recent] - here.error) / recent
-        return here.solve.level == self.ladder.finest and 0 < lacking < pace * rule.MOST_STEPS
+        if here.solve.level <= self.ladder.own or len(errors) <= recent:
+            return True
+        if here.solve.level == self.ladder.finest and lacking > 0:
+            return lacking < (errors[-1 - recent] - here.error) / recent * rule.MOST_STEPS
+        return len(errors) <= rule.MOST_STEPS
 
     def _shortened(self, here: Point, step: TrialStep, goal: float) -> TrialStep:
         """The ``step``, or a shorter one that is enough for the shortfall ``goal``."""
