@@ -19,9 +19,12 @@ _SOFTENING = 0.98
 """A flow stress below this share of an earlier one lets the strain gather in a band."""
 
 
-def explain_failure(message: str, setup: JoiningSetup, bore: Bore) -> str:
-    """The solver's ``message``, followed by the likely causes; or else by what to try."""
-    causes = "; also, ".join(_likely_causes(setup, bore))
+def explain_failure(message: str, setup: JoiningSetup, bore: Bore, force: float = 0.0) -> str:
+    """The solver's ``message``, followed by the likely causes; or else by what to try.
+
+    ``force`` is the largest that the punch has reached, in N.
+    """
+    causes = "; also, ".join([*_likely_causes(setup, bore)] or _seizure(setup, force))
     if causes:
         return f"{message}. Likely cause: {causes}"
     if message.startswith("no equilibrium"):
@@ -30,6 +33,16 @@ def explain_failure(message: str, setup: JoiningSetup, bore: Bore) -> str:
             "or bring friction, edge radii and [tool] nearer to their defaults"
         )
     return message
+
+
+def _seizure(setup: JoiningSetup, force: float) -> Iterator[str]:
+    """Friction has no limit in the model. Above the steel's shear strength it tears the surface's cells."""
+    pressure, curve = force / setup.pin_area, setup.shaft_material.flow_curve
+    if curve is not None and setup.tool.friction * pressure > curve.stress.max() / math.sqrt(3):
+        yield (
+            f"the blank seizes in the sleeve, under a punch pressure of {pressure:.0f} MPa. Lower that by a "
+            "shorter stroke, less preload or a softer steel; in a search, set target.max_hub_stress"
+        )
 
 
 def _likely_causes(setup: JoiningSetup, bore: Bore) -> Iterator[str]:

@@ -144,7 +144,8 @@ class Joining:
                 if progress:
                     progress(name, others + len(press.punch_forces) - 1, total)
         except SolverError as error:
-            raise SolverError(explain_failure(str(error), self.setup, press.bore)) from None
+            told = explain_failure(str(error), self.setup, press.bore, max(press.punch_forces))
+            raise SolverError(told) from None
         press.solver.iterations += self.free_stroke.upsetting.solver.iterations - before
         return press
 

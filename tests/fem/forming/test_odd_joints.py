@@ -69,3 +69,12 @@ def test_a_flow_curve_that_falls_is_named():
 def test_the_cause_reaches_the_user(coarse_presets, tmp_path):
     with pytest.raises(hubshape.SolverError, match="stroke of 20 mm is too long"):
         hubshape.simulate("round-250", out=tmp_path, overrides={"joining.stroke": 20})
+
+
+def test_a_failure_under_a_very_high_punch_pressure_is_put_down_to_seizure():
+    case = load_case("A-250")
+    area = case.setup.pin_area
+    assert "seizes in the sleeve, under a punch pressure of 4600 MPa" in explain_failure(
+        FAILURE, case.setup, case.bore, 4600 * area
+    )
+    assert "seizes" not in explain_failure(FAILURE, case.setup, case.bore, 2000 * area)
