@@ -42,6 +42,8 @@ class Search:
     ladder: Ladder
     response: Response
     last: int
+    is_rough: bool = False
+    """Whether to stop as soon as the target is met. That too only cuts the sequence short."""
 
     def run(self, given: Solve) -> Ending:
         """From the ``given`` design or the space's guess."""
@@ -67,6 +69,8 @@ class Search:
         level, growing, errors = here.solve.level, True, [here.error]
         goal = self._goal(here) * self._space.precision
         while self._shortfall(here) > goal and self._is_worth_a_step(here, errors):
+            if self.is_rough and self._space.target.is_met(here.solve.tracks):
+                break
             if not self.ladder.has_room(level):
                 return here, radius, True
             step = self._step(here, radius)

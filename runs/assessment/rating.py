@@ -21,7 +21,7 @@ Solved = dict[float, dict[str, Peak] | None]
 
 _SIZE_RANGE = 1.5
 """A diameter within this factor of the tested one counts as tested."""
-_THIN_HUB = 1.7
+THIN_HUB = 1.7
 """Outer over bore diameter. It lies halfway between the tested hubs that lasted and those that broke."""
 _STEEL_MODULI = 170e3, 230e3
 """In MPa."""
@@ -138,7 +138,7 @@ def rating_warnings(rating: LoadRating, case: Case) -> Iterator[str]:
     if (share := shaft_share(case.settings)) < 0.995 and load.fs_limit is None:
         yield f"the shaft is weaker than the tested one, so its limits are taken as {share:.0%} of that one's"
     diameter = case.settings.bore.diameter or 0.0
-    if case.bore.lobes and case.forming("a lobed bore").hub_least_diameter < _THIN_HUB * diameter:
+    if case.bore.lobes and case.forming("a lobed bore").hub_least_diameter < THIN_HUB * diameter:
         yield (
             "this lobed hub is thin. In published tests, a hardened hub of 1.4 bore diameters cracked at "
             "about half of the stress that this model allows, so do not rely on the hub's limit"

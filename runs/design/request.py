@@ -23,6 +23,7 @@ from hubshape.optimizer.bounds import LinearLimits
 from hubshape.optimizer.sizing import Sizing
 from hubshape.optimizer.surface_target import is_even
 from hubshape.optimizer.targets import HUB_STRESS
+from hubshape.runs.assessment.rating import THIN_HUB
 from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS
 
 DIAMETER, LENGTH, OUTSIDE, PRESSURE = "bore.diameter", "hub.length", "hub.outer_diameter", "target.pressure"
@@ -31,8 +32,11 @@ MAIN_KEYS = (DIAMETER, LENGTH, OUTSIDE, PRESSURE, BLANK)
 SAFETY = 1.5
 _TORQUE_DENSITY = 0.03
 """About what the published joints endure, over the cube of their diameter; N·m/mm³."""
-_RATIOS = {LENGTH: (0.4, 1.3), OUTSIDE: (1.4, 2.6)}
-_PRESSURES = {"round": (120.0, 380.0), "lobed": (60.0, 130.0)}
+_BOUNDS = {
+    "round": {LENGTH: (0.4, 1.3), OUTSIDE: (1.4, 2.6), PRESSURE: (120.0, 380.0)},
+    "lobed": {LENGTH: (0.4, 1.3), OUTSIDE: (THIN_HUB, 2.6), PRESSURE: (60.0, 130.0)},
+}
+"""Lengths over the diameter, and MPa. The rating of a thinner lobed hub is not to be trusted."""
 _WIDEST_BLANK = 0.92
 """Over the diameter. Like those bounds, it lies within what benchmarks/random_joints.py tries."""
 _THINNEST_HUB = 1.1
@@ -165,9 +169,8 @@ class Request:
         bore, diameter = self.usual.bore, _numbers(self.usual)[DIAMETER]
         least, greatest = 2 * bore.radii.min() / diameter, 2 * bore.radii.max() / diameter
         widest = min(_WIDEST_BLANK, 0.95 * least)
-        defaults = _RATIOS | {
+        defaults = _BOUNDS["lobed" if bore.lobes else "round"] | {
             DIAMETER: (diameter / 2, 2 * diameter),
-            PRESSURE: _PRESSURES["lobed" if bore.lobes else "round"],
             BLANK: (0.95 * widest, widest),
         }
         for key, unit_row in zip(self.keys, np.eye(len(self.keys)), strict=True):

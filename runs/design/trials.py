@@ -27,6 +27,9 @@ from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS, Loaded
 from hubshape.runs.store.folder import BEST_CASE, open_folder
 
+_ROUGH_SIMULATIONS = 20
+"""For the bore of a lobed trial. One that needs more would seldom meet its target on the finer meshes."""
+
 
 @dataclass(frozen=True, eq=False)
 class ShapedBore:
@@ -62,18 +65,21 @@ class Trials:
         self._cases[place] = case
 
         def solve() -> Loaded:
-            space = search_space(case)
+            # The last steps of a lobed bore take half of its time, and hardly change what it carries.
+            space, is_rough = search_space(case), bool(case.bore.lobes)
             with open_folder(place, case, "optimize", self._observer):
                 run = Optimisation(place, case, self._observer)
                 ladder = run.ladder()
+                ladder.budget = min(ladder.budget, _ROUGH_SIMULATIONS) if is_rough else ladder.budget
                 self._observer.planned(ladder.budget)
-                found = run.search(space, ladder, run.first_solve(space, ladder), ladder.own).solve
+                found = run.search(space, ladder, run.first_solve(space, ladder), ladder.own, is_rough).solve
             point = space.point(found)
             save_archive(
                 file,
                 ShapedBore(found.design.bore, np.array([found.design.values[key] for key in case.ranges])),
             )
-            shaped = point.error <= HOPELESS * space.allowed(point)
+            is_near = point.error <= HOPELESS * space.allowed(point)
+            shaped = space.target.is_met(found.tracks) if is_rough else is_near
             return self._loaded(case.with_values(found.design.values), found.design, shaped, rated=False)
 
         loaded = _kept(place / "loaded.json", solve)

@@ -80,10 +80,12 @@ class Optimisation:
             except SolverError:
                 raise error from None
 
-    def search(self, space: SearchSpace, ladder: Ladder, given: Solve, last: int) -> Ending:
+    def search(
+        self, space: SearchSpace, ladder: Ladder, given: Solve, last: int, is_rough: bool = False
+    ) -> Ending:
         """From the ``given`` design up to the ladder's mesh ``last``, by the case's strategy."""
         learns = self.case.settings.optimizer.strategy == LEARNED or self.case.own_solver is not None
-        search = Search(space, ladder, Learned(space) if learns else Replayed(space, ladder), last)
+        search = Search(space, ladder, Learned(space) if learns else Replayed(space, ladder), last, is_rough)
         ending = search.run(given)
         self.learned |= isinstance(search.response, Learned)
         return ending

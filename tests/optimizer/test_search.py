@@ -135,6 +135,17 @@ def test_the_budget_cuts_the_sequence_short_and_does_not_change_it(learned):
         assert np.array_equal(one.bore.radii, other.bore.radii)
 
 
+def test_a_rough_search_takes_the_same_steps_until_the_target_is_met():
+    def solved(is_rough):
+        springs, space = Springs(), replace(space_of(ROUND, 250), precision=1e-4)
+        ladder = Ladder([springs, Springs()], 0, 60)
+        Search(space, ladder, Learned(space), 0, is_rough).run(ladder.solve(0, Design(ROUND)))
+        return [design.bore.radii for design in springs.solved], space.target.is_met(ladder.solves[-1].tracks)
+
+    (whole, _), (rough, is_met) = solved(False), solved(True)
+    assert is_met and len(rough) < len(whole) and np.array_equal(rough, whole[: len(rough)])
+
+
 def test_a_target_past_what_the_steel_gives_is_unreachable():
     ending = search([Springs(cap=500)], ROUND, 900)
     assert (ending.status, ending.held_by) == ("unreachable", ())
