@@ -45,8 +45,9 @@ def _with_changes(
     def tracks(case: CaseResult) -> Tracks:
         keys, edge = ("z", "radius", "pressure", "gap"), base.setup.hub_edge_radius
         return {
-            name: Track(**{key: np.array(each[key]) for key in keys}, edge_radius=edge)
+            name: Track(z, radius, pressure, gap, edge)
             for name, each in case.figures["tracks"].items()
+            for z, radius, pressure, gap in [np.array([each[key] for key in keys])]
         }
 
     if nominal is None:
