@@ -3,7 +3,7 @@
 _UNITS = {
     ("diameter", "length", "radius", "oversize", "waviness", "stroke", "travel", "_below", "_above"): "mm",
     ("interference", "projection", "distance", "span", "slide", "play"): "mm",
-    ("modulus", "strength", "pressure"): "MPa",
+    ("modulus", "strength", "pressure", "hub_stress"): "MPa",
     ("stiffness",): "MPa/mm",
     ("angle",): "degrees",
     ("expansion",): "1/K",
