@@ -142,7 +142,7 @@ PAGES = {
         [("study.toml", _study), ("sample.toml", _study), ("scatter.toml", _study)], _shaped("round-250"), 2
     ),
     "shrink-fits": Page([("fit.toml", _SIMULATE)]),
-    "contacts": Page([("contact.toml", hubshape.optimize)], _contacts),
+    "contacts": Page([("bodies.toml", hubshape.optimize)], _contacts),
     "standards": Page(),
     "calculix": Page(prepare=_shaped("round-250"), simulations=1),
     "optimizer": Page([("vary.toml", hubshape.optimize)]),
