@@ -108,10 +108,12 @@ class Press(Upsetting):
 
     def _twin_bulk_stresses(self) -> Iterator[float]:
         """Of the hub of each twin, in MPa. One with another bore has it only if the hub is elastic."""
-        replay, hub = self.solver.replay, self.hub
-        for rates in replay.rates.T[: replay.count] if replay else ():
-            if replay and isinstance(hub, ElasticSolid):
-                yield bulk_stress(hub.stress_at(self.solver.unknowns + replay.size * rates), hub.part.volumes)
+        if (replay := self.solver.replay) is None:
+            return
+        for rates in replay.rates.T[: replay.count]:
+            if isinstance(self.hub, ElasticSolid):
+                stress = self.hub.stress_at(self.solver.unknowns + replay.size * rates)
+                yield bulk_stress(stress, self.hub.part.volumes)
             else:
                 yield self._hub_bulk
         yield from (twin._bulk_stress() for twin in self.twins)

@@ -88,7 +88,7 @@ class Request:
 
     def sized(self, utilisation: Mapping[str, float]) -> dict[str, float]:
         """Of the modes that the dimensions must take care of. A bore's search may see to the hub itself."""
-        is_held = (self.usual.target.max_hub_stress or math.inf) <= _hub_limit(self.usual)
+        is_held = (self.usual.target.max_hub_stress or math.inf) <= hub_limit(self.usual)
         held = IN_PRESS if is_held else None
         return {mode: share for mode, share in utilisation.items() if share > 0 and mode != held}
 
@@ -217,7 +217,7 @@ def read_request(case: str | os.PathLike[str], overrides: Mapping[str, Any]) -> 
     usual.forming("design")
     # The level of a lobed bore's low track floats, and with it the hub's stress. No dimension sets that.
     if usual.bore.lobes and can_limit_hub(usual.settings) and HUB_STRESS not in stated:
-        overrides[HUB_STRESS] = _hub_limit(usual)
+        overrides[HUB_STRESS] = hub_limit(usual)
         usual = load_case(file, {**overrides, **sized_keys})
     usual.require_our_solver()
     if not usual.searches:
@@ -251,8 +251,8 @@ def _check_keys(keys: tuple[str, ...], usual: Case, has_level: bool) -> None:
         )
 
 
-def _hub_limit(case: Case) -> float:
-    """In MPa."""
+def hub_limit(case: Case) -> float:
+    """The stress that a design allows in an elastic hub, in MPa."""
     return HUB_MARGIN * case.setup.hub_material.yield_strength
 
 

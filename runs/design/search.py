@@ -20,7 +20,7 @@ AIM = SURPLUS**0.5
 """The middle of that range, which the trials aim at."""
 _MOST_TRIALS, _MOST_VERIFIED = 14, 4
 _RADIUS, _LAST_RADIUS = 0.45, 0.12
-"""How far the logarithm of a proportion may move in one trial; and once a joint has been verified."""
+"""How far the logarithm of a proportion may move in one trial; and once the finer mesh has been asked."""
 _CLOSE = 0.03
 """A trial is worth verifying if its utilisation is this close to 1, and its mass to the model's least."""
 _SAME = 0.01
@@ -34,6 +34,8 @@ class TrialSolver(Protocol):
 
     def load(self, values: Mapping[str, float]) -> Loaded: ...
 
+    def load_finer(self, values: Mapping[str, float]) -> Loaded: ...
+
     def verify(self, values: Mapping[str, float]) -> Loaded: ...
 
 
@@ -44,7 +46,9 @@ class DesignSearch:
         self._request, self._trials, self._observer = request, trials, observer
         self._tried: list[TriedJoint] = []
         self._shifts: dict[str, float] = {}
-        """By what the last verification found each utilisation's logarithm larger."""
+        """By what the finer mesh last found each utilisation's logarithm larger."""
+        self._is_compared = False
+        """Whether a trial has been loaded on that mesh."""
 
     def run(self) -> DesignChoice:
         """Raises `SolverError` if no joint can be simulated."""
@@ -57,6 +61,10 @@ class DesignSearch:
             index = self._best() if is_spent else len(self._tried) - 1 if same is None else same
             if same is None and not (is_spent or self._is_close(self._tried[index], proposal)):
                 self._try(proposal.variables)
+            elif not (self._is_compared or is_spent) and self._tried[index].loaded.shaped:
+                # That costs a tenth of a verification, and shows by how much the trials are to aim off.
+                self._is_compared = True
+                self._compare(self._tried[index], self._trials.load_finer(self._tried[index].values))
             elif self._tried[index].verified is None and self._tried[index].loaded.utilisation:
                 if self._is_wanted(self._verify(index)) or len(self._verified()) >= _MOST_VERIFIED:
                     return self._choice(self._proposal())
@@ -87,15 +95,19 @@ class DesignSearch:
 
     def _verify(self, index: int) -> Loaded:
         joint = self._tried[index]
-        found, own = self._trials.verify(joint.values), joint.loaded.utilisation
+        found = self._trials.verify(joint.values)
         self._tried[index] = replace(joint, verified=found)
-        self._shifts |= {
-            mode: math.log(share / own[mode])
-            for mode, share in found.utilisation.items()
-            if own.get(mode) and share
-        }
+        self._compare(joint, found)
         self._observer.note(f"joint {index + 1}: {found.failure or f'verified safety {found.safety:.2f}'}")
         return found
+
+    def _compare(self, joint: TriedJoint, finer: Loaded) -> None:
+        own = joint.loaded.utilisation
+        self._shifts |= {
+            mode: math.log(share / own[mode])
+            for mode, share in finer.utilisation.items()
+            if own.get(mode) and share
+        }
 
     def _samples(self) -> list[RatedJoint]:
         return [
@@ -108,7 +120,7 @@ class DesignSearch:
         ]
 
     def _proposal(self) -> Proposal:
-        radius = _LAST_RADIUS if any(found.shaped for found in self._verified()) else _RADIUS
+        radius = _LAST_RADIUS if self._is_compared else _RADIUS
         return self._request.sizing.propose(self._samples(), self._shifts, radius)
 
     def _same_as(self, variables: Floats) -> int | None:

@@ -15,10 +15,11 @@ from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.constants import HOPELESS
+from hubshape.optimizer.ladder import Solve
 from hubshape.optimizer.variables import Design
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.assessment.rating import static_factors
-from hubshape.runs.design.request import Request
+from hubshape.runs.design.request import Request, hub_limit
 from hubshape.runs.design.warm_start import warm_started
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.jobs.meshes import FINER
@@ -27,6 +28,7 @@ from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS, Loaded
 from hubshape.runs.store.folder import BEST_CASE, open_folder
 
+_SHAPED = "shaped.npz"
 _ROUGH_SIMULATIONS = 20
 """For the bore of a lobed trial. One that needs more would seldom meet its target on the finer meshes."""
 
@@ -54,7 +56,7 @@ class Trials:
     def load(self, values: Mapping[str, float]) -> Loaded:
         """Shape the bore on the case's own mesh, from the nearest one that is shaped, and load it."""
         place, plain = self.place(values), self._request.case(values)
-        case, file = plain, place / "shaped.npz"
+        case = plain
         place.mkdir(parents=True, exist_ok=True)
         if self._shaped:
             here = self._proportions(values)
@@ -65,34 +67,30 @@ class Trials:
         self._cases[place] = case
 
         def solve() -> Loaded:
-            # The last steps of a lobed bore take half of its time, and hardly change what it carries.
-            space, is_rough = search_space(case), bool(case.bore.lobes)
             with open_folder(place, case, "optimize", self._observer):
-                run = Optimisation(place, case, self._observer)
-                ladder = run.ladder()
-                ladder.budget = min(ladder.budget, _ROUGH_SIMULATIONS) if is_rough else ladder.budget
-                self._observer.planned(ladder.budget)
-                found = run.search(space, ladder, run.first_solve(space, ladder), ladder.own, is_rough).solve
-            point = space.point(found)
+                found, shaped = _shape(Optimisation(place, case, self._observer))
             save_archive(
-                file,
+                place / _SHAPED,
                 ShapedBore(found.design.bore, np.array([found.design.values[key] for key in case.ranges])),
             )
-            is_near = point.error <= HOPELESS * space.allowed(point)
-            shaped = space.target.is_met(found.tracks) if is_rough else is_near
             return self._loaded(case.with_values(found.design.values), found.design, shaped, rated=False)
 
         loaded = _kept(place / "loaded.json", solve)
         if loaded.shaped:
-            stored = load_archive(file, ShapedBore)
-            self._shaped.append(
-                (
-                    values,
-                    plain,
-                    Design(stored.bore, dict(zip(case.ranges, stored.values.tolist(), strict=True))),
-                )
-            )
+            self._shaped.append((values, plain, self._design(place)))
         return loaded
+
+    def load_finer(self, values: Mapping[str, float]) -> Loaded:
+        """Load the bore of a trial as it is, on the next finer mesh."""
+        place = self.place(values)
+
+        def solve() -> Loaded:
+            design = self._design(place)
+            return self._loaded(
+                self._finer(self._cases[place].with_values(design.values)), design, True, False
+            )
+
+        return _kept(place / "finer.json", solve)
 
     def verify(self, values: Mapping[str, float]) -> Loaded:
         """Shape the bore of a joint that was loaded to the end, and rate it on the next finer mesh."""
@@ -101,13 +99,19 @@ class Trials:
         def solve() -> Loaded:
             case = self._cases[place]
             met = run_optimization(case, place, self._observer, report=False).search.status == "converged"
-            preset = FINER[case.setup.preset][0]
-            self._observer.note(f"rating the joint on the {preset} mesh")
             best = load_case(place / BEST_CASE)
-            finer = replace(best, setup=replace(best.forming("design"), preset=preset))
-            return self._loaded(finer, Design(best.bore), met, rated=True)
+            return self._loaded(self._finer(best), Design(best.bore), met, rated=True)
 
         return _kept(place / "verified.json", solve)
+
+    def _design(self, place: Path) -> Design:
+        stored = load_archive(place / _SHAPED, ShapedBore)
+        return Design(stored.bore, dict(zip(self._cases[place].ranges, stored.values.tolist(), strict=True)))
+
+    def _finer(self, case: Case) -> Case:
+        preset = FINER[case.setup.preset][0]
+        self._observer.note(f"loading the joint on the {preset} mesh")
+        return replace(case, setup=replace(case.forming("design"), preset=preset))
 
     def _loaded(self, case: Case, design: Design, shaped: bool, rated: bool) -> Loaded:
         # Importing these loads the solver, which reading a finished design does not need.
@@ -128,7 +132,7 @@ class Trials:
             if mode != "yield"
         }
         if hub.flow_curve is None and state.pressing:
-            shares[IN_PRESS] = state.pressing.hub_bulk_pressing / (HUB_MARGIN * hub.yield_strength)
+            shares[IN_PRESS] = state.pressing.hub_bulk_pressing / hub_limit(case)
             if found := cycles.judge(self._times):
                 shares["hub under load"] = found["yield"].max / HUB_MARGIN
         if not rated:
@@ -140,6 +144,21 @@ class Trials:
 
     def _proportions(self, values: Mapping[str, float]) -> Floats:
         return self._request.sizing.features(self._request.variables(values))[1:]
+
+
+def _shape(run: Optimisation) -> tuple[Solve, bool]:
+    """A trial's bore on the run's own mesh, and whether the finer ones are likely to meet its target.
+
+    The last steps of a lobed bore take half of its time, and hardly change what it carries. So they are left
+    to the verification. A round bore needs them, since its slip torque follows its mean pressure.
+    """
+    space, ladder, is_rough = search_space(run.case), run.ladder(), bool(run.case.bore.lobes)
+    budget, room = (_ROUGH_SIMULATIONS, 1.0) if is_rough else (ladder.budget, HOPELESS)
+    ladder.budget = min(ladder.budget, budget)
+    run.observer.planned(ladder.budget)
+    found = run.search(space, ladder, run.first_solve(space, ladder), ladder.own, is_rough).solve
+    point = space.point(found)
+    return found, space.target.is_met(found.tracks) or point.error <= room * space.allowed(point)
 
 
 def _kept(path: Path, solve: Callable[[], Loaded]) -> Loaded:

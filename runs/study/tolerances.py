@@ -1,7 +1,8 @@
 """The figures of a tolerance study, from the rows of its joints."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -42,13 +43,12 @@ def tolerance_summary(cases: Sequence[CaseResult], base: Case) -> ToleranceSumma
 def _with_changes(
     summary: ToleranceSummary, nominal: CaseResult | None, joints: Sequence[CaseResult], base: Case
 ) -> ToleranceSummary:
+    def track(figures: Mapping[str, Any]) -> Track:
+        z, radius, pressure, gap = (np.array(figures[key]) for key in ("z", "radius", "pressure", "gap"))
+        return Track(z, radius, pressure, gap, base.setup.hub_edge_radius)
+
     def tracks(case: CaseResult) -> Tracks:
-        keys, edge = ("z", "radius", "pressure", "gap"), base.setup.hub_edge_radius
-        return {
-            name: Track(z, radius, pressure, gap, edge)
-            for name, each in case.figures["tracks"].items()
-            for z, radius, pressure, gap in [np.array([each[key] for key in keys])]
-        }
+        return {name: track(figures) for name, figures in case.figures["tracks"].items()}
 
     if nominal is None:
         return summary

@@ -39,9 +39,13 @@ class Formulas:
             return Loaded(utilisation={}, shaped=False, failure="it folds over")
         return Loaded(utilisation=shares, shaped=bool(shaped))
 
-    def verify(self, values):
+    def load_finer(self, values):
         shares, shaped = self.shares(values)
         shares |= {mode: self.finer * shares[mode] for mode in ("slip", "neck", "hub")}
+        return Loaded(utilisation=shares, shaped=bool(shaped))
+
+    def verify(self, values):
+        shares, shaped = self.load_finer(values).utilisation, self.shares(values)[1]
         safety = AIM * self.request.safety / max(shares[mode] for mode in ("slip", "neck", "hub"))
         size = {"torque": 600 * safety, "bending_moment": 0}
         rating = LoadRating(**size, mode="slip", safety=safety, modes={}, untested=[])
@@ -80,6 +84,7 @@ def test_it_finds_the_lightest_joint_with_the_safety_on_the_finer_mesh(asked, ke
     choice = designed(request, finer=finer)
     assert choice.status == "converged" and 1 <= choice.safety / request.safety <= 1.1
     assert choice.joint.mass < 1.1 * Formulas(request, finer).least_mass()
+    assert sum(joint.verified is not None for joint in choice.trials) == 1
     assert len(choice.trials) <= 8 and not set(keys) & set(choice.joint.values)
 
 
