@@ -54,6 +54,8 @@ MOST_STEPS = 12
 """On each mesh that is finer than the run's own. The run's budget does not count those. On the finest, a
 search that is short of its target goes by its pace instead, as measured over half of so many steps. It goes
 on while that would meet the target within so many steps more."""
+TRIAL_SIMULATIONS = 20
+"""For a bore that is only tried. One that needs more would seldom meet its target on the finer meshes."""
 
 # The residuals.
 MEAN_WEIGHT = 0.5

@@ -1,6 +1,7 @@
 """All that a search needs to know of its task, and a design that it has solved."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -71,7 +72,13 @@ class SearchSpace:
         norm = self.residuals.norm(point.solve.tracks)
         return LinearModel(point.vector, point.residuals, response, norm, self.bounds)
 
-    def with_keys_fixed(self, design: Design) -> "SearchSpace":
-        """The space in which only the bore changes, and the varied keys keep the values of ``design``."""
-        variables = replace(self.variables, ranges={}, fixed=design.values)
+    def is_shaped(self, solve: Solve, room: float = 1.0) -> bool:
+        """Whether it meets the target, or has at most ``room`` times the error that the target allows."""
+        point = self.point(solve)
+        return self.target.is_met(solve.tracks) or point.error <= room * self.allowed(point)
+
+    def with_keys_fixed(self, design: Design, keys: Collection[str] | None = None) -> "SearchSpace":
+        """The space in which these varied ``keys``, by default all, keep the values of ``design``."""
+        ranges = {key: ends for key, ends in self.variables.ranges.items() if keys and key not in keys}
+        variables = replace(self.variables, ranges=ranges, fixed=design.values)
         return replace(self, bounds=replace(self.bounds, variables=variables))

@@ -283,6 +283,10 @@ class OptimizerSection(FileSection):
         'For the objective "surface": of any section, in mm. Left out: 0.08 diameters. A profile that is '
         "sharper keeps its own."
     )
+    robust: bool | None = _key(
+        "If true: try several preloads, and keep that with which the errors of [tolerances] move the "
+        "pressure least."
+    )
     solver: Literal["own"] | None = _key(
         "A run with a solver of your own sets this, so that its folder is not mixed with another."
     )

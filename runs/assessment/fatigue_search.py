@@ -30,6 +30,7 @@ from hubshape.runs.jobs.joining import finish_search
 from hubshape.runs.jobs.meshes import FINER
 from hubshape.runs.jobs.optimisation import Optimisation, warned
 from hubshape.runs.jobs.results import OptimizationResult
+from hubshape.runs.jobs.robust import require_free_preload
 from hubshape.runs.jobs.verifying import verified
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.assessment import write_assessment
@@ -57,6 +58,7 @@ def run_fatigue_search(
 ) -> OptimizationResult:
     """Search the targets. On a folder that holds a part of this search, it goes on from there."""
     case.service()
+    require_free_preload(case)
     space = search_space(case)
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
         run = Optimisation(folder, case, observer)

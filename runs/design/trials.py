@@ -29,8 +29,6 @@ from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS, Loaded
 from hubshape.runs.store.folder import BEST_CASE, open_folder
 
 _SHAPED = "shaped.npz"
-_ROUGH_SIMULATIONS = 20
-"""For the bore of a lobed trial. One that needs more would seldom meet its target on the finer meshes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,13 +150,13 @@ def _shape(run: Optimisation) -> tuple[Solve, bool]:
     The last steps of a lobed bore take half of its time, and hardly change what it carries. So they are left
     to the verification. A round bore needs them, since its slip torque follows its mean pressure.
     """
-    space, ladder, is_rough = search_space(run.case), run.ladder(), bool(run.case.bore.lobes)
-    budget, room = (_ROUGH_SIMULATIONS, 1.0) if is_rough else (ladder.budget, HOPELESS)
-    ladder.budget = min(ladder.budget, budget)
+    space, ladder = search_space(run.case), run.ladder()
     run.observer.planned(ladder.budget)
-    found = run.search(space, ladder, run.first_solve(space, ladder), ladder.own, is_rough).solve
-    point = space.point(found)
-    return found, space.target.is_met(found.tracks) or point.error <= room * space.allowed(point)
+    given = run.first_solve(space, ladder)
+    if run.case.bore.lobes:
+        return (found := run.trial_search(space, ladder, given)), space.is_shaped(found)
+    found = run.search(space, ladder, given, ladder.own).solve
+    return found, space.is_shaped(found, HOPELESS)
 
 
 def _kept(path: Path, solve: Callable[[], Loaded]) -> Loaded:

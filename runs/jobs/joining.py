@@ -18,6 +18,7 @@ from hubshape.postprocess.tracks import Tracks, read_tracks
 from hubshape.runs.jobs.earlier import reads_earlier
 from hubshape.runs.jobs.optimisation import Optimisation, warned
 from hubshape.runs.jobs.results import OptimizationResult, SimulationResult
+from hubshape.runs.jobs.robust import RobustSearch, require_free_preload
 from hubshape.runs.jobs.shortfall import shortfall_warnings
 from hubshape.runs.jobs.verifying import verified
 from hubshape.runs.report.run import write_report
@@ -25,6 +26,7 @@ from hubshape.runs.store.best_case import write_best_case
 from hubshape.runs.store.folder import default_folder, open_folder, published
 from hubshape.runs.store.guides import drop_guides
 from hubshape.runs.store.outputs import write_results, write_summary
+from hubshape.runs.store.production_records import TriedPreload
 from hubshape.runs.store.records import SearchSummary
 from hubshape.runs.store.simulations import Simulations
 from hubshape.runs.store.snapshot import take_snapshot
@@ -55,18 +57,21 @@ def run_optimization(
     case: Case, out: Path | None, observer: Observer, report: bool = True
 ) -> OptimizationResult:
     """Shape the bore. On a folder that holds simulations of this case, the run goes on from them."""
+    require_free_preload(case)
     space = search_space(case) if case.searches else None
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
         run = Optimisation(folder, case, observer)
         ladder = run.ladder()
-        ending = _search(run, ladder, space) if space else _published_loop(run, ladder)
+        ending, preloads = _search(run, ladder, space) if space else (_published_loop(run, ladder), [])
         result, ending = _on_own_mesh(ladder, ending, case)
         run.simulations.set_aside_unused()
         best, found = run.own.iterate(result.tracks), case.with_values(result.design.values)
         finest, failure = ladder.verify(result.design, case.target, ending.failure)
         state = run.simulations.state(run.own.records[best])
         summary = replace(
-            run.summary(found, ending.status, best, state), held_by=list(ending.held_by) or None
+            run.summary(found, ending.status, best, state),
+            held_by=list(ending.held_by) or None,
+            preloads=preloads or None,
         )
         if case.own_solver:
             met, noun = case.target.is_met(best.tracks), case.process.surface.noun
@@ -99,9 +104,12 @@ def finish_search(
     )
 
 
-def _search(run: Optimisation, ladder: Ladder, space: SearchSpace) -> Ending:
+def _search(run: Optimisation, ladder: Ladder, space: SearchSpace) -> tuple[Ending, list[TriedPreload]]:
     run.observer.planned(ladder.budget)
-    return run.search(space, ladder, run.first_solve(space, ladder), ladder.finest)
+    given = run.first_solve(space, ladder)
+    if run.case.settings.optimizer.robust:
+        return RobustSearch(run, ladder, space).run(given)
+    return run.search(space, ladder, given, ladder.finest), []
 
 
 def _published_loop(run: Optimisation, ladder: Ladder) -> Ending:

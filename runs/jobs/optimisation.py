@@ -10,6 +10,7 @@ from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case
 from hubshape.fem.errors import SolverError
 from hubshape.fem.results import JoinedState
+from hubshape.optimizer.constants import TRIAL_SIMULATIONS
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.learned import Learned
 from hubshape.optimizer.loop import Iterate, Status
@@ -89,6 +90,14 @@ class Optimisation:
         ending = search.run(given)
         self.learned |= isinstance(search.response, Learned)
         return ending
+
+    def trial_search(self, space: SearchSpace, ladder: Ladder, given: Solve) -> Solve:
+        """On the run's own mesh, until the target is met or a few simulations are spent."""
+        whole, ladder.budget = ladder.budget, min(ladder.budget, ladder.spent + TRIAL_SIMULATIONS - 1)
+        try:
+            return self.search(space, ladder, given, ladder.own, is_rough=True).solve
+        finally:
+            ladder.budget = whole
 
     def summary(self, case: Case, status: Status, best: Iterate, state: JoinedState) -> SearchSummary:
         """On the run's own mesh, against the target of ``case``. That and ``state`` are those of ``best``."""

@@ -59,7 +59,7 @@ def verified(
         run.observer.note("trying the errors of the workshop")
     production, estimate = None, None
     try:
-        production, estimate = _production(run, case, best)
+        production, estimate = estimate_production(run, case, best)
     except (SolverError, MemoryError) as error:
         warnings.append(f"the ways to stop the press were not compared: {error or 'the memory ran out'}")
     sensitivities = list(_sensitivities(run, case, best, tracks, estimate)) if met else None
@@ -80,7 +80,9 @@ def verified(
     )
 
 
-def _production(run: Optimisation, case: Case, best: Iterate) -> tuple[Production | None, Estimate | None]:
+def estimate_production(
+    run: Optimisation, case: Case, best: Iterate
+) -> tuple[Production | None, Estimate | None]:
     """Neither, unless a press makes the joint and its solver can replay."""
     if not isinstance(case.setup, JoiningSetup):
         return None, None

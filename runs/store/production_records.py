@@ -54,6 +54,21 @@ class Production:
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class TriedPreload:
+    """A wedge travel (mm) that ``optimizer.robust`` has shaped a bore for."""
+
+    wedge_travel: float
+    rms_change_p95: float | None = None
+    """Of the best way to stop, in MPa. None if it is ``ruled_out``."""
+    ruled_out: str | None = None
+    chosen: bool = False
+
+    def __str__(self) -> str:
+        outcome = self.ruled_out or f"{self.rms_change_p95:.0f} MPa"
+        return f"{self.wedge_travel:.2f} mm: {outcome}{' (chosen)' * self.chosen}"
+
+
 ACCEPTED_SCRAP = 0.05
 """A workshop counts as able to make a joint if it is shown to spoil no more than this share."""
 

@@ -15,7 +15,7 @@ from hubshape.geometry.arrays import Floats
 from hubshape.optimizer.loop import Status
 from hubshape.runs.store.assessment_records import Endurance
 from hubshape.runs.store.design_records import DesignChoice
-from hubshape.runs.store.production_records import Production
+from hubshape.runs.store.production_records import Production, TriedPreload
 
 Command = Literal["simulate", "optimize"]
 
@@ -224,6 +224,7 @@ class SearchSummary:
     """Why a finer mesh gave no result, which ends a search."""
     sensitivities: list[Sensitivity] | None = field(default=None, metadata=OPTIONAL)
     production: Production | None = field(default=None, metadata=OPTIONAL)
+    preloads: list[TriedPreload] | None = field(default=None, metadata=OPTIONAL)
     fatigue: FatigueChoice | None = field(default=None, metadata=INLINE)
     mass: float | None = field(default=None, metadata=OPTIONAL)
     """Of a design's hub and of the shaft within it, in kg."""
@@ -241,3 +242,6 @@ class SearchSummary:
             yield "response", f"{how}; strictly gradient-free"
         for key, value in self.varied.items():
             yield key, f"{value:.5g}"
+        if self.preloads:
+            ordered = sorted(self.preloads, key=lambda trial: trial.wedge_travel)
+            yield "scatter by wedge travel", "; ".join(map(str, ordered))

@@ -42,7 +42,7 @@ HARMLESS = {
     ),
     "-1": ("cooling", "f2_f1", "f3_f2", "oversize"),
     "[1, 2]": ("torque", "edge_ratio", "dang_van_alpha", "material_length"),
-    "true": ("flank_contour",),
+    "true": ("flank_contour", "robust"),
 }
 OPTIMIZE = ["optimize", "round-250", "--set", "optimizer.max_simulations=2", "--out"]
 

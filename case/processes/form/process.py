@@ -27,6 +27,7 @@ from hubshape.formats.tables.quantities import JOINING_TEMPERATURE
 from hubshape.formats.tables.table import Table
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
+from hubshape.optimizer.targets import HUB_STRESS
 from hubshape.optimizer.variables import Design
 from hubshape.postprocess.fatigue.assessment import Peak
 from hubshape.postprocess.fatigue.endurance import SEAT_FS
@@ -82,7 +83,8 @@ class FormProcess(JointProcess[JoiningSetup]):
         "joining.volume_ratio",
         "joining.wedge_travel",
         "tool.",
-        "target.max_hub_stress",
+        HUB_STRESS,
+        "optimizer.robust",
         "load.bending_moment",
         "load.kinematic_",
     )
