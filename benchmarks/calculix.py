@@ -1,6 +1,6 @@
 """The same joinings in hubshape and in CalculiX: results, time and memory, side by side.
 
-python -m benchmarks.calculix [CASE ...] [--threads 1] [--limit 1800] [--coarsen 1] [--increments 72]
+python -m benchmarks.calculix [CASE ...] [--threads 1] [--limit 7200] [--coarsen 1] [--increments N]
                               [--ours PRESET] [--reference PRESET] [--keep FOLDER] [--set section.key=value]
 
 It exits with 1 unless CalculiX finished and both agree.
@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.calculix_timing import Profile, Usage, measure, profile, run_hubshape
 from hubshape.case.keys.file import parse_overrides
 from hubshape.case.resolved.case import Case, load_case
-from hubshape.fem.calculix.deck import LEAST_STEPS, write_deck
+from hubshape.fem.calculix.deck import deck_resolution, write_deck
 from hubshape.fem.calculix.results import CalculixResult, read_results
 from hubshape.fem.forming import presets
 from hubshape.fem.results import JoinedState
@@ -39,12 +39,12 @@ SHAPE_TOLERANCE = 0.10
 @dataclass(frozen=True)
 class Settings:
     threads: int = 1
-    limit: float = 1800.0
+    limit: float = 7200.0
     """On CalculiX's wall time, in s."""
     coarsen: float = 1.0
     """The size of CalculiX's cells over that of the case's preset."""
-    increments: int = LEAST_STEPS
-    """The fewest in which CalculiX may do the stroke."""
+    increments: int = 0
+    """The fewest in which CalculiX may do the stroke; 0 for those of an exported deck."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,8 +150,8 @@ def compare(case: Case, settings: Settings, folder: Path, our_preset: str | None
     """Run both solvers in ``folder``. A finished run of CalculiX there, of this very deck, is used again."""
     folder.mkdir(parents=True, exist_ok=True)
     deck, record = folder / "joint.inp", folder / "calculix.json"
-    preset = (presets.LOBED if case.bore.lobes else presets.ROUND)[case.setup.preset]
-    resolution = replace(coarsened(preset, settings.coarsen), press_steps=settings.increments)
+    resolution = coarsened(deck_resolution(case.setup, case.bore), settings.coarsen)
+    resolution = replace(resolution, press_steps=settings.increments or resolution.press_steps)
     write_deck(deck, case.setup, case.bore, case.name, resolution)
     cards = [line for line in deck.read_bytes().splitlines(keepends=True) if not line.startswith(b"**")]
     key = f"{hashlib.sha256(b''.join(cards)).hexdigest()} on {settings.threads} threads"
@@ -242,7 +242,7 @@ def main() -> int:
     parser.add_argument("--set", action="append", default=[])
     options = parser.parse_args()
     settings = Settings(**{name: getattr(options, name) for name in asdict(Settings())})
-    if min(asdict(settings).values()) <= 0:
+    if min(settings.threads, settings.limit, settings.coarsen, settings.increments + 1) <= 0:
         parser.error("threads, limit, coarsen and increments must be positive")
     if not shutil.which("ccx"):
         parser.error("ccx is not installed; Debian's package is calculix-ccx")

@@ -1,54 +1,67 @@
-"""The speed of hubshape beside CalculiX, each on two cores, in one run. It takes about 20 minutes.
+"""The speed of hubshape beside CalculiX, each on two cores, in one run. It takes about an hour.
 
 python -m benchmarks.speed [jobs] [presets] [calculix] [--keep FOLDER]
 
-Nothing else may run on the machine.
+Nothing else may run on the machine. With --keep, a run that was ended goes on from its finished parts.
+The exit status is 1 if a figure misses its goal.
 """
 
 import argparse
-import json
+import shutil
 import sys
 import tempfile
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import calculix
-from benchmarks.calculix_timing import Profile, measure, run_hubshape
+from benchmarks.calculix_timing import Profile, Usage, measure, run_hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.solver.frontal import Frontal
 from hubshape.fem.solver.tangent import Tangent
 from hubshape.fem.solver.threads import serial_blas
+from hubshape.formats.files import read_json, write_json
 
 CORES = 2
 LOBED, ROUND, JOB = "A-4", "A-250", "trochoid-80"
-DECKS = {
-    LOBED: calculix.Settings(CORES, coarsen=1.5, increments=30),
-    ROUND: calculix.Settings(CORES),
-}
-"""The lobed deck is coarser than any mesh of hubshape's, which favours CalculiX."""
 
 
-def job(name: str, folder: Path) -> float:
+def verdict(name: str, figure: float, least: float = -np.inf, most: float = np.inf) -> bool:
+    """Print a figure beside its goal."""
+    goal = f"at least {least:g}" if np.isfinite(least) else f"at most {most:g}"
+    print(
+        f"{name}: {figure:.3g}, for a goal of {goal}{': MISSED' * (not least <= figure <= most)}", flush=True
+    )
+    return bool(least <= figure <= most)
+
+
+def job(name: str, cores: int, folder: Path) -> float:
     """The wall time (s) of the whole command, with its checks and its report."""
-    out = Path(tempfile.mkdtemp(prefix=name, dir=folder))
-    command = [sys.executable, "-m", "hubshape", "optimize", name, "--out", str(out / "run")]
-    usage = measure(command, out, out / "log", CORES, np.inf)
-    summary = json.loads((out / "run" / "summary.json").read_text())
+    out = folder / f"{name}-{cores}"
+    if not (record := out / "usage.json").exists():
+        shutil.rmtree(out, ignore_errors=True)
+        out.mkdir()
+        command = [sys.executable, "-m", "hubshape", "optimize", name, "--out", str(out / "run")]
+        write_json(record, asdict(measure(command, out, out / "log", cores, np.inf)))
+    usage, summary = (
+        Usage(**read_json(record, ["wall"])),
+        read_json(out / "run" / "summary.json", ["verified"]),
+    )
     verified = summary["verified"]
     print(
-        f"{name}: {summary['status']}, {verified['rmse']:.1f} MPa on {verified['preset']}, "
+        f"{name}, {cores} cores: {summary['status']}, {verified['rmse']:.1f} MPa on {verified['preset']}, "
         f"{summary['simulations']} simulations and {len(list(out.glob('run/checks/*.json')))} checks, "
-        f"{usage.wall:.0f} s, {usage.memory:.0f} MB"
+        f"{usage.wall:.0f} s, {usage.memory:.0f} MB",
+        flush=True,
     )
     return usage.wall
 
 
-def presets(folder: Path) -> Profile:
-    """One joining on each preset. Returns that on the finest."""
+def presets(folder: Path) -> tuple[Profile, bool]:
+    """One joining on each preset. Gives that on the finest, and whether the goals are met."""
     case, rows = load_case(LOBED), {}
     for preset, cores in (("draft", CORES), ("standard", 1), ("standard", CORES), ("fine", CORES)):
         usage, run = run_hubshape(replace(case.setup, preset=preset), case.bore, folder, cores, whole=False)
@@ -58,13 +71,15 @@ def presets(folder: Path) -> Profile:
             f"{LOBED} on {preset}, {cores} cores: {state.unknowns} unknowns, {state.newton_iterations} "
             f"iterations, {wall:.1f} s, {usage.memory:.0f} MB"
         )
-    print(
-        f"{CORES} cores against one, on standard: {rows['standard', 1][1] / rows['standard', CORES][1]:.2f}"
-    )
+    gain = rows["standard", 1][1] / rows["standard", CORES][1]
+    # Amdahl's law, solved for the share that one core does alone.
+    serial = (CORES / gain - 1) / (CORES - 1)
+    print(f"{CORES} cores against one, on standard: {gain:.2f}, as if {serial:.0%} were serial")
     unknowns, *times = np.log([row for (_, cores), row in rows.items() if cores == CORES]).T
     whole, step = (np.polyfit(unknowns, each, 1)[0] for each in times)
-    print(f"time grows with the unknowns to the power {whole:.2f}, that of a load step to {step:.2f}")
-    return run
+    print(f"the time of a load step grows with the unknowns to the power {step:.2f}")
+    met = verdict("power of the unknowns in the time", whole, most=1.4)
+    return run, verdict("memory on fine, MB", usage.memory, most=1000) and met
 
 
 def floor() -> None:
@@ -94,7 +109,7 @@ def floor() -> None:
         )
 
 
-def main() -> None:
+def main() -> int:
     every = ["jobs", "presets", "calculix"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(every)}; all if none is given")
@@ -106,14 +121,21 @@ def main() -> None:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         floor()
-        finest = presets(folder) if "presets" in parts else None
-        walls = {name: job(name, folder) for name in ("round-250", JOB) if "jobs" in parts}
-        for name, deck in DECKS.items() if "calculix" in parts else ():
-            comparison = calculix.compare(load_case(name), deck, folder / name)
+        finest, met = presets(folder) if "presets" in parts else (None, True)
+        wall = None
+        if "jobs" in parts:
+            job("round-250", CORES, folder)
+            wall = job(JOB, CORES, folder)
+            met &= verdict(f"{JOB} on {CORES} cores against one", job(JOB, 1, folder) / wall, least=1.6)
+        for name, goal in {LOBED: 80, ROUND: 150}.items() if "calculix" in parts else ():
+            comparison = calculix.compare(load_case(name), calculix.Settings(CORES), folder / name)
             print(f"\n{name}", *calculix.report(comparison, finest if name == LOBED else None), sep="\n")
-            if name == LOBED and walls and comparison.finished:
-                print(f"{JOB} over one joining of CalculiX: {walls[JOB] / comparison.their_usage.wall:.2f}")
+            theirs = comparison.their_usage.wall if comparison.finished else np.nan
+            met &= verdict(f"CalculiX over hubshape, {name}", theirs / comparison.our_usage.wall, least=goal)
+            if name == LOBED and wall:
+                met &= verdict(f"{JOB} over one joining of CalculiX", wall / theirs, most=0.5)
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -21,15 +21,18 @@ from hubshape.geometry.errors import InputError
 from hubshape.materials.material import Material
 
 _PENALTY = 120.0
-"""Of the joint, as a multiple of Young's modulus over the diameter. Its overlap adds to the pressure."""
+"""Of the joint, as a multiple of Young's modulus over the diameter. Its overlap adds to the pressure. With
+twice as much, and 48 increments, a lobed joint diverged at its first contact."""
 _STICK = 0.02
 """The joint's shear stiffness, as a share of its penalty."""
 _PUNCH_FACE = 20.0
 """Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
-LEAST_STEPS = 72
+_LEAST_STEPS = 72
 """Of the press. In half as many, CalculiX diverges while a barrel fills."""
+_LEAST_HARMONICS = 12
+"""Two for each layer of cells. The faces of four layers miss a published bore by 10 µm."""
 _AXIS = "0.,0.,0.,0.,0.,1."
 _RADIAL, _AXIAL = 1, 3
 _MOVED = {
@@ -42,6 +45,13 @@ _MOVED = {
 }
 
 
+def deck_resolution(setup: JoiningSetup, bore: Bore) -> presets.Resolution:
+    """The sections of the setup's preset, with as many layers and increments as CalculiX needs."""
+    preset = (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset]
+    harmonics = max(preset.harmonics, _LEAST_HARMONICS if bore.lobes else 1)
+    return replace(preset, press_steps=max(preset.press_steps, _LEAST_STEPS), harmonics=harmonics)
+
+
 def write_deck(
     path: str | os.PathLike[str],
     setup: JoiningSetup,
@@ -51,16 +61,13 @@ def write_deck(
 ) -> None:
     """Write the whole joining as one file for ``ccx``, in mm, N and MPa.
 
-    It has the sections of ``resolution``, by default the setup's preset. Raises
+    It has the sections of ``resolution``, by default `deck_resolution`. Raises
     ``InputError`` if the parts do not fit, or if the shaft has a law of its own.
     """
     check_fit(setup, bore)
     if (law := setup.shaft_material.law) != Material.law:
         raise InputError(f'a CalculiX deck needs shaft.law = "{Material.law}", not "{law}"')
-    if resolution is None:
-        resolution = (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset]
-        resolution = replace(resolution, press_steps=max(resolution.press_steps, LEAST_STEPS))
-    deck = _Deck(setup, bore, resolution)
+    deck = _Deck(setup, bore, resolution or deck_resolution(setup, bore))
     # One short line that starts with our own word: no part of a title can become a keyword.
     heading = " ".join("".join(c if " " <= c <= "~" else " " for c in f"hubshape {title}").split())[:66]
     lines = ["*HEADING", heading.rstrip(", "), *deck.lines()]

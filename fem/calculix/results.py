@@ -79,7 +79,7 @@ def read_results(deck: str | os.PathLike[str]) -> CalculixResult:
         pressure = hats @ pushes / (hats @ areas)
         # A round joint is one layer of cells, and decks of former releases give no angles.
         if bore.shape[1] > 6 and len(lines := np.unique(bore[:, 6].round(9))) > 3:
-            width = float(lines[2] - lines[0])
+            width = float(lines[-1] - lines[0]) / 4
             for name, line in {"high": lines[0], "low": lines[-1]}.items():
                 strip = hats * (1 - np.abs(bore[:, 6] - line) / width).clip(min=0)
                 tracks[name] = strip @ pushes / (strip @ areas)

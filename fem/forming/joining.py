@@ -114,8 +114,15 @@ class Joining:
         return list(zip(contacts, (model.punch_forces[-1] for model in press.models), strict=True))
 
     def join(self, bore: Bore, progress: Progress | None = None, guide: Guide | None = None) -> Press:
-        """Like `run`, but gives the solved model itself, which further load steps can carry on."""
-        return self._finish(self.press(bore, guide), progress)
+        """Like `run`, but gives the solved model itself, which further load steps can carry on.
+
+        Along a ``guide``, the early load steps have the tolerance of the last ones. Their wider one can
+        leave an error of 1 % in the pressure.
+        """
+        press = self.press(bore, guide)
+        if guide:
+            press.resolution = replace(press.resolution, early_tolerance_factor=1.0)
+        return self._finish(press, progress)
 
     def steps(self, bore: Bore) -> Iterator[tuple[str, Press]]:
         """The name of the step and the model, after every load step."""

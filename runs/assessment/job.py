@@ -108,7 +108,7 @@ class Bench:
 
         state, pair = self.joined(bore)
         if _miss(read_tracks(bore, state.contact), stored) and isinstance(self._joining, GuidedSimulator):
-            # The run followed a guide, and so may have done in one load step what took two here.
+            # The run followed a guide, which is closer in the early load steps and may save halving one.
             progress = self._observer.load_step
             model = self._joining.join(bore, progress, self._joining.run_along({}, bore, progress)[1])
             state, pair = self._last = model.result(state.seconds), model.pair
