@@ -10,6 +10,7 @@ from math import log
 
 import numpy as np
 
+from hubshape.fem.kernels import quads
 from hubshape.fem.kernels import tensors as t
 from hubshape.fem.kernels.blocks import Blocks, add_block
 from hubshape.fem.kernels.compiled import inlined, kernel
@@ -19,17 +20,42 @@ _ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 
 
 @inlined
-def _derivatives(shapes: Floats, cells: Ints, fields: Floats, line: int, e: int, q: int) -> t.Matrix:
-    """Its rows are the displacement's derivatives by ξ, η and φ."""
-    by_xi, by_eta, by_phi = _ZERO
-    for a in range(cells.shape[1]):
-        node = np.uint64(cells[e, a])
-        moved = fields[node, line, 0], fields[node, line, 1], fields[node, line, 2]
-        rate = fields[node, line, 3], fields[node, line, 4], fields[node, line, 5]
-        by_xi = t.combined(1.0, by_xi, shapes[q, a, 0], moved)
-        by_eta = t.combined(1.0, by_eta, shapes[q, a, 1], moved)
-        by_phi = t.combined(1.0, by_phi, shapes[q, a, 2], rate)
-    return by_xi, by_eta, by_phi
+def _triple(array: Floats, first: int, step: int, stride: int) -> t.Vector:
+    """Three `quads`, which begin ``step`` apart."""
+    return (
+        quads.load(array, first, stride),
+        quads.load(array, first + step, stride),
+        quads.load(array, first + 2 * step, stride),
+    )
+
+
+@inlined
+def _matrices(array: Floats, e: int) -> t.Matrix:
+    """Those at a cell's four points, in `quads`."""
+    return _triple(array, 36 * e, 1, 9), _triple(array, 36 * e + 3, 1, 9), _triple(array, 36 * e + 6, 1, 9)
+
+
+@inlined
+def _node_terms(by_points: Floats, cells: Ints, fields: Floats, line: int, e: int, a: int) -> t.Matrix:
+    node, (by_xi, by_eta, value) = np.uint64(cells[e, a]), _triple(by_points, 12 * a, 4, 1)
+    moved = fields[node, line, 0], fields[node, line, 1], fields[node, line, 2]
+    rate = fields[node, line, 3], fields[node, line, 4], fields[node, line, 5]
+    return t.scaled(by_xi, moved), t.scaled(by_eta, moved), t.scaled(value, rate)
+
+
+@inlined
+def _derivatives(by_points: Floats, cells: Ints, fields: Floats, line: int, e: int) -> t.Matrix:
+    """In `quads`. Its rows are the displacement's derivatives by ξ, η and φ."""
+    found = _node_terms(by_points, cells, fields, line, e, 0)
+    for a in range(1, cells.shape[1]):
+        found = t.blended(1.0, found, 1.0, _node_terms(by_points, cells, fields, line, e, a))
+    return found
+
+
+@inlined
+def _by_points(shapes: Floats) -> Floats:
+    """(nodes, 3, 4), so that the points' values lie side by side."""
+    return np.ascontiguousarray(shapes.transpose(1, 2, 0))
 
 
 @inlined
@@ -38,18 +64,33 @@ def _gradient(derivatives: t.Matrix, inverse: t.Matrix) -> t.Matrix:
 
 
 @inlined
-def _spread(shapes: Floats, cells: Ints, forces: Floats, e: int, q: int, rows: t.Matrix) -> None:
+def _total(quad: float) -> float:
+    a, b, c, d = quads.lanes(quad)
+    return float((a + c) + (b + d))
+
+
+@inlined
+def _spread(by_points: Floats, cells: Ints, forces: Floats, e: int, rows: t.Matrix) -> None:
     """The transpose of `_derivatives`, into the ``forces`` (nodes, 6) of one line."""
     for a in range(cells.shape[1]):
-        node = np.uint64(cells[e, a])
-        x, y, z = t.combined(shapes[q, a, 0], rows[0], shapes[q, a, 1], rows[1])
-        u, v, w = t.scaled(shapes[q, a, 2], rows[2])
-        forces[node, 0] += x
-        forces[node, 1] += y
-        forces[node, 2] += z
-        forces[node, 3] += u
-        forces[node, 4] += v
-        forces[node, 5] += w
+        node, (by_xi, by_eta, value) = np.uint64(cells[e, a]), _triple(by_points, 12 * a, 4, 1)
+        x, y, z = t.combined(by_xi, rows[0], by_eta, rows[1])
+        u, v, w = t.scaled(value, rows[2])
+        forces[node, 0] += _total(x)
+        forces[node, 1] += _total(y)
+        forces[node, 2] += _total(z)
+        forces[node, 3] += _total(u)
+        forces[node, 4] += _total(v)
+        forces[node, 5] += _total(w)
+
+
+@inlined
+def _store(matrices: Floats, e: int, rows: t.Matrix) -> None:
+    """The inverse of `_matrices`."""
+    for i in range(3):
+        for k in range(3):
+            for q, number in enumerate(quads.lanes(rows[i][k])):
+                matrices[4 * e + q, i, k] = number
 
 
 @kernel
@@ -64,14 +105,13 @@ def deform(
     jacobians: Floats,
 ) -> None:
     """Fill F, the derivatives of (ξ, η, φ) by the deformed position, and det F; NaN unless positive."""
+    by_points = _by_points(shapes)
+    for e in range(len(cells)):
+        gradient = _gradient(_derivatives(by_points, cells, fields, line, e), _matrices(reference, e))
+        _store(deformation, e, t.blended(1.0, t.IDENTITY, 1.0, gradient))
     for p in range(len(jacobians)):
-        start = t.load_matrix(reference, p)
-        gradient = t.blended(
-            1.0, t.IDENTITY, 1.0, _gradient(_derivatives(shapes, cells, fields, line, p >> 2, p & 3), start)
-        )
-        inverse, jacobian = t.inverse_transposed(gradient)
-        t.store_matrix(deformation, p, gradient)
-        t.store_matrix(inverses, p, t.times_transposed(start, inverse))
+        inverse, jacobian = t.inverse_transposed(t.load_matrix(deformation, p))
+        t.store_matrix(inverses, p, t.times_transposed(t.load_matrix(reference, p), inverse))
         jacobians[p] = jacobian if jacobian > 0.0 else np.nan
 
 
@@ -118,28 +158,58 @@ def add_forces(
     kirchhoff: Floats,
 ) -> None:
     """Add what the stress (MPa) does to the fields."""
-    for p in range(len(volumes)):
-        stress = t.blended(volumes[p], t.load_matrix(kirchhoff, p), 0.0, _ZERO)
-        _spread(shapes, cells, forces, p >> 2, p & 3, t.times_transposed(t.load_matrix(inverses, p), stress))
+    by_points = _by_points(shapes)
+    for e in range(len(cells)):
+        stress = _weighted(quads.load(volumes, 4 * e, 1), _matrices(kirchhoff, e))
+        _spread(by_points, cells, forces, e, t.times_transposed(_matrices(inverses, e), stress))
+
+
+@inlined
+def _weighted(weight: float, m: t.Matrix) -> t.Matrix:
+    return t.scaled(weight, m[0]), t.scaled(weight, m[1]), t.scaled(weight, m[2])
 
 
 @kernel
 def fill_tangent(material: Floats, kirchhoff: Floats, moduli: Floats) -> None:
-    """Turn the law's Jaumann moduli into those of the weak form, in which the gradients deform too."""
-    for p in range(len(moduli)):
+    """Turn the law's Jaumann moduli into those of the weak form, in which the gradients deform too.
+
+    These ``moduli`` are (cells, 9, 9, 4).
+    """
+    for p in range(len(material)):
+        e, q = p >> 2, p & 3
         for m in range(9):
             for n in range(9):
-                moduli[p, m, n] = material[p, m, n]
+                moduli[e, m, n, q] = material[p, m, n]
         mean = (kirchhoff[p, 0, 0] + kirchhoff[p, 1, 1] + kirchhoff[p, 2, 2]) / 3.0
         for i in range(3):
             for j in range(3):
-                moduli[p, 4 * i, 4 * j] += mean
+                moduli[e, 4 * i, 4 * j, q] += mean
                 half = 0.5 * kirchhoff[p, i, j]
                 for k in range(3):
-                    moduli[p, 3 * k + i, 3 * k + j] += half
-                    moduli[p, 3 * k + i, 3 * j + k] -= half
-                    moduli[p, 3 * i + k, 3 * j + k] -= half
-                    moduli[p, 3 * i + k, 3 * k + j] -= half
+                    moduli[e, 3 * k + i, 3 * k + j, q] += half
+                    moduli[e, 3 * k + i, 3 * j + k, q] -= half
+                    moduli[e, 3 * i + k, 3 * j + k, q] -= half
+                    moduli[e, 3 * i + k, 3 * k + j, q] -= half
+
+
+@inlined
+def _contracted(moduli: Floats, first: int, rate: t.Matrix) -> float:
+    """The row of the ``moduli`` that begins at ``first``, times the ``rate``."""
+    x, y, z = (
+        _triple(moduli, first, 4, 1),
+        _triple(moduli, first + 12, 4, 1),
+        _triple(moduli, first + 24, 4, 1),
+    )
+    return t.dot(x, rate[0]) + t.dot(y, rate[1]) + t.dot(z, rate[2])
+
+
+@inlined
+def _three_rows(moduli: Floats, first: int, rate: t.Matrix) -> t.Vector:
+    return (
+        _contracted(moduli, first, rate),
+        _contracted(moduli, first + 36, rate),
+        _contracted(moduli, first + 72, rate),
+    )
 
 
 @kernel
@@ -154,37 +224,24 @@ def add_change(
     moduli: Floats,
     volumetric: Floats,
 ) -> None:
-    """Add the tangent times ``fields`` to ``forces``. A single row of ``moduli`` serves all points."""
-    rates, change, stride = np.empty((4, 9)), np.empty(9), int(len(moduli) > 1)
+    """Add the tangent times ``fields`` to ``forces``. The ``moduli`` of a single cell serve all."""
+    by_points, stride = _by_points(shapes), 324 * (len(moduli) > 1)
     for e in range(len(cells)):
-        for q in range(4):
-            gradient = _gradient(
-                _derivatives(shapes, cells, fields, line, e, q), t.load_matrix(inverses, 4 * e + q)
-            )
-            rates[q, 0], rates[q, 1], rates[q, 2] = gradient[0]
-            rates[q, 3], rates[q, 4], rates[q, 5] = gradient[1]
-            rates[q, 6], rates[q, 7], rates[q, 8] = gradient[2]
-        for q in range(4):
-            p, mean = 4 * e + q, 0.0
-            row = np.uint64(p * stride)
-            for s in range(4):
-                mean += volumetric[e, q, s] * (rates[s, 0] + rates[s, 4] + rates[s, 8])
-            for m in range(9):
-                total = 0.0
-                for n in range(9):
-                    total += moduli[row, m, n] * rates[q, n]
-                change[m] = total
-            stress = (
-                (change[0], change[1], change[2]),
-                (change[3], change[4], change[5]),
-                (change[6], change[7], change[8]),
-            )
-            stress = t.blended(volumes[p], stress, volumes[p] * mean, t.IDENTITY)
-            _spread(shapes, cells, forces, e, q, t.times_transposed(t.load_matrix(inverses, p), stress))
+        inverse, volume, first = _matrices(inverses, e), quads.load(volumes, 4 * e, 1), e * stride
+        rate = _gradient(_derivatives(by_points, cells, fields, line, e), inverse)
+        a, b, c, d = quads.lanes(rate[0][0] + rate[1][1] + rate[2][2])
+        mean = t.dot(_triple(volumetric, 16 * e, 1, 4), (a, b, c)) + quads.load(volumetric, 16 * e + 3, 4) * d
+        x, y, z = (
+            _three_rows(moduli, first, rate),
+            _three_rows(moduli, first + 108, rate),
+            _three_rows(moduli, first + 216, rate),
+        )
+        stress = (x[0] + mean, x[1], x[2]), (y[0], y[1] + mean, y[2]), (z[0], z[1], z[2] + mean)
+        _spread(by_points, cells, forces, e, t.times_transposed(inverse, _weighted(volume, stress)))
 
 
 @inlined
-def _parametric(moduli: Floats, inverse: t.Matrix, volume: float, half: Floats, out: Floats) -> None:
+def parametric_moduli(moduli: Floats, inverse: t.Matrix, volume: float, half: Floats, out: Floats) -> None:
     """Fill ``out[3 m + i, 3 n + k]``: the moduli between component i by parameter m, and k by n."""
     for row in range(9):
         for k in range(3):
@@ -250,8 +307,12 @@ def add_stiffness(
                 np.dot(pulled[q], strain[q], trace[q])
             for q in range(4):
                 p = 4 * cell + q
-                _parametric(
-                    moduli[p * (len(moduli) > 1)], t.load_matrix(inverses, p), volumes[p], half, local
+                parametric_moduli(
+                    moduli[cell * (len(moduli) > 1), :, :, q],
+                    t.load_matrix(inverses, p),
+                    volumes[p],
+                    half,
+                    local,
                 )
                 np.dot(local, strain[q], product)
                 a0, a1, a2, a3 = volumetric[cell, q]

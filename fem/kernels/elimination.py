@@ -89,3 +89,28 @@ def gather_fronts(parents: Ints, below: Ints, widths: Ints, leaf: int, largest: 
                 first, front, entries = vertex, front + 1, widths[vertex]
         fronts[first : vertex + 1] = front
     return fronts
+
+
+@kernel
+def stacked(parents: Ints, sizes: Ints, groups: Ints) -> Ints:
+    """A place for each front's block until its parent is done.
+
+    Each of the ``groups`` of fronts has two stacks, for odd and even depths.
+    """
+    count = len(parents)
+    odd, freed, places = np.zeros(count + 1, np.int64), np.zeros(count, np.int64), np.empty(count, np.int64)
+    for front in range(count - 1, -1, -1):
+        odd[front] = 1 - odd[parents[front]]
+    tops, heights = np.zeros(2 * groups.max() + 2, np.int64), np.zeros(2 * groups.max() + 3, np.int64)
+    for front in range(count):
+        stack, parent = 2 * groups[front] + odd[front], parents[front]
+        places[front] = tops[stack]
+        tops[stack] += sizes[front]
+        tops[stack ^ 1] -= freed[front]
+        heights[stack + 1] = max(heights[stack + 1], tops[stack])
+        if parent < count and groups[parent] == groups[front]:
+            freed[parent] += sizes[front]
+    bases = np.cumsum(heights)
+    for front in range(count):
+        places[front] += bases[2 * groups[front] + odd[front]]
+    return places

@@ -210,6 +210,25 @@ def backward(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> N
 
 
 @kernel
+def solve_trees(
+    tree: Tree, chosen: Ints, factors: Singles, order: Ints, right: Floats, solution: Floats
+) -> None:
+    """Fill the part of the ``solution`` that belongs to the ``chosen`` fronts, which are whole trees.
+
+    ``order`` is that in which the unknowns are eliminated.
+    """
+    unknowns = np.empty(len(order), np.float32)
+    for front in chosen:
+        for place in range(tree.firsts[front], tree.firsts[front + 1]):
+            unknowns[place] = right[order[place]]
+    forward(tree, chosen, factors, unknowns)
+    backward(tree, chosen, factors, unknowns)
+    for front in chosen:
+        for place in range(tree.firsts[front], tree.firsts[front + 1]):
+            solution[order[place]] = unknowns[place]
+
+
+@kernel
 def forward_many(tree: Tree, chosen: Ints, factors: Singles, unknowns: Singles) -> None:
     """`forward` for the right sides in the columns of ``unknowns``."""
     scratch, columns = np.empty_like(unknowns), unknowns.shape[1]

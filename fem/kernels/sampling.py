@@ -24,47 +24,66 @@ class Samples(NamedTuple):
 
 
 @inlined
-def _read(samples: Samples, unknowns: Floats, p: int) -> t.Vector:
-    nodes, weights, lines, vectors, starts = samples
-    x = y = z = 0.0
-    line = np.uint64(lines[p])
-    for a in range(nodes.shape[1]):
-        first = np.uint64(starts[nodes[p, a]])
-        for m in range(np.uint64(starts[nodes[p, a] + 1]) - first):
-            amplitude = weights[p, a] * unknowns[first + m]
-            x += amplitude * vectors[line, 0, m]
-            y += amplitude * vectors[line, 1, m]
-            z += amplitude * vectors[line, 2, m]
-    return x, y, z
-
-
-@inlined
-def _spread(samples: Samples, push: t.Vector, forces: Floats, p: int) -> None:
-    nodes, weights, lines, vectors, starts = samples
-    line = np.uint64(lines[p])
-    for a in range(nodes.shape[1]):
-        first, (x, y, z) = np.uint64(starts[nodes[p, a]]), t.scaled(weights[p, a], push)
-        for m in range(np.uint64(starts[nodes[p, a] + 1]) - first):
-            forces[first + m] += x * vectors[line, 0, m] + y * vectors[line, 1, m] + z * vectors[line, 2, m]
+def _is_alike(samples: Samples, p: int, other: int) -> bool:
+    """Whether two points lie between the same nodes on the same line. Then they share the sums over modes."""
+    if other < 0 or samples.lines[p] != samples.lines[other]:
+        return False
+    differences = 0
+    for a in range(samples.nodes.shape[1]):
+        differences += samples.nodes[p, a] != samples.nodes[other, a]
+    return differences == 0
 
 
 @kernel
-def read(samples: Samples, unknowns: Floats, active: Floats) -> Floats:
-    """(points, 3) in mm; 0 where ``active`` is."""
-    moved = np.zeros((len(active), 3))
+def read(samples: Samples, unknowns: Floats, active: Floats, moved: Floats) -> None:
+    """Add the displacement to ``moved`` (points, 3) in mm, where ``active`` is not 0."""
+    nodes, weights, lines, vectors, starts = samples
+    nodal, last = np.empty((nodes.shape[1], 3)), -1
     for p in range(len(active)):
-        if active[p]:
-            t.store_vector(moved, p, _read(samples, unknowns, p))
-    return moved
+        if not active[p]:
+            continue
+        if not _is_alike(samples, p, last):
+            line, last = np.uint64(lines[p]), p
+            for a in range(nodes.shape[1]):
+                first, x, y, z = np.uint64(starts[nodes[p, a]]), 0.0, 0.0, 0.0
+                for m in range(np.uint64(starts[nodes[p, a] + 1]) - first):
+                    x += unknowns[first + m] * vectors[line, 0, m]
+                    y += unknowns[first + m] * vectors[line, 1, m]
+                    z += unknowns[first + m] * vectors[line, 2, m]
+                t.store_vector(nodal, a, (x, y, z))
+        total = t.load_vector(moved, p)
+        for a in range(nodes.shape[1]):
+            total = t.combined(1.0, total, weights[p, a], t.load_vector(nodal, a))
+        t.store_vector(moved, p, total)
+
+
+@inlined
+def _spread_nodal(samples: Samples, p: int, nodal: Floats, forces: Floats) -> None:
+    """Move the forces on the nodes of point ``p`` from ``nodal`` to the unknowns."""
+    nodes, _, lines, vectors, starts = samples
+    line = np.uint64(lines[p])
+    for a in range(nodes.shape[1]):
+        first, (x, y, z) = np.uint64(starts[nodes[p, a]]), t.load_vector(nodal, a)
+        for m in range(np.uint64(starts[nodes[p, a] + 1]) - first):
+            forces[first + m] += x * vectors[line, 0, m] + y * vectors[line, 1, m] + z * vectors[line, 2, m]
+        t.store_vector(nodal, a, (0.0, 0.0, 0.0))
 
 
 @kernel
 def spread(samples: Samples, pushes: Floats, forces: Floats) -> None:
     """The transpose of `read`, added to ``forces``."""
+    nodal, last = np.zeros((samples.nodes.shape[1], 3)), -1
     for p in range(len(pushes)):
         push = t.load_vector(pushes, p)
-        if t.dot(push, push) != 0.0:
-            _spread(samples, push, forces, p)
+        if t.dot(push, push) == 0.0:
+            continue
+        if last >= 0 and not _is_alike(samples, p, last):
+            _spread_nodal(samples, last, nodal, forces)
+        last = p
+        for a in range(len(nodal)):
+            t.store_vector(nodal, a, t.combined(1.0, t.load_vector(nodal, a), samples.weights[p, a], push))
+    if last >= 0:
+        _spread_nodal(samples, last, nodal, forces)
 
 
 @kernel
@@ -72,13 +91,14 @@ def add_change(
     sides: tuple[Samples, ...], stiffness: Floats, active: Floats, direction: Floats, forces: Floats
 ) -> None:
     """Read ``direction`` on all ``sides``, and spread the ``stiffness`` (points, 3, 3) times their sum."""
+    vectors = np.zeros((len(active), 3))
+    for side in sides:
+        read(side, direction, active, vectors)
     for p in range(len(active)):
         if active[p]:
-            moved = (0.0, 0.0, 0.0)
-            for side in sides:
-                moved = t.combined(1.0, moved, 1.0, _read(side, direction, p))
-            for side in sides:
-                _spread(side, t.applied(t.load_matrix(stiffness, p), moved), forces, p)
+            t.store_vector(vectors, p, t.applied(t.load_matrix(stiffness, p), t.load_vector(vectors, p)))
+    for side in sides:
+        spread(side, vectors, forces)
 
 
 @kernel

@@ -1,16 +1,18 @@
 """The two kinds of body: one that follows a material law at finite strain, and a linear elastic one."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property, partial
 from pkgutil import resolve_name
 
 import numpy as np
 
-from hubshape.fem.kernels import element
+from hubshape.fem.kernels import element, split
 from hubshape.fem.kernels.blocks import add_matrix
 from hubshape.fem.mechanics.law import MaterialLaw
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.space import Part, Space
+from hubshape.fem.solver.split import SplitMatrix
 from hubshape.fem.solver.term import Term
 from hubshape.fem.solver.threads import over_lines, together
 from hubshape.geometry.arrays import Floats, Ints
@@ -83,18 +85,25 @@ class Solid(Term):
 
     def add_stiffness(self, matrix: BlockMatrix) -> None:
         table = self.space.harmonics.table
+        table = np.ascontiguousarray(table.reshape(len(table), -1, 2, 3).swapaxes(1, 2))
+        self._assemble(element.add_stiffness, table, matrix.blocks)
+
+    def add_split_stiffness(self, matrix: SplitMatrix) -> None:
+        self._assemble(split.add_cells, self.space.harmonics.products, matrix.arrays)
+
+    def _assemble(self, kernel: Callable[..., None], modes: np.ndarray, matrix: tuple) -> None:
         arrays = (
             self.part.shapes,
             self.couplings(),
-            np.ascontiguousarray(table.reshape(len(table), -1, 2, 3).swapaxes(1, 2)),
+            modes,
             self.inverses.reshape(-1, 3, 3),
             self._volumes.ravel(),
-            self._moduli.reshape(-1, 9, 9),
+            self._moduli.reshape(-1, 9, 9, 4),
             self._volumetric.reshape(-1, 4, 4),
-            matrix.blocks,
+            matrix,
         )
         for batch in self._batches:
-            together([partial(element.add_stiffness, cells, *arrays) for cells in batch], self._volumes.size)
+            together([partial(kernel, cells, *arrays) for cells in batch], self._volumes.size)
 
     @cached_property
     def _batches(self) -> list[list[Ints]]:
@@ -125,7 +134,7 @@ class PlasticSolid(Solid):
         )
         self.deformation, self.inverses, self._kirchhoff = np.zeros((3, *shape, 3, 3))
         """(lines, points, 3, 3) of the last forces: F, and the derivatives of (ξ, η, φ) by position."""
-        self._jacobians, self._moduli = np.ones(shape), np.zeros((*shape, 9, 9))
+        self._jacobians, self._moduli = np.ones(shape), np.zeros((self._lines, len(self._cells), 9, 9, 4))
         self._volumetric = np.zeros_like(part.projections)
 
     @property
@@ -209,7 +218,7 @@ class ElasticSolid(Solid):
         one = np.eye(3)
         symmetric = np.einsum("ik,jl->ijkl", one, one) + np.einsum("il,jk->ijkl", one, one)
         deviatoric = symmetric - 2 / 3 * np.einsum("ij,kl->ijkl", one, one)
-        self._moduli = material.shear_modulus * deviatoric.reshape(1, 1, 9, 9)
+        self._moduli = material.shear_modulus * deviatoric.reshape(1, 1, 9, 9, 1).repeat(4, axis=-1)
         pointwise = min(material.bulk_modulus, POINTWISE_BULK * material.shear_modulus)
         self._volumetric = pointwise * np.eye(4) + (material.bulk_modulus - pointwise) * part.projections
         self._unknowns = np.zeros(space.unknowns)
@@ -254,6 +263,8 @@ class ElasticSolid(Solid):
                 np.empty_like(self._volumes[j]),
             )
         strain = (deformation - np.eye(3)).reshape(*self.part.volumes.shape, 3, 3)
-        stress = (strain.reshape(-1, 9) @ self._moduli[0, 0]).reshape(strain.shape) + self._thermal_stress()
+        stress = (strain.reshape(-1, 9) @ self._moduli[0, 0, ..., 0]).reshape(
+            strain.shape
+        ) + self._thermal_stress()
         mean_stress = self._volumetric @ np.einsum("...ii", strain)[..., None]
         return stress + mean_stress[..., None] * np.eye(3)

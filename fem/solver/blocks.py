@@ -21,9 +21,7 @@ class BlockMatrix:
 
     def __init__(self, sizes: Ints, couplings: Sequence[Ints], storage: Storage | None = None) -> None:
         self.storage = storage or Storage()
-        count = len(sizes)
-        links = sparse.vstack([_incidence(rows, count) for rows in (np.arange(count)[:, None], *couplings)])
-        self.graph = (links.T @ links).tocsr().sorted_indices()
+        self.graph = coupling_graph(len(sizes), couplings)
         starts, columns = self.graph.indptr.astype(np.int64), self.graph.indices.astype(np.int64)
         places = np.cumulative_sum(np.repeat(sizes, np.diff(starts)) * sizes[columns], include_initial=True)
         self.blocks = Blocks(sizes, starts, columns, places, self.storage.array("values", places[-1], float))
@@ -49,6 +47,12 @@ class BlockMatrix:
     def tocsc(self) -> sparse.csc_array:
         """With one row and one column for each unknown."""
         return sparse.csc_array((self.blocks.values, entry_places(self.blocks)))
+
+
+def coupling_graph(count: int, couplings: Sequence[Ints]) -> sparse.csr_array:
+    """Of ``count`` nodes: it links each with itself and with those of its rows in the ``couplings``."""
+    links = sparse.vstack([_incidence(rows, count) for rows in (np.arange(count)[:, None], *couplings)])
+    return (links.T @ links).tocsr().sorted_indices()
 
 
 def _incidence(rows: Ints, count: int) -> sparse.csr_array:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubshape.geometry.arrays import Floats, Ints
 
@@ -67,13 +68,33 @@ class Harmonics:
         """The number of modes up to each of the ``orders`` k."""
         return np.searchsorted(self.modes[:, 1], orders, side="right")
 
+    @cached_property
+    def grouped(self) -> Ints:
+        """(harmonics, width): the modes of each k. The constant one has fewer, and is padded."""
+        _, firsts, counts = np.unique(self.modes[:, 1], return_index=True, return_counts=True)
+        return firsts[:, None] + np.arange(counts.max())
+
+    @cached_property
+    def products(self) -> NDArray[np.float32]:
+        """(2 × 2, harmonics × width × width, lines × 3 × 3): the `table` of two modes of one k, multiplied.
+
+        The first axis runs over displacement and derivative, and the last over the components.
+        """
+        table = self.table[self.grouped].reshape(*self.grouped.shape, -1, 2, 3)
+        products = np.einsum("kalmi,kblnj->mnkablij", table, table)
+        return products.reshape(4, -1, 9 * len(self.angles)).astype(np.float32, "C")
+
     def _phases(self, angles: Floats) -> Floats:
         _, k, sine = self.modes.T
         return angles[..., None] * self.lobes * k - sine * np.pi / 2
 
+    def values(self, angles: Floats) -> Floats:
+        """(..., modes): each mode's displacement along its own component."""
+        return np.cos(self._phases(angles))
+
     def vectors(self, angles: Floats) -> Floats:
         """(..., modes, 3): each mode's displacement along (r, φ, z)."""
-        return np.cos(self._phases(angles))[..., None] * np.eye(3)[self.modes[:, 0]]
+        return self.values(angles)[..., None] * np.eye(3)[self.modes[:, 0]]
 
     @cached_property
     def table(self) -> Floats:

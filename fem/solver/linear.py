@@ -1,4 +1,8 @@
-"""Solving with the tangent: GMRES on old, rough factors; where those fail, on SuperLU's."""
+"""Solving with the tangent, by GMRES.
+
+The preconditioner is the first of these that works: the factors of each harmonic by itself, those of the
+whole matrix in single precision, and SuperLU's.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Protocol
@@ -7,10 +11,12 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from hubshape.fem.solver.blocks import BlockMatrix
-from hubshape.fem.solver.frontal import Frontal
+from hubshape.fem.solver.frontal import Frontal, SplitFrontal
+from hubshape.fem.solver.split import SplitMatrix
 from hubshape.geometry.arrays import Floats
 
-_FRESH_ITERATIONS = 30
+_FRESH_ITERATIONS, _SPLIT_ITERATIONS = 30, 50
+"""That fresh factors may take: those of the whole matrix, and those of each harmonic."""
 _EXACTNESS, _REFINEMENTS = 1e-3, 4
 """The relative error that `solve_many` allows, and its rounds of iterative refinement."""
 
@@ -21,6 +27,8 @@ class Operator(Protocol):
     def __matmul__(self, direction: Floats) -> Floats: ...
 
     def assembled(self) -> BlockMatrix: ...
+
+    def split(self) -> SplitMatrix | None: ...
 
 
 class Factors(Protocol):
@@ -97,23 +105,26 @@ class LinearSolver:
         self._analysed: dict[Callable[[BlockMatrix], Factors], Factors] = {}
         self._factors: Factors | None = None
         self._spent: list[int] = []
+        self._split: tuple[SplitMatrix, SplitFrontal] | None = None
+        self._may_split = True
 
     def forget(self) -> None:
         """The next matrix will be unlike the last."""
-        self._factors = None
+        self._factors, self._may_split = None, True
 
     def solve(self, matrix: Operator, right: Floats, tolerance: float) -> Floats:
         """Cut the residual by ``tolerance``. Raises ``LinAlgError`` if no solver can."""
         old, spent = self._factors, self._spent
         # Old factors pay until a solve costs more than the mean since they were made, their cost included.
         if old is not None and spent[-1] * len(spent) <= old.cost + sum(spent):
-            solution, iterations = gmres(matrix, right, old, self._scale, tolerance, int(old.cost) + 10)
+            limit = int(old.cost) + spent[0] + 9
+            solution, iterations = gmres(matrix, right, old, self._scale, tolerance, limit)
             if solution is not None:
                 spent.append(iterations)
                 return solution
         del old
-        for factors in self._fresh_factors(matrix.assembled()):
-            solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, _FRESH_ITERATIONS)
+        for factors, limit in self._candidates(matrix):
+            solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, limit)
             if solution is not None:
                 self._factors, self._spent = factors, [iterations]
                 return solution
@@ -135,9 +146,21 @@ class LinearSolver:
                 left = rights - matrix @ solutions
         raise np.linalg.LinAlgError("the tangent matrix is singular")
 
+    def _candidates(self, matrix: Operator) -> Iterator[tuple[Factors, int]]:
+        """Fresh factors, each with the iterations that it may take."""
+        self._factors = None
+        if self._may_split and (split := matrix.split()) is not None:
+            if self._split is None or self._split[0] is not split:
+                self._split = split, SplitFrontal(split)
+            self._split[1].factorise()
+            yield self._split[1], _SPLIT_ITERATIONS
+            self._may_split = False
+        for factors in self._fresh_factors(matrix.assembled()):
+            yield factors, _FRESH_ITERATIONS
+
     def _fresh_factors(self, matrix: BlockMatrix) -> Iterator[Factors]:
-        """The quick ones, and then the safe ones."""
-        self.forget()
+        """Of the whole matrix: the quick ones, and then the safe ones."""
+        self._factors = None
         if matrix is not self._matrix:
             self._matrix, self._analysed = matrix, {}
         for kind in (Frontal, SuperLU):

@@ -1,11 +1,14 @@
 """The displacement at points on a surface, and the terms that act at such points."""
 
+from itertools import product
+
 import numpy as np
 
-from hubshape.fem.kernels import sampling
+from hubshape.fem.kernels import sampling, split
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.harmonics import turns
 from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.split import SplitMatrix
 from hubshape.fem.solver.term import Term
 from hubshape.geometry.arrays import Floats, Ints
 
@@ -19,14 +22,20 @@ class Sampler:
     def __init__(self, space: Space, nodes: Ints, weights: Floats, angles: Floats) -> None:
         self.nodes, self.weights, self.angles = nodes, weights, angles
         harmonics, (distinct, lines) = space.harmonics, np.unique(angles, return_inverse=True)
-        vectors = turns(distinct) @ harmonics.vectors(distinct).swapaxes(1, 2)
+        vectors = turns(distinct).take(harmonics.modes[:, 0], axis=2) * harmonics.values(distinct)[:, None]
         self.arrays = sampling.Samples(
-            np.ascontiguousarray(nodes), np.ascontiguousarray(weights), lines, vectors, space.starts
+            np.ascontiguousarray(nodes),
+            np.ascontiguousarray(weights),
+            lines,
+            np.ascontiguousarray(vectors),
+            space.starts,
         )
 
     def read(self, unknowns: Floats, active: Floats | None = None) -> Floats:
         """The displacement in mm, at all points or where ``active`` is not 0."""
-        return sampling.read(self.arrays, unknowns, np.ones(len(self.nodes)) if active is None else active)
+        moved = np.zeros((len(self.nodes), 3))
+        sampling.read(self.arrays, unknowns, np.ones(len(moved)) if active is None else active, moved)
+        return moved
 
     def spread(self, pushes: Floats, forces: Floats) -> None:
         """Add to ``forces`` what the ``pushes`` (N) on the points do to the unknowns."""
@@ -64,8 +73,11 @@ class PointTerm(Term):
         return np.hstack([sampler.nodes for sampler in self.samplers])[self._active > 0]
 
     def add_stiffness(self, matrix: BlockMatrix) -> None:
-        for rows in self.samplers:
-            for columns in self.samplers:
-                sampling.add_stiffness(
-                    rows.arrays, columns.arrays, self._tangent, self._active, matrix.blocks
-                )
+        for rows, columns in product(self.samplers, repeat=2):
+            sampling.add_stiffness(rows.arrays, columns.arrays, self._tangent, self._active, matrix.blocks)
+
+    def add_split_stiffness(self, matrix: SplitMatrix) -> None:
+        for rows, columns in product(self.samplers, repeat=2):
+            split.add_points(
+                rows.arrays, columns.arrays, self._tangent, self._active, matrix.modes, matrix.arrays
+            )

@@ -6,10 +6,11 @@ import numpy as np
 
 from hubshape.fem.solver.blocks import BlockMatrix
 from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.split import SplitMatrix
 from hubshape.fem.solver.storage import Storage
 from hubshape.fem.solver.term import Term
 from hubshape.fem.solver.threads import together
-from hubshape.geometry.arrays import Floats
+from hubshape.geometry.arrays import Floats, Ints
 
 
 def summed(terms: Sequence[Term], size: int, add: Callable[[Term, Floats], None]) -> Floats:
@@ -34,7 +35,8 @@ class Tangent:
         self._space = space
         self._terms: Sequence[Term] = ()
         self._matrix: BlockMatrix | None = None
-        self._storage = Storage()
+        self._split: SplitMatrix | None = None
+        self._storage, self._split_storage = Storage(), Storage()
 
     def of(self, terms: Sequence[Term], exact: bool = False) -> "Tangent":
         """Linearise the last forces of these terms."""
@@ -47,7 +49,7 @@ class Tangent:
 
     def assembled(self) -> BlockMatrix:
         """It is the same object, refilled, until a contact slides out of its pattern and voids it."""
-        couplings = [rows for term in self._terms if (rows := term.couplings()) is not None]
+        couplings = self._couplings()
         if self._matrix is None or not all(map(self._matrix.holds, couplings)):
             self._matrix = BlockMatrix(self._space.sizes, couplings, self._storage)
         else:
@@ -55,3 +57,26 @@ class Tangent:
         for term in self._terms:
             term.add_stiffness(self._matrix)
         return self._matrix
+
+    def split(self) -> SplitMatrix | None:
+        """Like `assembled`, for each harmonic by itself. None if there is only one."""
+        if len(self._space.harmonics.grouped) == 1:
+            return None
+        couplings = self._couplings()
+        if self._split is None or not all(map(self._split.holds, couplings)):
+            self._split = SplitMatrix(self._space, couplings, self._split_storage)
+        else:
+            self._split.clear()
+        matrix, spare = self._split, self._split.spare()
+        together(
+            [
+                lambda: self._terms[0].add_split_stiffness(matrix),
+                lambda: [term.add_split_stiffness(spare) for term in self._terms[1:]],
+            ],
+            self._space.unknowns,
+        )
+        matrix.arrays.values[:] += spare.arrays.values
+        return matrix
+
+    def _couplings(self) -> list[Ints]:
+        return [rows for term in self._terms if (rows := term.couplings()) is not None]

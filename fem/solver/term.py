@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from hubshape.fem.solver.blocks import BlockMatrix
+from hubshape.fem.solver.split import SplitMatrix
 from hubshape.geometry.arrays import Floats, Ints
 
 
@@ -35,6 +36,9 @@ class Term(ABC):
 
     def add_stiffness(self, matrix: BlockMatrix) -> None:  # noqa: B027
         """Add the tangent to a matrix that has the `couplings`."""
+
+    def add_split_stiffness(self, matrix: SplitMatrix) -> None:  # noqa: B027
+        """Like `add_stiffness`, for each harmonic by itself."""
 
     def commit(self, unknowns: Floats) -> None:  # noqa: B027
         """Accept the last forces as those of a finished load step."""

@@ -10,6 +10,7 @@ from hubshape.fem.errors import SolverError
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.setup import stroke_from_volume
 from hubshape.fem.solver.harmonics import Harmonics
+from hubshape.fem.solver.newton import Solver
 from hubshape.geometry.errors import InputError
 from hubshape.postprocess.tracks import axial_mean
 from tests.fem.joints import ROUND, TOOL, joining_of, pinned
@@ -155,6 +156,20 @@ def test_the_path_of_a_similar_bore_saves_iterations_and_leaves_the_result(cylin
     # The solver's tolerance, 10⁻⁵ of Young's modulus.
     for state in (helped, misled):
         assert np.sqrt(np.mean((state.contact.pressure - cylinder.contact.pressure) ** 2)) < 2.1
+
+
+def test_a_bore_that_is_joined_again_along_a_guide_has_the_tight_tolerance_in_every_load_step(monkeypatch):
+    case, tolerances = pinned("A-cylinder", {"joining.stroke": 6.5}), []
+    joining = joining_of(case)
+    guide, step = joining.run_along({}, case.bore)[1], Solver._step
+
+    def noted(solver, *arguments):
+        tolerances.append(solver.tolerance)
+        return step(solver, *arguments)
+
+    monkeypatch.setattr(Solver, "_step", noted)
+    joining.join(case.bore, guide=guide)
+    assert max(tolerances) <= joining.resolution.tolerance * case.setup.shaft_material.youngs_modulus
 
 
 def test_a_result_does_not_depend_on_the_number_of_threads(monkeypatch):

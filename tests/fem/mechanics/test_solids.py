@@ -118,14 +118,27 @@ def test_a_yielded_body_turned_by_90_degrees_takes_its_stress_along(cells):
     np.testing.assert_allclose(turned_strain, strain, atol=1e-11)
 
 
+def assert_is_the_part_of_each_harmonic(space, blocks, whole):
+    waves = space.unknowns_of(np.tile(space.harmonics.modes[:, 1], (len(space.sizes), 1)))
+    firsts, found = np.cumulative_sum(blocks.sizes, include_initial=True), np.zeros_like(whole)
+    rows = np.repeat(np.arange(len(blocks.sizes)), np.diff(blocks.starts))
+    for row, column, place in zip(rows, blocks.columns, blocks.places, strict=True):
+        block = found[firsts[row] : firsts[row + 1], firsts[column] : firsts[column + 1]]
+        block.flat = blocks.values[place : place + block.size]
+    # It is summed in single precision.
+    np.testing.assert_allclose(found, whole * (waves[:, None] == waves), atol=1e-6 * np.abs(whole).max())
+
+
 def tangent_error(space, terms, unknowns):
-    """Of the tangent against central differences, in random directions. Its two forms must be the same."""
+    """Of the tangent against central differences, in random directions. Its three forms must be the same."""
     forces_of(terms, unknowns)
     tangent = Tangent(space).of(terms)
     steps = 1e-7 * np.random.default_rng(2).normal(size=(4, space.unknowns))
     products = np.array([tangent @ step for step in steps])
     assembled = steps @ tangent.assembled().tocsc().T
     assert np.linalg.norm(assembled - products) < 1e-12 * np.linalg.norm(products)
+    if (split := tangent.split()) is not None:
+        assert_is_the_part_of_each_harmonic(space, split.blocks, tangent.assembled().tocsc().toarray())
     differences = (
         np.array([forces_of(terms, unknowns + s) - forces_of(terms, unknowns - s) for s in steps]) / 2
     )

@@ -10,10 +10,12 @@ from hubshape.fem.mechanics.solids import PlasticSolid
 from hubshape.fem.mechanics.supports import Foundation, SurfacePoints, traction
 from hubshape.fem.solver import linear
 from hubshape.fem.solver.blocks import BlockMatrix
-from hubshape.fem.solver.frontal import Frontal
+from hubshape.fem.solver.frontal import Frontal, SplitFrontal
+from hubshape.fem.solver.harmonics import Harmonics
 from hubshape.fem.solver.linear import LinearSolver
 from hubshape.fem.solver.newton import Solver
 from hubshape.fem.solver.space import Space
+from hubshape.fem.solver.tangent import Tangent
 from hubshape.geometry.meshing.mesh import Span, mesh_blocks, with_midsides
 from hubshape.materials.material import FlowCurve, Material
 
@@ -40,12 +42,15 @@ class Given:
         self._matrix.blocks.values[:] = self.dense[entry_places(self._matrix.blocks)]
         return self._matrix
 
+    def split(self):
+        return None
 
-def bar(stresses, tolerance, order):
+
+def bar(stresses, tolerance, order, harmonics=None):
     """A cylinder whose foot cannot spread, with a load on top."""
     edges = {"bottom": ((0, 0), (1, 0)), "top": ((0, 1), (1, 1))}
     mesh = mesh_blocks((0, 0), [Span(5, 5)], [Span(12, 10)], edges)
-    space = Space([with_midsides(mesh) if order == 2 else mesh])
+    space = Space([with_midsides(mesh) if order == 2 else mesh], harmonics or Harmonics())
     part = space.parts[0]
     solid = PlasticSolid(
         space, part, Material(210_000, 0.3, 300, FlowCurve(np.array([0, 1.0]), np.array(stresses)))
@@ -79,6 +84,34 @@ def test_a_load_past_the_limit_is_an_error_and_leaves_the_last_equilibrium(order
         list(solver.follow("pull", load, [0, 200, 400]))
     # Steps were cut, so the solver got close to the limit of about 300 MPa.
     assert 280 < solver.terms[1].factor < 320
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_the_factors_of_each_harmonic_solve_a_body_of_revolution_at_once(monkeypatch, threads, cyclic):
+    monkeypatch.setattr("hubshape.fem.solver.frontal.thread_count", lambda: threads)
+    solver, _ = bar([300.0, 3300], 1e-8, 2, Harmonics(6, 4, cyclic))
+    solver.terms.append(Foundation(solver.space, solver.space.parts[0], "bottom", "hoop", 1e7))
+    solver.residual(solver.unknowns)
+    tangent = Tangent(solver.space).of(solver.terms)
+    factors, exact = (
+        SplitFrontal(tangent.split()),
+        np.random.default_rng(0).normal(size=solver.space.unknowns),
+    )
+    factors.factorise()
+    np.testing.assert_allclose(factors.solve(tangent @ exact), exact, atol=1e-3)
+
+
+def test_the_whole_matrix_takes_over_where_the_harmonics_alone_fail(monkeypatch):
+    def pulled():
+        solver, load = bar([300.0, 3300], 1e-6, 2, Harmonics(6, 3))
+        list(solver.follow("load", load, [0, 400, 420]))
+        return solver.unknowns
+
+    expected, tries = pulled(), []
+    monkeypatch.setattr(SplitFrontal, "solve", lambda self, right: tries.append(1) or right * np.nan)
+    np.testing.assert_allclose(pulled(), expected, atol=1e-7)
+    assert len(tries) == 1, "they are not tried again on the same load path"
 
 
 def chain(diagonal, skew=0.0):
