@@ -20,7 +20,7 @@ from benchmarks import calculix
 from benchmarks.calculix_timing import Profile, Usage, measure, run_hubshape
 from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.joining import Joining
-from hubshape.fem.solver.frontal import Frontal
+from hubshape.fem.solver.frontal import SplitFrontal
 from hubshape.fem.solver.tangent import Tangent
 from hubshape.fem.solver.threads import serial_blas
 from hubshape.formats.files import read_json, write_json
@@ -90,12 +90,12 @@ def floor() -> None:
         steps += 1
         if name == "press" and len(press.punch_forces) == joining.resolution.press_steps:
             solver, tangent = press.solver, Tangent(press.solver.space)
-            factors = Frontal(tangent.of(solver.terms).assembled())
+            factors = SplitFrontal(tangent.of(solver.terms).split())
             for _ in range(5):
                 with serial_blas():
                     started = time.perf_counter()
                     residual = solver.residual(solver.unknowns)
-                    tangent.of(solver.terms).assembled()
+                    tangent.of(solver.terms).split()
                     factors.factorise()
                     factors.solve(residual)
                 least = min(least, time.perf_counter() - started)
