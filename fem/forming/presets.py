@@ -117,6 +117,8 @@ ROUND = {
         release_steps=8,
     ),
 }
+_LOBED_EARLY = 6.0
+"""With the round joints' factor, a lobed bore's track can be 2 % off; with this one, 0.3 %."""
 # The tracks' strips are quarters of a half lobe, so the harmonics come in fours: no line straddles a strip.
 LOBED = {
     "draft": Resolution(
@@ -131,6 +133,7 @@ LOBED = {
         press_steps=26,
         release_steps=2,
         reach=3.0,
+        early_tolerance_factor=_LOBED_EARLY,
     ),
     "standard": Resolution(
         spacing=0.052,
@@ -144,6 +147,7 @@ LOBED = {
         press_steps=40,
         release_steps=3,
         reach=3.5,
+        early_tolerance_factor=_LOBED_EARLY,
     ),
     "fine": Resolution(
         spacing=0.038,
@@ -157,6 +161,7 @@ LOBED = {
         press_steps=56,
         release_steps=3,
         reach=4.0,
+        early_tolerance_factor=_LOBED_EARLY,
     ),
     "finer": Resolution(
         spacing=0.027,
@@ -169,6 +174,7 @@ LOBED = {
         harmonics=20,
         press_steps=80,
         reach=4.5,
+        early_tolerance_factor=_LOBED_EARLY,
     ),
 }
 """No case can name "finer": it only checks a bore that was shaped on "fine"."""

@@ -138,8 +138,15 @@ class Request:
         )
 
     def start(self) -> Floats:
-        """The allowed variables that are nearest to the usual joint, at a pressure that its hub bears."""
+        """The allowed variables that are nearest to the usual joint, at a pressure that its hub bears.
+
+        Lobes carry a torque by their form. So a lobed joint starts short and with little pressure, which is
+        both the lightest and the easiest to shape.
+        """
         sizing, values = self.sizing, _numbers(self.usual)
+        if self.usual.bore.lobes:
+            least = {key: ends[0] for key, ends in _BOUNDS["lobed"].items()}
+            values |= {LENGTH: least[LENGTH] * values[DIAMETER], PRESSURE: least[PRESSURE]}
         values[PRESSURE] = min(values[PRESSURE], 0.8 * bearable_pressure(self.usual.forming("design")))
         usual, limits = self.variables(values), sizing.limits
         found = minimize(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubshape.case.processes.form.freedom import STROKE, WEDGE
+from hubshape.case.processes.form.freedom import STROKE, WEDGE, bore_room
 from hubshape.case.resolved.case import Case
 from hubshape.formats.files import write_text
 from hubshape.geometry.errors import InputError
@@ -24,7 +24,10 @@ def warm_started(case: Case, other: Case, shaped: Design, contour: Path) -> Case
     scale, widening = sizes[0] / sizes[1], _clearance(case) / _clearance(other)
     added = (shaped.bore.contours(old.bore.z) - old.bore.radii) * widening
     stretched = [np.interp(new.bore.z / new.bore.length, old.bore.z / old.bore.length, row) for row in added]
-    bore = new.bore.with_radii(new.bore.radii + stretched)
+    radii = new.bore.radii + stretched
+    # A shaped bore often lies against its blank, and this one's blank may be wider.
+    lack = (bore_room(case.forming("design"), new.bore.z)[0] - radii).max()
+    bore = new.bore.with_radii(radii + max(lack, 0.0))
     values = {key: scale * value for key, value in shaped.values.items() if key == WEDGE}
     if STROKE in case.ranges:
         spare = _spare(case, new) + scale * (_spare(other, shaped) - _spare(other, old))

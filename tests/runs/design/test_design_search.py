@@ -96,6 +96,13 @@ def test_it_keeps_away_from_bores_that_cannot_be_shaped(asked, highest, breaks):
     assert 0.7 * highest < choice.joint.values["target.pressure"] <= highest
 
 
+def test_a_lobed_design_starts_short_and_with_little_pressure(asked):
+    request = asked({"bore.profile": "U-2"})
+    first = request.values(request.start())
+    assert first["hub.length"] / first["bore.diameter"] == pytest.approx(0.4, rel=1e-3)
+    assert first["target.pressure"] == pytest.approx(60, rel=1e-3)
+
+
 def test_a_lobed_bores_own_search_holds_the_hubs_stress(asked):
     lobed, shares = asked({"bore.profile": "U-2"}), {"neck": 0.9, "hub while joining": 0.98}
     case = lobed.case(lobed.values(lobed.start()))
