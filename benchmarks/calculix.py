@@ -3,6 +3,7 @@
 python -m benchmarks.calculix [CASE ...] [--threads 1] [--limit 7200] [--coarsen 1] [--increments N]
                               [--ours PRESET] [--reference PRESET] [--keep FOLDER] [--set section.key=value]
 
+hubshape takes the deck's own cells and load steps, unless --ours names a preset.
 It exits with 1 unless CalculiX finished and both agree.
 """
 
@@ -168,7 +169,9 @@ def compare(case: Case, settings: Settings, folder: Path, our_preset: str | None
     if theirs.mean_pressure is not None:
         write_json(record, {key: asdict(usage)})
     setup = replace(case.setup, preset=our_preset or case.setup.preset)
-    our_usage, ours = run_hubshape(setup, case.bore, folder, settings.threads)
+    # The deck's layers go through both parts, so every node gets every harmonic.
+    alike = None if our_preset else replace(resolution, reach=100.0)
+    our_usage, ours = run_hubshape(setup, case.bore, folder, settings.threads, mesh=alike)
     return Comparison(ours, our_usage, theirs, usage, stored)
 
 
@@ -236,7 +239,9 @@ def main() -> int:
     parser.add_argument("cases", nargs="*", default=["A-250", "A-4"])
     for name, default in asdict(Settings()).items():
         parser.add_argument(f"--{name}", type=type(default), default=default)
-    parser.add_argument("--ours", choices=list(presets.ROUND), help="another preset for hubshape alone")
+    parser.add_argument(
+        "--ours", choices=list(presets.ROUND), help="a preset for hubshape, in place of the deck's mesh"
+    )
     parser.add_argument("--reference", choices=list(presets.ROUND), help="a finer preset of hubshape's")
     parser.add_argument("--keep", type=Path, help="keeps CalculiX's runs, and uses them again")
     parser.add_argument("--set", action="append", default=[])
@@ -250,7 +255,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         try:
             for case in [load_case(name, parse_overrides(options.set)) for name in options.cases]:
-                print(f"\n{case.name}, {options.ours or case.setup.preset}, {settings}", flush=True)
+                ours = options.ours or "the same"
+                print(f"\n{case.name}, {case.setup.preset}, hubshape on {ours}, {settings}", flush=True)
                 comparison = compare(
                     case, settings, (options.keep or Path(scratch)) / case.name, options.ours
                 )

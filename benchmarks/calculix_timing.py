@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from hubshape.fem.forming.joining import Joining
+from hubshape.fem.forming.presets import Resolution
 from hubshape.fem.forming.setup import JoiningSetup
 from hubshape.fem.mechanics.contact import Contact
 from hubshape.fem.mechanics.solids import ElasticSolid, PlasticSolid, Solid
@@ -80,14 +81,20 @@ def measure(command: Sequence[str], folder: Path, log: Path, threads: int, limit
 
 
 def run_hubshape(
-    setup: JoiningSetup, bore: Bore, folder: Path, threads: int, whole: bool = True
+    setup: JoiningSetup,
+    bore: Bore,
+    folder: Path,
+    threads: int,
+    whole: bool = True,
+    mesh: Resolution | None = None,
 ) -> tuple[Usage, Profile]:
     """The profile of a joining, whose process first fills the caches, and the usage of that process.
 
     With ``whole``, the usage is that of another process, which does one joining and no more.
+    A ``mesh`` takes the place of the setup's preset.
     """
     job, log = folder.resolve() / "hubshape.pickle", folder / "hubshape.log"
-    job.write_bytes(pickle.dumps((setup, bore)))
+    job.write_bytes(pickle.dumps((setup, bore, mesh)))
     for task in ("profile", "once")[: 1 + whole]:
         answer = job.with_suffix(f".{task}")
         answer.unlink(missing_ok=True)
@@ -134,7 +141,9 @@ def _booked() -> Iterator[dict[str, float]]:
         seconds["other"] += time.process_time() - started
 
 
-def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Floats, dict[str, float]]:
+def profile(
+    setup: JoiningSetup, bore: Bore, mesh: Resolution | None = None
+) -> tuple[JoinedState, Floats, Floats, dict[str, float]]:
     marks = [(0.0, time.perf_counter(), time.process_time())]
 
     def mark(name: str, done: int, _: int) -> None:
@@ -144,7 +153,7 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Float
             marks.append((travel, time.perf_counter(), time.process_time()))
 
     with _booked() if thread_count() == 1 else nullcontext({}) as seconds:
-        joining = Joining(setup, bore)
+        joining = Joining(setup, bore, mesh)
         model = joining.join(bore, mark)
         state = model.result(time.perf_counter() - marks[0][1])
     marks.append((np.inf, time.perf_counter(), time.process_time()))
@@ -156,9 +165,11 @@ def profile(setup: JoiningSetup, bore: Bore) -> tuple[JoinedState, Floats, Float
 
 
 def _work(job: Path, task: str) -> None:
-    setup, bore = pickle.loads(job.read_bytes())
-    Joining(replace(setup, preset="draft") if task == "profile" else setup, bore).run(bore)
-    job.with_suffix(f".{task}").write_bytes(pickle.dumps(profile(setup, bore) if task == "profile" else None))
+    setup, bore, mesh = pickle.loads(job.read_bytes())
+    first = Joining(replace(setup, preset="draft"), bore) if task == "profile" else Joining(setup, bore, mesh)
+    first.run(bore)
+    found = profile(setup, bore, mesh) if task == "profile" else None
+    job.with_suffix(f".{task}").write_bytes(pickle.dumps(found))
 
 
 if __name__ == "__main__":

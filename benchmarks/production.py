@@ -5,7 +5,7 @@ python -m benchmarks.production RUN [stroke|force|paired|scrap ...] [--joints 64
 The joints are those of a tolerance study of the run's best bore, on its own mesh. Each is kept in the run's
 sub-folder ``confirmed``, so the benchmark resumes. For "scrap", the press stops by stroke, and the load is so
 near the nominal rating that some joints fail; that assesses the run. The exit status is 1 if a scatter is off
-by more than 25 %, or the scrap outside its interval.
+by more than 25 %, or the predicted scrap outside the 95 % interval of the one that is counted.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from hubshape.case.resolved.case import Case, load_case
 from hubshape.fem.errors import SolverError
 from hubshape.formats.files import read_json, write_json
 from hubshape.postprocess.fatigue.evaluation import static_capacity
+from hubshape.postprocess.sensitivity import share_interval
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.assessment.rating import static_factors
 from hubshape.runs.assessment.static import twist_new
@@ -109,9 +110,11 @@ def confirm_scrap(run: Path, joints: int) -> bool:
         kept(run / "confirmed" / f"carries-{number}.json", carries, case)
         for number, case in sample(load_case(run / BEST_CASE, keys), joints)
     ]
-    found = 1 - good.count(True) / joints
-    print(f"scrap: {found:.0%} of {joints} joinings; {good.count(None)} failed", flush=True)
-    return bool(lower <= found <= upper)
+    bad = joints - good.count(True)
+    lower, upper = share_interval(bad, joints)
+    counted = f"{bad / joints:.0%} ({lower:.0%} to {upper:.0%})"
+    print(f"scrap: {counted} of {joints} joinings; {good.count(None)} failed", flush=True)
+    return bool(lower <= predicted["scrap"] <= upper)
 
 
 if __name__ == "__main__":

@@ -29,8 +29,8 @@ _PUNCH_FACE = 20.0
 """Of the springs between the blank and the flat punch, as a multiple of Young's modulus over the diameter."""
 _FLOW_POINTS = 200
 """CalculiX holds no more."""
-_LEAST_STEPS = 72
-"""Of the press. In half as many, CalculiX diverges while a barrel fills."""
+_ROUND_STEPS, _LOBED_STEPS = 72, 96
+"""The fewest of the press. CalculiX diverges in 36 as a barrel fills, and in 72 as straight lobes do."""
 _LEAST_HARMONICS = 12
 """Two for each layer of cells. The faces of four layers miss a published bore by 10 µm."""
 _AXIS = "0.,0.,0.,0.,0.,1."
@@ -49,7 +49,8 @@ def deck_resolution(setup: JoiningSetup, bore: Bore) -> presets.Resolution:
     """The sections of the setup's preset, with as many layers and increments as CalculiX needs."""
     preset = (presets.LOBED if bore.lobes else presets.ROUND)[setup.preset]
     harmonics = max(preset.harmonics, _LEAST_HARMONICS if bore.lobes else 1)
-    return replace(preset, press_steps=max(preset.press_steps, _LEAST_STEPS), harmonics=harmonics)
+    steps = max(preset.press_steps, _LOBED_STEPS if bore.lobes else _ROUND_STEPS)
+    return replace(preset, press_steps=steps, harmonics=harmonics)
 
 
 def write_deck(

@@ -37,6 +37,8 @@ _BOUNDS = {
     "lobed": {LENGTH: (0.4, 1.3), OUTSIDE: (THIN_HUB, 2.6), PRESSURE: (60.0, 130.0)},
 }
 """Lengths over the diameter, and MPa. The rating of a thinner lobed hub is not to be trusted."""
+_EASY_LOBED = 0.4, 2.3, 60.0
+"""The same three. Lobes carry a torque by their form, so they need little length and pressure."""
 _WIDEST_BLANK = 0.92
 """Over the diameter. Like those bounds, it lies within what benchmarks/random_joints.py tries."""
 _THINNEST_HUB = 1.1
@@ -140,13 +142,12 @@ class Request:
     def start(self) -> Floats:
         """The allowed variables that are nearest to the usual joint, at a pressure that its hub bears.
 
-        Lobes carry a torque by their form. So a lobed joint starts short and with little pressure, which is
-        both the lightest and the easiest to shape.
+        A lobed joint starts from one that is easy to shape, since every later bore starts from its bore.
         """
         sizing, values = self.sizing, _numbers(self.usual)
         if self.usual.bore.lobes:
-            least = {key: ends[0] for key, ends in _BOUNDS["lobed"].items()}
-            values |= {LENGTH: least[LENGTH] * values[DIAMETER], PRESSURE: least[PRESSURE]}
+            length, outside, values[PRESSURE] = _EASY_LOBED
+            values |= {LENGTH: length * values[DIAMETER], OUTSIDE: outside * values[DIAMETER]}
         values[PRESSURE] = min(values[PRESSURE], 0.8 * bearable_pressure(self.usual.forming("design")))
         usual, limits = self.variables(values), sizing.limits
         found = minimize(

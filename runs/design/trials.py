@@ -52,7 +52,7 @@ class Trials:
         return self._folder / "_".join(f"{value:g}" for value in values.values())
 
     def load(self, values: Mapping[str, float]) -> Loaded:
-        """Shape the bore on the case's own mesh, from that of the nearest trial, and load it."""
+        """Shape the bore on the case's own mesh, from the nearest one that is shaped, and load it."""
         place, plain = self.place(values), self._request.case(values)
         case = plain
         place.mkdir(parents=True, exist_ok=True)
@@ -74,8 +74,8 @@ class Trials:
             return self._loaded(case.with_values(found.design.values), found.design, shaped, rated=False)
 
         loaded = _kept(place / "loaded.json", solve)
-        # One that has missed its target is still a far better start than a guess.
-        if loaded.utilisation:
+        # A bore that has missed its target would hand its dead end on.
+        if loaded.shaped:
             self._shaped.append((values, plain, self._design(place)))
         return loaded
 

@@ -96,10 +96,11 @@ def test_it_keeps_away_from_bores_that_cannot_be_shaped(asked, highest, breaks):
     assert 0.7 * highest < choice.joint.values["target.pressure"] <= highest
 
 
-def test_a_lobed_design_starts_short_and_with_little_pressure(asked):
+def test_a_lobed_design_starts_from_a_joint_that_is_easy_to_shape(asked):
     request = asked({"bore.profile": "U-2"})
     first = request.values(request.start())
     assert first["hub.length"] / first["bore.diameter"] == pytest.approx(0.4, rel=1e-3)
+    assert first["hub.outer_diameter"] > 2.2 * first["bore.diameter"]
     assert first["target.pressure"] == pytest.approx(60, rel=1e-3)
 
 
