@@ -9,9 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba import extending, types
+from numba.extending import models, overload, register_model
 
+intrinsic: Any = extending.intrinsic
+"""Its stubs do not know that callers leave out the first argument."""
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
 
 

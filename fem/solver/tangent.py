@@ -68,13 +68,12 @@ class Tangent:
         else:
             self._split.clear()
         matrix, spare = self._split, self._split.spare()
-        together(
-            [
-                lambda: self._terms[0].add_split_stiffness(matrix),
-                lambda: [term.add_split_stiffness(spare) for term in self._terms[1:]],
-            ],
-            self._space.unknowns,
-        )
+
+        def rest() -> None:
+            for term in self._terms[1:]:
+                term.add_split_stiffness(spare)
+
+        together([lambda: self._terms[0].add_split_stiffness(matrix), rest], self._space.unknowns)
         matrix.arrays.values[:] += spare.arrays.values
         return matrix
 
