@@ -16,8 +16,6 @@ from hubshape.fem.kernels.blocks import Blocks, add_block
 from hubshape.fem.kernels.compiled import inlined, kernel
 from hubshape.geometry.arrays import Floats, Ints
 
-_ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
-
 
 @inlined
 def _triple(array: Floats, first: int, step: int, stride: int) -> t.Vector:
@@ -160,13 +158,8 @@ def add_forces(
     """Add what the stress (MPa) does to the fields."""
     by_points = _by_points(shapes)
     for e in range(len(cells)):
-        stress = _weighted(quads.load(volumes, 4 * e, 1), _matrices(kirchhoff, e))
+        stress = t.weighted(quads.load(volumes, 4 * e, 1), _matrices(kirchhoff, e))
         _spread(by_points, cells, forces, e, t.times_transposed(_matrices(inverses, e), stress))
-
-
-@inlined
-def _weighted(weight: float, m: t.Matrix) -> t.Matrix:
-    return t.scaled(weight, m[0]), t.scaled(weight, m[1]), t.scaled(weight, m[2])
 
 
 @kernel
@@ -237,12 +230,16 @@ def add_change(
             _three_rows(moduli, first + 216, rate),
         )
         stress = (x[0] + mean, x[1], x[2]), (y[0], y[1] + mean, y[2]), (z[0], z[1], z[2] + mean)
-        _spread(by_points, cells, forces, e, t.times_transposed(inverse, _weighted(volume, stress)))
+        _spread(by_points, cells, forces, e, t.times_transposed(inverse, t.weighted(volume, stress)))
 
 
 @inlined
-def parametric_moduli(moduli: Floats, inverse: t.Matrix, volume: float, half: Floats, out: Floats) -> None:
-    """Fill ``out[3 m + i, 3 n + k]``: the moduli between component i by parameter m, and k by n."""
+def parametric_moduli(
+    every: Floats, inverses: Floats, volumes: Floats, p: int, half: Floats, out: Floats
+) -> None:
+    """Fill ``out[3 m + i, 3 n + k]``: at point p, between component i by parameter m, and k by n."""
+    moduli, inverse = every[(p >> 2) * (len(every) > 1), :, :, p & 3], t.load_matrix(inverses, p)
+    volume = volumes[p]
     for row in range(9):
         for k in range(3):
             spatial = moduli[row, 3 * k], moduli[row, 3 * k + 1], moduli[row, 3 * k + 2]
@@ -307,13 +304,7 @@ def add_stiffness(
                 np.dot(pulled[q], strain[q], trace[q])
             for q in range(4):
                 p = 4 * cell + q
-                parametric_moduli(
-                    moduli[cell * (len(moduli) > 1), :, :, q],
-                    t.load_matrix(inverses, p),
-                    volumes[p],
-                    half,
-                    local,
-                )
+                parametric_moduli(moduli, inverses, volumes, p, half, local)
                 np.dot(local, strain[q], product)
                 a0, a1, a2, a3 = volumetric[cell, q]
                 for m in range(3):

@@ -120,13 +120,7 @@ def add_cells(
                         on_lines[row, left + np.uint64(6) + k] = z * trace
             for q in range(4):
                 p = 4 * cell + q
-                parametric_moduli(
-                    moduli[cell * (len(moduli) > 1), :, :, q],
-                    t.load_matrix(inverses, p),
-                    volumes[p],
-                    half,
-                    local,
-                )
+                parametric_moduli(moduli, inverses, volumes, p, half, local)
                 for m in range(3):
                     for n in range(3):
                         row = places[4 * m + q, 4 * n + q]

@@ -38,6 +38,17 @@ def applied(m: Matrix, a: Vector) -> Vector:
 
 
 @inlined
+def rows_times(factors: Vector, m: Matrix) -> Matrix:
+    """Each row times its own factor."""
+    return scaled(factors[0], m[0]), scaled(factors[1], m[1]), scaled(factors[2], m[2])
+
+
+@inlined
+def weighted(s: float, m: Matrix) -> Matrix:
+    return rows_times((s, s, s), m)
+
+
+@inlined
 def transposed(m: Matrix) -> Matrix:
     return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
 
@@ -72,8 +83,7 @@ def inverse_transposed(m: Matrix) -> tuple[Matrix, float]:
 @inlined
 def spectral(values: Vector, axes: Matrix) -> Matrix:
     """Σ values[i] axes[i] ⊗ axes[i]."""
-    weighted = (scaled(values[0], axes[0]), scaled(values[1], axes[1]), scaled(values[2], axes[2]))
-    return times_transposed(transposed(weighted), transposed(axes))
+    return times_transposed(transposed(rows_times(values, axes)), transposed(axes))
 
 
 @inlined

@@ -79,11 +79,6 @@ def _history_strain(columns: t.Matrix, entry: int, enlarged: t.Vector) -> tuple[
     return diagonal, (shear[0] / enlarged[0], shear[1] / enlarged[1], shear[2] / enlarged[2])
 
 
-@inlined
-def _rows_times(factors: t.Vector, m: t.Matrix) -> t.Matrix:
-    return t.scaled(factors[0], m[0]), t.scaled(factors[1], m[1]), t.scaled(factors[2], m[2])
-
-
 @kernel
 def add_history_forces(
     over_cell: Singles,
@@ -111,7 +106,7 @@ def add_history_forces(
             axes, trial, (ratio, increment, flow_share) = load_return(returns, p)
             gradient, (_, shrunk, enlarged) = t.load_matrix(deformation, p), _stretches(trial)
             size = t.inverse_transposed(gradient)[1] ** (-1.0 / 3.0)
-            columns = t.times_transposed(t.transposed(gradient), _rows_times(t.scaled(size, shrunk), axes))
+            columns = t.times_transposed(t.transposed(gradient), t.rows_times(t.scaled(size, shrunk), axes))
             flow = t.scaled(1.0 / sqrt(t.dot(trial, trial)) if increment > 0.0 else 0.0, trial)
             turned, back = t.times_transposed(t.load_matrix(inverses, p), axes), t.transposed(axes)
             weight = 2.0 * shear_modulus * volumes[p]
@@ -173,8 +168,8 @@ def _fill_flow(matrix: Singles, gradient: t.Matrix, inverse: t.Matrix, returns: 
     (grown, shrunk, enlarged), elastic = _stretches(trial), _stretches(t.scaled(ratio, trial))
     pulled, jacobian = t.inverse_transposed(gradient)
     size, flow = jacobian ** (1.0 / 3.0), t.scaled(1.0 / sqrt(t.dot(trial, trial)), trial)
-    columns = t.times_transposed(t.transposed(gradient), _rows_times(t.scaled(1.0 / size, shrunk), axes))
-    home = t.times_transposed(t.transposed(pulled), _rows_times(t.scaled(size, elastic[0]), axes))
+    columns = t.times_transposed(t.transposed(gradient), t.rows_times(t.scaled(1.0 / size, shrunk), axes))
+    home = t.times_transposed(t.transposed(pulled), t.rows_times(t.scaled(size, elastic[0]), axes))
     turned, units = t.times_transposed(inverse, axes), t.transposed(axes)
     for entry in range(9 + HISTORY):
         a = b = (0.0, 0.0, 0.0)

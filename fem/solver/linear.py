@@ -122,7 +122,7 @@ class LinearSolver:
             if solution is not None:
                 spent.append(iterations)
                 return solution
-        del old
+        old = self._factors = None
         for factors, limit in self._candidates(matrix):
             solution, iterations = gmres(matrix, right, factors, self._scale, tolerance, limit)
             if solution is not None:
@@ -132,6 +132,7 @@ class LinearSolver:
 
     def solve_many(self, matrix: BlockMatrix, rights: Floats) -> Floats:
         """Solve for the columns of ``rights`` with fresh factors, which later solves keep using."""
+        self._factors = None
         for factors in self._fresh_factors(matrix):
             solutions, left = np.zeros_like(rights), rights
             for _ in range(_REFINEMENTS):
@@ -148,7 +149,6 @@ class LinearSolver:
 
     def _candidates(self, matrix: Operator) -> Iterator[tuple[Factors, int]]:
         """Fresh factors, each with the iterations that it may take."""
-        self._factors = None
         if self._may_split and (split := matrix.split()) is not None:
             if self._split is None or self._split[0] is not split:
                 self._split = split, SplitFrontal(split)
@@ -160,7 +160,6 @@ class LinearSolver:
 
     def _fresh_factors(self, matrix: BlockMatrix) -> Iterator[Factors]:
         """Of the whole matrix: the quick ones, and then the safe ones."""
-        self._factors = None
         if matrix is not self._matrix:
             self._matrix, self._analysed = matrix, {}
         for kind in (Frontal, SuperLU):

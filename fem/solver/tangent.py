@@ -1,6 +1,8 @@
 """The tangent of a model: a product that is cheap, and a matrix for when it must be factorised."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from hubshape.fem.solver.storage import Storage
 from hubshape.fem.solver.term import Term
 from hubshape.fem.solver.threads import together
 from hubshape.geometry.arrays import Floats, Ints
+
+Matrix = TypeVar("Matrix", BlockMatrix, SplitMatrix)
 
 
 def summed(terms: Sequence[Term], size: int, add: Callable[[Term, Floats], None]) -> Floats:
@@ -49,11 +53,9 @@ class Tangent:
 
     def assembled(self) -> BlockMatrix:
         """It is the same object, refilled, until a contact slides out of its pattern and voids it."""
-        couplings = self._couplings()
-        if self._matrix is None or not all(map(self._matrix.holds, couplings)):
-            self._matrix = BlockMatrix(self._space.sizes, couplings, self._storage)
-        else:
-            self._matrix.clear()
+        self._matrix = self._emptied(
+            self._matrix, partial(BlockMatrix, self._space.sizes, storage=self._storage)
+        )
         for term in self._terms:
             term.add_stiffness(self._matrix)
         return self._matrix
@@ -62,11 +64,9 @@ class Tangent:
         """Like `assembled`, for each harmonic by itself. None if there is only one."""
         if len(self._space.harmonics.grouped) == 1:
             return None
-        couplings = self._couplings()
-        if self._split is None or not all(map(self._split.holds, couplings)):
-            self._split = SplitMatrix(self._space, couplings, self._split_storage)
-        else:
-            self._split.clear()
+        self._split = self._emptied(
+            self._split, partial(SplitMatrix, self._space, storage=self._split_storage)
+        )
         matrix, spare = self._split, self._split.spare()
 
         def rest() -> None:
@@ -77,5 +77,10 @@ class Tangent:
         matrix.arrays.values[:] += spare.arrays.values
         return matrix
 
-    def _couplings(self) -> list[Ints]:
-        return [rows for term in self._terms if (rows := term.couplings()) is not None]
+    def _emptied(self, last: Matrix | None, make: Callable[[list[Ints]], Matrix]) -> Matrix:
+        """The ``last`` matrix if it holds the terms' couplings, else a new one."""
+        couplings = [rows for term in self._terms if (rows := term.couplings()) is not None]
+        if last is None or not all(map(last.holds, couplings)):
+            return make(couplings)
+        last.clear()
+        return last
