@@ -49,13 +49,14 @@ class Joining:
         harmonics: Harmonics | None = None,
     ) -> None:
         self.setup, self._length = setup, reference.length
+        self.diameter = d = setup.blank_diameter / BLANK_SHARE
         mesh = resolution or (presets.LOBED if reference.lobes else presets.ROUND)[setup.preset]
         if resolution is None:
             mesh = mesh.for_surface() if len(reference.radii) > 3 else mesh
+            mesh = mesh.for_short_lobes(reference.length, d) if reference.lobes else mesh
             mesh = mesh.for_stroke(setup.stroke, setup.blank_diameter)
         self.resolution = mesh = mesh.for_service() if setup.for_service else mesh
         self.harmonics = harmonics or Harmonics(reference.lobes, mesh.harmonics if reference.lobes else 1)
-        self.diameter = d = setup.blank_diameter / BLANK_SHARE
         cells = blank_of(setup, self._length).top / (mesh.spacing * d) * 2 / (mesh.skin + mesh.core)
         check_memory(cells * len(self.harmonics.angles) ** 2)
         self.shaft = shaft_body(setup, self._length, self.harmonics.lobes, mesh)

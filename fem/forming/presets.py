@@ -10,6 +10,8 @@ SLIP_ZONE = 0.09
 """From z = 0, as a share of the diameter. Beyond it the cells grow slowly."""
 _USUAL_STROKE = 0.352
 """The longest that the presets' numbers of load steps serve, as a share of the blank's diameter."""
+_USUAL_LENGTH = 0.65
+"""The shortest lobed hub that the presets' cells serve, as a share of the diameter."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,15 @@ class Resolution:
         """
         longer = max(1.0, stroke / (_USUAL_STROKE * blank_diameter))
         return replace(self, press_steps=round(self.press_steps * longer))
+
+    def for_short_lobes(self, length: float, diameter: float) -> "Resolution":
+        """With as many cells along a short hub as along a usual one, unless those at the edges are longer.
+
+        Longer cells hardly feel a wave in a lobe's tip. A search would then corrugate the bore, and the
+        finer meshes would have to undo that.
+        """
+        share = min(1.0, max(length / (_USUAL_LENGTH * diameter), self.hub_corner / self.hub_spacing))
+        return replace(self, spacing=share * self.spacing, hub_spacing=share * self.hub_spacing)
 
     def travels(self, stroke: float) -> Floats:
         """The punch's travel at each load step, from 0 to ``stroke`` (mm)."""

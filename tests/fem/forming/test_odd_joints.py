@@ -12,7 +12,7 @@ from hubshape.case.resolved.case import load_case
 from hubshape.fem.forming.diagnosis import explain_failure
 from hubshape.fem.forming.joining import Joining
 from hubshape.fem.forming.meshes import hub_ring, shaft_body
-from hubshape.fem.forming.presets import ROUND
+from hubshape.fem.forming.presets import LOBED, ROUND
 from hubshape.materials.material import FlowCurve
 
 FAILURE = "no equilibrium in the step 'press', at 52% of it"
@@ -33,6 +33,16 @@ def test_the_meshes_of_any_proportions_have_no_cell_inside_out(length, below, ab
     for mesh in (shaft_body(setup, length, 0, resolution).mesh, hub_ring(setup, length, resolution)):
         r, z = np.moveaxis(mesh.points[mesh.cells[:, :4]], -1, 0)
         assert (r * np.roll(z, -1, axis=1) - z * np.roll(r, -1, axis=1)).sum(axis=1).min() > 0
+
+
+@pytest.mark.parametrize("preset", LOBED)
+def test_a_short_lobed_hub_has_as_many_cells_as_a_usual_one(preset):
+    mesh = LOBED[preset]
+    assert mesh.for_short_lobes(17.6, 25) == mesh
+    short, shorter, disc = (mesh.for_short_lobes(length, 25) for length in (15, 12, 1))
+    assert 15 / short.hub_spacing == pytest.approx(12 / shorter.hub_spacing)
+    assert 15 / short.spacing == pytest.approx(12 / shorter.spacing)
+    assert disc.hub_spacing == pytest.approx(mesh.hub_corner)
 
 
 def test_a_very_short_hub_is_joined_and_stays_loose():
