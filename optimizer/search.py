@@ -18,6 +18,7 @@ from hubshape.optimizer.response import NoReplay, Response
 from hubshape.optimizer.space import Point, SearchSpace
 from hubshape.optimizer.step import TrialStep
 from hubshape.optimizer.targets import HUB_STRESS, MEAN_TOLERANCE
+from hubshape.optimizer.variables import Design
 
 
 class Ending(NamedTuple):
@@ -43,12 +44,25 @@ class Search:
     response: Response
     last: int
     is_rough: bool = False
-    """Whether to stop as soon as the target is met. That too only cuts the sequence short."""
+    """Whether to leave the run's own mesh as soon as the target is met there."""
 
     def run(self, given: Solve) -> Ending:
         """From the ``given`` design or the space's guess."""
-        ladder, here = self.ladder, self._start(given)
-        radius = self.response.first_radius(None)
+        return self._climb(self._start(given), self.response.first_radius(None))
+
+    def confirm(self, design: Design) -> Ending:
+        """For a design that should meet the target on the mesh ``last``. Coarser ones would undo that."""
+        try:
+            solve = self.ladder.solved(self.last, design)
+        except SolverError as error:
+            return Ending("stalled", self.ladder.solved(self.ladder.own, design), str(error))
+        if self.space.target.is_met(solve.tracks):
+            return Ending("converged", solve)
+        return self._climb(self.space.point(solve), self.response.first_radius(self.space.first_step))
+
+    def _climb(self, here: Point, radius: float) -> Ending:
+        """From the mesh of that point to the last, beginning with this trust radius."""
+        ladder = self.ladder
         while True:
             is_cheap = here.solve.level <= ladder.own and self.response.is_measured
             here = self._with_keys(here, free=is_cheap)
@@ -69,7 +83,7 @@ class Search:
         level, growing, errors = here.solve.level, True, [here.error]
         goal = self._goal(here) * self._space.precision
         while self._shortfall(here) > goal and self._is_worth_a_step(here, errors):
-            if self.is_rough and self._space.target.is_met(here.solve.tracks):
+            if self.is_rough and level == self.ladder.own and self._is_roughly_met(here):
                 break
             if not self.ladder.has_room(level):
                 return here, radius, True
@@ -91,6 +105,10 @@ class Search:
                 is_slow = self._lack(here, goal) > rule.REPLAY_COST * (before.error - here.error)
                 self.response.update(before, trial, ratio, is_slow)
         return here, radius, False
+
+    def _is_roughly_met(self, point: Point) -> bool:
+        """With no peak that would end the search."""
+        return self._space.target.is_met(point.solve.tracks) and self._shortfall(point) <= rule.HOPELESS
 
     def _is_worth_a_step(self, here: Point, errors: list[float]) -> bool:
         """After steps on this mesh that have left these ``errors``. The budget limits the cheaper meshes."""

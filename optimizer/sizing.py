@@ -22,8 +22,9 @@ _NOISE = 0.008
 """Of a utilisation, since each bore meets its target only within a tolerance."""
 _MASS_COST = 0.05
 """Beside an overload, which counts first."""
-_MOVE_COST = 0.03
-"""Beside the mass. It keeps a feature that neither weighs nor helps where it is."""
+_MOVE_COST = 0.05
+"""Of crossing a feature's whole span, beside the mass. Other proportions need another bore, and a move that
+gains less would only follow the scatter of the trials."""
 _RETREAT = 0.2
 """Of the difficulty, from a trial that missed its target where none has met it."""
 _ACTIVE = 2e-3
@@ -64,6 +65,13 @@ class Sizing:
     """For each mode, the assumed rates of its utilisation over the features."""
     difficulty: Floats
     """The rates, over the features, of how hard it is to shape the bore."""
+    spans: Floats
+    """Of the features, between their usual bounds."""
+
+    @property
+    def can_scale(self) -> bool:
+        """Whether the size can change while the proportions stay."""
+        return bool(np.linalg.matrix_rank(self.rates) > np.linalg.matrix_rank(self.rates[1:]))
 
     def features(self, variables: Floats) -> Floats:
         return self.offset + self.rates @ variables
@@ -102,7 +110,7 @@ class Sizing:
         # Two further unknowns are by how much the limits of the modes, and the soft ones, are passed.
         def cost(unknowns: Floats) -> float:
             variables, (overload, past) = unknowns[:-2], unknowns[-2:]
-            moved = self.rates @ (variables - centre)
+            moved = self.rates @ (variables - centre) / self.spans
             weight = bool(models) * self.mass(self.features(variables)) + _MOVE_COST * moved @ moved
             return float(_MASS_COST * weight + overload + 4 * past)
 

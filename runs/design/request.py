@@ -48,7 +48,7 @@ _EXPONENTS = {
     "hub": (-2.5, -0.5, -1.0, 0.1, 0.0),
     "neck": (-3.0, 0.0, 0.0, 0.0, -2.0),
     "slip": (-3.0, -1.0, 0.0, -1.0, 0.0),
-    "yield": (-3.0, -0.5, -0.1, -0.1, 0.0),
+    "yield": (-3.0, -0.5, -0.1, 0.0, 0.0),
     "hub under load": (-0.5, -0.1, -0.8, 0.5, 0.0),
     IN_PRESS: (0.0, 0.0, -0.8, 0.5, 0.0),
 }
@@ -137,6 +137,7 @@ class Request:
             lambda features: math.log(self.mass(features)) + _PRESSURE_COST * features[3],
             exponents,
             np.pad(_DIFFICULTY, others),
+            np.ptp(np.log([{**self.bounds, **self._usual_bounds()}[name] for name in names]), axis=1),
         )
 
     def start(self) -> Floats:
@@ -161,6 +162,19 @@ class Request:
             raise InputError(f"no joint lies within {DESIGN_VARY} and the given keys, because of {names}")
         return np.asarray(found)
 
+    def _bore_ends(self) -> tuple[float, float]:
+        """Its least and greatest diameter, over the nominal one."""
+        shares = 2 * self.usual.bore.radii / _numbers(self.usual)[DIAMETER]
+        return shares.min(), shares.max()
+
+    def _usual_bounds(self) -> dict[str, tuple[float, float]]:
+        """Of the features of the `MAIN_KEYS`."""
+        diameter, widest = _numbers(self.usual)[DIAMETER], min(_WIDEST_BLANK, 0.95 * self._bore_ends()[0])
+        return _BOUNDS["lobed" if self.usual.bore.lobes else "round"] | {
+            DIAMETER: (diameter / 2, 2 * diameter),
+            BLANK: (0.95 * widest, widest),
+        }
+
     def _limits(self, offset: Floats, rates: Floats) -> Iterator[tuple[Floats, float, str]]:
         """Each as a row, its greatest product with the variables, and a name."""
 
@@ -174,13 +188,7 @@ class Request:
                     f"the {name} bound of {key} ({end:.4g}{unit})",
                 )
 
-        bore, diameter = self.usual.bore, _numbers(self.usual)[DIAMETER]
-        least, greatest = 2 * bore.radii.min() / diameter, 2 * bore.radii.max() / diameter
-        widest = min(_WIDEST_BLANK, 0.95 * least)
-        defaults = _BOUNDS["lobed" if bore.lobes else "round"] | {
-            DIAMETER: (diameter / 2, 2 * diameter),
-            BLANK: (0.95 * widest, widest),
-        }
+        (least, greatest), defaults = self._bore_ends(), self._usual_bounds()
         for key, unit_row in zip(self.keys, np.eye(len(self.keys)), strict=True):
             if key in self.bounds:
                 yield from between(key, unit_row, 0.0, self.bounds[key], "")

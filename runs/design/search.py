@@ -55,23 +55,19 @@ class DesignSearch:
         for variables in self._first():
             self._try(variables)
         while True:
-            proposal = self._proposal()
-            same = self._same_as(proposal.variables)
-            is_spent = len(self._tried) >= _MOST_TRIALS
-            index = self._best() if is_spent else len(self._tried) - 1 if same is None else same
-            if same is None and not (is_spent or self._is_close(self._tried[index], proposal)):
+            proposal, is_spent = self._proposal(), len(self._tried) >= _MOST_TRIALS
+            index = self._best() if is_spent else self._stand_in(proposal)
+            if index is None:
                 self._try(proposal.variables)
-            elif not (self._is_compared or is_spent) and self._tried[index].loaded.shaped:
-                # That costs a tenth of a verification, and shows by how much the trials are to aim off.
-                self._is_compared = True
-                self._compare(self._tried[index], self._trials.load_finer(self._tried[index].values))
-            elif self._tried[index].verified is None and self._tried[index].loaded.utilisation:
-                if self._is_wanted(self._verify(index)) or len(self._verified()) >= _MOST_VERIFIED:
-                    return self._choice(self._proposal())
-            elif same is None and not is_spent:
-                self._try(proposal.variables)
-            else:
+                continue
+            joint = self._tried[index]
+            if joint.verified or not joint.loaded.utilisation:
                 return self._choice(proposal)
+            if joint.loaded.shaped and not (self._is_compared or is_spent or self._request.sizing.can_scale):
+                # That costs a tenth of a verification, and shows by how much the trials are to aim off.
+                self._compare(joint, self._trials.load_finer(joint.values))
+            elif self._is_wanted(self._finish(index)) or len(self._verified()) >= _MOST_VERIFIED:
+                return self._choice(self._proposal())
 
     def _first(self) -> Iterator[Floats]:
         request, start = self._request, self._request.start()
@@ -85,13 +81,20 @@ class DesignSearch:
         request, values = self._request, self._request.values(variables)
         shown = ", ".join(f"{key} = {value:g}" for key, value in values.items())
         self._observer.note(f"joint {len(self._tried) + 1}: {shown}")
-        loaded, mass = (
-            self._trials.load(values),
-            request.mass(request.sizing.features(request.variables(values))),
-        )
+        loaded, mass = self._trials.load(values), self._mass(request.variables(values))
         self._tried.append(TriedJoint(values=values, mass=mass, loaded=loaded))
         outcome = loaded.failure or f"{loaded.mode} at {loaded.utilisation[loaded.mode]:.0%} of its limit"
         self._observer.note(f"joint {len(self._tried)}: {mass:.3g} kg; {outcome}")
+
+    def _finish(self, index: int) -> Loaded:
+        """Verify a joint. If only its safety is off, then the similar joint of the right size."""
+        found = self._verify(index)
+        if found.shaped and not (self._is_wanted(found) or found.yields_in_press):
+            variables = self._resized(self._tried[index])
+            if variables is not None and self._same_as(variables) is None:
+                self._try(variables)
+                return self._verify(len(self._tried) - 1) if self._tried[-1].loaded.shaped else found
+        return found
 
     def _verify(self, index: int) -> Loaded:
         joint = self._tried[index]
@@ -102,22 +105,19 @@ class DesignSearch:
         return found
 
     def _compare(self, joint: TriedJoint, finer: Loaded) -> None:
-        own = joint.loaded.utilisation
+        own, self._is_compared = joint.loaded.utilisation, True
         self._shifts |= {
             mode: math.log(share / own[mode])
             for mode, share in finer.utilisation.items()
             if own.get(mode) and share
         }
 
+    def _sample(self, joint: TriedJoint) -> RatedJoint:
+        shaped = (joint.verified or joint.loaded).shaped
+        return RatedJoint(self._request.variables(joint.values), self._logarithms(joint), shaped)
+
     def _samples(self) -> list[RatedJoint]:
-        return [
-            RatedJoint(
-                self._request.variables(joint.values),
-                self._logarithms(joint),
-                (joint.verified or joint.loaded).shaped,
-            )
-            for joint in self._tried
-        ]
+        return list(map(self._sample, self._tried))
 
     def _proposal(self) -> Proposal:
         radius = _LAST_RADIUS if self._is_compared else _RADIUS
@@ -138,9 +138,24 @@ class DesignSearch:
         shares = self._request.sized(joint.loaded.utilisation)
         return {mode: math.log(share) for mode, share in shares.items()}
 
-    def _is_close(self, joint: TriedJoint, proposal: Proposal) -> bool:
-        least = self._request.mass(self._request.sizing.features(proposal.variables))
-        return joint.loaded.shaped and abs(self._worst(joint)) < _CLOSE and joint.mass < (1 + _CLOSE) * least
+    def _resized(self, joint: TriedJoint) -> Floats | None:
+        """The variables with the proportions of a shaped joint that just hold, if the bounds allow any."""
+        found = self._request.sizing.propose([self._sample(joint)], self._shifts, 0.0)
+        return found.variables if abs(found.worst) < _CLOSE else None
+
+    def _stand_in(self, proposal: Proposal) -> int | None:
+        """The index of the trial that is the proposed joint, or that is about as light at its right size."""
+        if (same := self._same_as(proposal.variables)) is not None:
+            return same
+        heaviest = (1 + _CLOSE) * self._mass(proposal.variables)
+        for index, joint in reversed(list(enumerate(self._tried))):
+            resized = self._resized(joint) if joint.loaded.shaped and not joint.verified else None
+            if resized is not None and self._mass(resized) < heaviest:
+                return index
+        return None
+
+    def _mass(self, variables: Floats) -> float:
+        return self._request.mass(self._request.sizing.features(variables))
 
     def _is_wanted(self, found: Loaded) -> bool:
         return found.shaped and self._holds(found) and found.safety <= SURPLUS * self._request.safety

@@ -3,23 +3,23 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hubshape.case.observer import Observer
 from hubshape.case.resolved.case import Case, load_case
-from hubshape.case.resolved.search_space import search_space
 from hubshape.fem.errors import SolverError
 from hubshape.fem.memory import tells_of_shortage
 from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
-from hubshape.optimizer.constants import HOPELESS
-from hubshape.optimizer.ladder import Solve
 from hubshape.optimizer.variables import Design
+from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.assessment.rating import static_factors
 from hubshape.runs.design.request import Request, hub_limit
+from hubshape.runs.design.shaping import route_of, shape_trial
 from hubshape.runs.design.warm_start import warm_started
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.jobs.meshes import FINER
@@ -27,6 +27,7 @@ from hubshape.runs.jobs.optimisation import Optimisation
 from hubshape.runs.store.archive import load_archive, save_archive
 from hubshape.runs.store.design_records import HUB_MARGIN, IN_PRESS, Loaded
 from hubshape.runs.store.folder import BEST_CASE, open_folder
+from hubshape.runs.store.snapshot import take_snapshot
 
 _SHAPED = "shaped.npz"
 
@@ -37,6 +38,19 @@ class ShapedBore:
 
     bore: Bore
     values: Floats
+    is_near: bool = False
+    is_similar: bool = False
+    """Both as in `TrialBore`."""
+
+
+class _Origin(NamedTuple):
+    """A shaped joint, from whose bore others start. Its ``case`` is that without a warm start."""
+
+    proportions: Floats
+    case: Case
+    design: Design
+    verified: Tracks | None = None
+    """On the case's own mesh, if the bore meets its target on the finest."""
 
 
 class Trials:
@@ -45,7 +59,7 @@ class Trials:
     def __init__(self, request: Request, folder: Path, times: float, observer: Observer) -> None:
         self._request, self._folder, self._times, self._observer = request, folder, times, observer
         self._cases: dict[Path, Case] = {}
-        self._shaped: list[tuple[Mapping[str, float], Case, Design]] = []
+        self._origins: dict[Path, _Origin] = {}
 
     def place(self, values: Mapping[str, float]) -> Path:
         """The run folder of the joint with these values."""
@@ -53,30 +67,29 @@ class Trials:
 
     def load(self, values: Mapping[str, float]) -> Loaded:
         """Shape the bore on the case's own mesh, from the nearest one that is shaped, and load it."""
-        place, plain = self.place(values), self._request.case(values)
-        case = plain
+        place, plain, here = self.place(values), self._request.case(values), self._proportions(values)
         place.mkdir(parents=True, exist_ok=True)
-        if self._shaped:
-            here = self._proportions(values)
-            _, other, shaped = min(
-                self._shaped, key=lambda each: np.abs(self._proportions(each[0]) - here).sum()
-            )
-            case = warm_started(plain, other, shaped, place / "start.csv")
-        self._cases[place] = case
+        origin = min(
+            self._origins.values(), key=lambda each: np.abs(each.proportions - here).sum(), default=None
+        )
+        case = self._cases[place] = (
+            warm_started(plain, origin.case, origin.design, place / "start.csv") if origin else plain
+        )
 
         def solve() -> Loaded:
             with open_folder(place, case, "optimize", self._observer):
-                found, shaped = _shape(Optimisation(place, case, self._observer))
-            save_archive(
-                place / _SHAPED,
-                ShapedBore(found.design.bore, np.array([found.design.values[key] for key in case.ranges])),
-            )
-            return self._loaded(case.with_values(found.design.values), found.design, shaped, rated=False)
+                found = shape_trial(
+                    Optimisation(place, case, self._observer), bool(origin), origin and origin.verified
+                )
+            bore, varied = found.design
+            ordered = np.array([varied[key] for key in case.ranges])
+            save_archive(place / _SHAPED, ShapedBore(bore, ordered, found.is_near, found.is_similar))
+            return self._loaded(case.with_values(varied), found.design, found.is_shaped, rated=False)
 
         loaded = _kept(place / "loaded.json", solve)
-        # A bore that has missed its target would hand its dead end on.
-        if loaded.shaped:
-            self._shaped.append((values, plain, self._design(place)))
+        # A bore that is far from its target would hand its dead end on.
+        if loaded.shaped or (not loaded.failure and load_archive(place / _SHAPED, ShapedBore).is_near):
+            self._origins[place] = _Origin(here, plain, self._design(place))
         return loaded
 
     def load_finer(self, values: Mapping[str, float]) -> Loaded:
@@ -97,11 +110,18 @@ class Trials:
 
         def solve() -> Loaded:
             case = self._cases[place]
-            met = run_optimization(case, place, self._observer, report=False).search.status == "converged"
+            route = route_of(case, load_archive(place / _SHAPED, ShapedBore).is_similar)
+            met = run_optimization(case, place, self._observer, False, route).search.status == "converged"
             best = load_case(place / BEST_CASE)
             return self._loaded(self._finer(best), Design(best.bore), met, rated=True)
 
-        return _kept(place / "verified.json", solve)
+        found, origin = _kept(place / "verified.json", solve), self._origins.pop(place, None)
+        if found.shaped and origin:
+            run = take_snapshot(place)
+            assert run.best and run.search
+            design = Design(run.best.iterate.bore, run.search.varied)
+            self._origins[place] = origin._replace(design=design, verified=run.best.iterate.tracks)
+        return found
 
     def _design(self, place: Path) -> Design:
         stored = load_archive(place / _SHAPED, ShapedBore)
@@ -143,21 +163,6 @@ class Trials:
 
     def _proportions(self, values: Mapping[str, float]) -> Floats:
         return self._request.sizing.features(self._request.variables(values))[1:]
-
-
-def _shape(run: Optimisation) -> tuple[Solve, bool]:
-    """A trial's bore on the run's own mesh, and whether the finer ones are likely to meet its target.
-
-    The last steps of a lobed bore take half of its time, and hardly change what it carries. So they are left
-    to the verification. A round bore needs them, since its slip torque follows its mean pressure.
-    """
-    space, ladder = search_space(run.case), run.ladder()
-    run.observer.planned(ladder.budget)
-    given = run.first_solve(space, ladder)
-    if run.case.bore.lobes:
-        return (found := run.trial_search(space, ladder, given)), space.is_shaped(found)
-    found = run.search(space, ladder, given, ladder.own).solve
-    return found, space.is_shaped(found, HOPELESS)
 
 
 def _kept(path: Path, solve: Callable[[], Loaded]) -> Loaded:

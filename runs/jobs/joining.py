@@ -1,5 +1,6 @@
 """The two jobs that fill a run folder: one joining, and the optimisation."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,6 +34,9 @@ from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.store.summary import state_summary
 from hubshape.runs.store.verdict import own_verdict
 
+Route = Callable[[Optimisation, SearchSpace, Ladder, Solve], Ending]
+"""From the solve of the given bore up to the finest mesh."""
+
 
 @reads_earlier("simulate")
 def run_simulation(case: Case, out: Path | None, observer: Observer, report: bool = True) -> SimulationResult:
@@ -54,15 +58,18 @@ def run_simulation(case: Case, out: Path | None, observer: Observer, report: boo
 
 @reads_earlier("optimize")
 def run_optimization(
-    case: Case, out: Path | None, observer: Observer, report: bool = True
+    case: Case, out: Path | None, observer: Observer, report: bool = True, route: Route | None = None
 ) -> OptimizationResult:
-    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them."""
+    """Shape the bore. On a folder that holds simulations of this case, the run goes on from them.
+
+    A ``route`` takes the place of the plain search.
+    """
     require_free_preload(case)
     space = search_space(case) if case.searches else None
     with open_folder(out or default_folder(case, "optimize", observer), case, "optimize", observer) as folder:
         run = Optimisation(folder, case, observer)
         ladder = run.ladder()
-        ending, preloads = _search(run, ladder, space) if space else (_published_loop(run, ladder), [])
+        ending, preloads = _search(run, ladder, space, route) if space else (_published_loop(run, ladder), [])
         result, ending = _on_own_mesh(ladder, ending, case)
         run.simulations.set_aside_unused()
         best, found = run.own.iterate(result.tracks), case.with_values(result.design.values)
@@ -104,9 +111,13 @@ def finish_search(
     )
 
 
-def _search(run: Optimisation, ladder: Ladder, space: SearchSpace) -> tuple[Ending, list[TriedPreload]]:
+def _search(
+    run: Optimisation, ladder: Ladder, space: SearchSpace, route: Route | None
+) -> tuple[Ending, list[TriedPreload]]:
     run.observer.planned(ladder.budget)
     given = run.first_solve(space, ladder)
+    if route:
+        return route(run, space, ladder, given), []
     if run.case.settings.optimizer.robust:
         return RobustSearch(run, ladder, space).run(given)
     return run.search(space, ladder, given, ladder.finest), []

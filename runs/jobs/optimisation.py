@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -81,19 +82,28 @@ class Optimisation:
             except SolverError:
                 raise error from None
 
+    @contextmanager
+    def searching(
+        self, space: SearchSpace, ladder: Ladder, last: int, is_rough: bool = False
+    ) -> Iterator[Search]:
+        """A search up to the ladder's mesh ``last``, by the case's strategy."""
+        learns = self.case.settings.optimizer.strategy == LEARNED or self.case.own_solver is not None
+        search = Search(space, ladder, Learned(space) if learns else Replayed(space, ladder), last, is_rough)
+        yield search
+        self.learned |= isinstance(search.response, Learned)
+
     def search(
         self, space: SearchSpace, ladder: Ladder, given: Solve, last: int, is_rough: bool = False
     ) -> Ending:
-        """From the ``given`` design up to the ladder's mesh ``last``, by the case's strategy."""
-        learns = self.case.settings.optimizer.strategy == LEARNED or self.case.own_solver is not None
-        search = Search(space, ladder, Learned(space) if learns else Replayed(space, ladder), last, is_rough)
-        ending = search.run(given)
-        self.learned |= isinstance(search.response, Learned)
-        return ending
+        """Such a search, from the ``given`` design."""
+        with self.searching(space, ladder, last, is_rough) as search:
+            return search.run(given)
 
-    def trial_search(self, space: SearchSpace, ladder: Ladder, given: Solve) -> Solve:
-        """On the run's own mesh, until the target is met or a few simulations are spent."""
-        whole, ladder.budget = ladder.budget, min(ladder.budget, ladder.spent + TRIAL_SIMULATIONS - 1)
+    def trial_search(
+        self, space: SearchSpace, ladder: Ladder, given: Solve, simulations: int = TRIAL_SIMULATIONS
+    ) -> Solve:
+        """On the run's own mesh, until the target is met or so many ``simulations`` are spent."""
+        whole, ladder.budget = ladder.budget, min(ladder.budget, ladder.spent + simulations - 1)
         try:
             return self.search(space, ladder, given, ladder.own, is_rough=True).solve
         finally:

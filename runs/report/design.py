@@ -61,7 +61,7 @@ def _cells(joint: TriedJoint) -> Iterator[str]:
 def _how_loaded(choice: DesignChoice) -> str:
     return (
         f"Each joint's bore was shaped, and then loaded with a little more than {choice.required_safety:g} "
-        "times the load. A joint near 100 % was shaped to the end, and rated on the next finer mesh."
+        "times the load. A verified joint was shaped to the end, and rated on the next finer mesh."
     )
 
 

@@ -146,6 +146,16 @@ def test_a_rough_search_takes_the_same_steps_until_the_target_is_met():
     assert is_met and len(rough) < len(whole) and np.array_equal(rough, whole[: len(rough)])
 
 
+@pytest.mark.parametrize(("swell", "is_met"), [(0.002, True), (0.03, False)])
+def test_a_design_that_is_only_to_be_confirmed_stays_on_the_finest_mesh(swell, is_met):
+    design, space = search([Springs()], ROUND, 250).solve.design, space_of(ROUND, 250)
+    coarse, fine = Springs(shaft={"round": 12.5}), Springs(shaft={"round": 12.55 + swell})
+    ladder = Ladder([coarse, fine], 0, 60)
+    ending = Search(space, ladder, Replayed(space, ladder), ladder.finest).confirm(design)
+    assert (ending.status, ending.solve.level) == ("converged", 1)
+    assert not coarse.solved and (len(fine.solved) == 1) == is_met
+
+
 def test_a_target_past_what_the_steel_gives_is_unreachable():
     ending = search([Springs(cap=500)], ROUND, 900)
     assert (ending.status, ending.held_by) == ("unreachable", ())

@@ -84,7 +84,10 @@ def test_it_finds_the_lightest_joint_with_the_safety_on_the_finer_mesh(asked, ke
     choice = designed(request, finer=finer)
     assert choice.status == "converged" and 1 <= choice.safety / request.safety <= 1.1
     assert choice.joint.mass < 1.1 * Formulas(request, finer).least_mass()
-    assert sum(joint.verified is not None for joint in choice.trials) == 1
+    first, *others = (request.variables(joint.values) for joint in choice.trials if joint.verified)
+    assert len(others) <= request.sizing.can_scale
+    for other in others:
+        assert np.abs(request.sizing.rates[1:] @ (other - first)).max() < 2e-3, "only its size differs"
     assert len(choice.trials) <= 8 and not set(keys) & set(choice.joint.values)
 
 
