@@ -98,8 +98,9 @@ def without_screen_or_cluster(stack: ExitStack) -> None:
         def __init__(self, **_: Any) -> None:
             super().__init__(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
 
-        def scale(self, jobs: int) -> None:
-            """It keeps its one worker."""
+        def scale(self, n: int = 1, jobs: int = 0) -> Any:
+            """One worker stands for all ``jobs``. Closing asks for none."""
+            return super().scale(n)
 
     stack.enter_context(patch("pyvista.DataSet.plot"))
     sys.modules["dask_jobqueue"] = SimpleNamespace(SLURMCluster=Cluster)

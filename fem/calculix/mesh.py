@@ -23,6 +23,9 @@ _WEDGE = np.radians(2.0)
 """The sector that stands for a round joint."""
 _MOUTH_FACES = 3
 """On the arc of the sleeve's mouth."""
+_RELIEF = 1e-4
+"""By which the sleeve's face rises to its rim, in diameters. A flat face is seen edge-on from the blank.
+CalculiX then puts contact points on a line, and hangs or finds its matrix singular."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +110,7 @@ class Model:
         mouth, arc = setup.mouth(length), setup.tool.sleeve_edge_radius
         turn = np.linspace(0, np.pi / 2, 2 * _MOUTH_FACES + 1)
         edge = [blank.radius + arc, mouth + arc] - arc * np.column_stack([np.sin(turn), np.cos(turn)])
-        face = np.linspace((max(outer, edge[0, 0] + margin), mouth), edge[0], 3)
+        face = np.linspace((max(outer, edge[0, 0] + margin), mouth + _RELIEF * d), edge[0], 3)
         guide = np.linspace(edge[-1], (blank.radius, blank.top + margin), 3)
         self._add("SLEEVE", _shell(np.vstack([face[:-1], edge, guide[1:]]), arc / 4))
 
