@@ -127,14 +127,21 @@ class Solver:
         """The out-of-balance forces, in N."""
         return summed(self.terms, len(unknowns), lambda term, forces: term.add_forces(unknowns, forces))
 
+    def _begin(self, unknowns: Floats) -> Floats:
+        """Begin a load step, and give its first `residual`. The contacts search beside the solid."""
+
+        def add(term: Term, forces: Floats) -> None:
+            term.begin(unknowns)
+            term.add_forces(unknowns, forces)
+
+        return summed(self.terms, len(unknowns), add)
+
     def _step(self, size: float, rate: Floats) -> bool:
         """Try one load step, from a guess of its ``rate``; commit it and return True if it converges."""
         space, unknowns = self.space, self.unknowns + size * np.asarray(rate, dtype=float)
-        for term in self.terms:
-            term.begin(unknowns)
         if self.replay:
             self.replay.begin(unknowns)
-        residual, error, short_steps = self.residual(unknowns), np.inf, 0
+        residual, error, short_steps = self._begin(unknowns), np.inf, 0
         for iteration in range(_MAX_ITERATIONS + 1):
             stress = np.abs(residual / space.sections)
             before, error = error, stress.max()

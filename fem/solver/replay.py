@@ -62,27 +62,33 @@ class Replay:
 
     def begin(self, predicted: Floats) -> None:
         """The solver begins a load step that it expects to end at ``predicted``."""
-        for index, model in enumerate(self.models):
-            for term in model.terms:
-                term.begin(self.unknowns(predicted, index))
+
+        def begin(model: int) -> None:
+            for term in self.models[model].terms:
+                term.begin(self.unknowns(predicted, model))
+
+        together([partial(begin, model) for model in range(len(self.models))], len(predicted))
 
     def step(
         self, terms: Sequence[Term], solved: Floats, residual: Floats, tangent: Tangent, linear: LinearSolver
     ) -> None:
         """Follow a load step that has converged with this ``residual``, before the ``terms`` commit it."""
         count, histories = self.count, [self.histories[term] for term in terms if term in self.histories]
-        parts = np.zeros((2, len(solved), count))
+        parts, forces = np.zeros((2, len(solved), count)), np.empty_like(self.rates)
+        models = range(len(self.models))
+
+        def add_whole(model: int) -> None:
+            forces[:, count + model] = (self._residual(solved, model) - residual) / self.size
+
         together(
             [
                 lambda: [history.add_forces(parts[0]) for history in histories[:1]],
                 lambda: [history.add_forces(parts[1]) for history in histories[1:]],
+                *(partial(add_whole, model) for model in models),
             ],
             len(solved),
         )
-        forces = np.empty_like(self.rates)
         forces[:, :count] = parts[0] + parts[1]
-        for index in range(len(self.models)):
-            forces[:, count + index] = (self._residual(solved, index) - residual) / self.size
         if not (forces.any() or self.rates.any()):
             return
         matrix = tangent.of(terms, exact=True).assembled()
@@ -92,12 +98,8 @@ class Replay:
         except np.linalg.LinAlgError as error:
             raise SolverError(f"no response to the bore, since {error}") from None
         rates = np.ascontiguousarray(self.rates[:, :count])
-        together([partial(history.commit, rates) for history in histories], len(solved))
-        for index, model in enumerate(self.models):
-            self._residual(solved, index)
-            model.unknowns = self.unknowns(solved, index)
-            for term in model.terms:
-                term.commit(model.unknowns)
+        commits = [partial(history.commit, rates) for history in histories]
+        together([*commits, *(partial(self._commit, solved, model) for model in models)], len(solved))
 
     def release(self, terms: Sequence[Term], remnant: DeadLoad) -> None:
         """The ``terms`` are replaced by the ``remnant`` of their forces. The ``models`` do so themselves."""
@@ -110,6 +112,13 @@ class Replay:
                 for rate, own in zip(self.rates.T, forces, strict=False):
                     term.add_change(np.ascontiguousarray(rate), own)
         self.histories[remnant] = _Remnant(remnant, np.ascontiguousarray(forces.T))
+
+    def _commit(self, solved: Floats, model: int) -> None:
+        twin = self.models[model]
+        self._residual(solved, model)
+        twin.unknowns = self.unknowns(solved, model)
+        for term in twin.terms:
+            term.commit(twin.unknowns)
 
     def _residual(self, solved: Floats, model: int) -> Floats:
         own = self.unknowns(solved, model)
