@@ -23,7 +23,7 @@ _WEDGE = np.radians(2.0)
 """The sector that stands for a round joint."""
 _MOUTH_FACES = 3
 """On the arc of the sleeve's mouth."""
-_RELIEF = 1e-4
+_RELIEF = 2e-5
 """By which the sleeve's face rises to its rim, in diameters. A flat face is seen edge-on from the blank.
 CalculiX then puts contact points on a line, and hangs or finds its matrix singular."""
 
