@@ -89,7 +89,8 @@ class Replay:
             len(solved),
         )
         forces[:, :count] = parts[0] + parts[1]
-        if not (forces.any() or self.rates.any()):
+        # A whole twin must commit the step, even while it does not differ yet.
+        if not (self.models or forces.any() or self.rates.any()):
             return
         matrix = tangent.of(terms, exact=True).assembled()
         forces[:, :count] += (matrix @ self.rates)[:, :count]

@@ -99,7 +99,9 @@ def test_profile(capsys, name, key, value):
 def test_a_real_optimisation_writes_every_file_and_its_best_case_gives_its_pressure(
     coarse_presets, tmp_path, capsys
 ):
-    assert main(["optimize", "round-250", "--out", str(tmp_path), "--json", *SCHEDULE]) == 0
+    # With 250 MPa, a load step is on the verge of being halved, which a joining along a path is spared.
+    keys = [*SCHEDULE, "--set", "target.pressure=300"]
+    assert main(["optimize", "round-250", "--out", str(tmp_path), "--json", *keys]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert summary["rmse"] < summary["initial_rmse"]
     state = load_state(tmp_path / f"states/{summary['best_simulation']:04d}.npz")
