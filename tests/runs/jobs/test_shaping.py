@@ -20,7 +20,7 @@ def shaped(name, keys, folder):
 
 
 def test_a_lobed_bore_is_shaped_and_keeps_its_lobes(tmp_path):
-    result = shaped("trochoid-80", {"optimizer.max_simulations": 8}, tmp_path)
+    result = shaped("trochoid-80", {"optimizer.max_simulations": 11}, tmp_path)
     summary = result.summary
     assert summary["rmse"] < summary["initial_rmse"] / 3
     assert summary["response"] == "replayed" and summary["responses"] > 0
