@@ -44,7 +44,7 @@ class Search:
     response: Response
     last: int
     is_rough: bool = False
-    """Whether to leave the run's own mesh as soon as the target is met there."""
+    """Whether to stop as soon as the target is met."""
 
     def run(self, given: Solve) -> Ending:
         """From the ``given`` design or the space's guess."""
@@ -83,7 +83,7 @@ class Search:
         level, growing, errors = here.solve.level, True, [here.error]
         goal = self._goal(here) * self._space.precision
         while self._shortfall(here) > goal and self._is_worth_a_step(here, errors):
-            if self.is_rough and level == self.ladder.own and self._is_roughly_met(here):
+            if self.is_rough and level == self.last and self._is_roughly_met(here):
                 break
             if not self.ladder.has_room(level):
                 return here, radius, True

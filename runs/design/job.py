@@ -86,6 +86,8 @@ def _warnings(choice: DesignChoice, case: Case) -> Iterator[str]:
         )
     elif choice.joint.verified and choice.joint.verified.yields_in_press:
         yield f"no joint that was tried has a hub that stays elastic in the press{advice}"
+    elif choice.misses_target:
+        yield "the joint holds, though its bore misses the target pressure; the rating is that of this bore"
     elif choice.status != "converged":
         yield "the search has not come to rest, so a lighter or a better joint may exist"
 

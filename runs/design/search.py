@@ -89,7 +89,7 @@ class DesignSearch:
     def _finish(self, index: int) -> Loaded:
         """Verify a joint. If only its safety is off, then the similar joint of the right size."""
         found = self._verify(index)
-        if found.shaped and not (self._is_wanted(found) or found.yields_in_press):
+        if self._is_final(found) and not (self._is_wanted(found) or found.yields_in_press):
             variables = self._resized(self._tried[index])
             if variables is not None and self._same_as(variables) is None:
                 self._try(variables)
@@ -158,7 +158,12 @@ class DesignSearch:
         return self._request.mass(self._request.sizing.features(variables))
 
     def _is_wanted(self, found: Loaded) -> bool:
-        return found.shaped and self._holds(found) and found.safety <= SURPLUS * self._request.safety
+        is_right = self._holds(found) and found.safety <= SURPLUS * self._request.safety
+        return is_right and self._is_final(found)
+
+    def _is_final(self, found: Loaded) -> bool:
+        """Whether its proportions stay. Another lobed bore would take as long again, for a heavier joint."""
+        return found.is_usable if self._request.usual.bore.lobes else found.shaped
 
     def _holds(self, found: Loaded) -> bool:
         return found.safety >= self._request.safety and not found.yields_in_press
@@ -193,12 +198,12 @@ class DesignSearch:
         def order(index: int) -> tuple[bool, bool, bool, float]:
             found, holds = rated[index], self._holds(rated[index])
             last = self._tried[index].mass if holds else -found.safety
-            return not holds, not found.shaped, not self._is_wanted(found), last
+            return not holds, not self._is_final(found), not self._is_wanted(found), last
 
         index = min(rated, key=order)
         found, is_best = rated[index], self._same_as(proposal.variables) == index
         status: DesignStatus = "stalled"
-        if self._is_wanted(found) or (self._holds(found) and found.shaped and is_best):
+        if found.shaped and (self._is_wanted(found) or (self._holds(found) and is_best)):
             status = "converged"
         elif not self._holds(found) and proposal.worst > math.log(AIM) / 2:
             status = "unreachable"

@@ -1,8 +1,8 @@
 """How far the bore of a trial is shaped, and how a verification goes on from there."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from hubshape.case.resolved.case import Case
 from hubshape.case.resolved.search_space import search_space
 from hubshape.optimizer.constants import HOPELESS, TRIAL_SIMULATIONS
 from hubshape.optimizer.ladder import Ladder, Solve
@@ -10,7 +10,6 @@ from hubshape.optimizer.search import Ending
 from hubshape.optimizer.space import SearchSpace
 from hubshape.optimizer.variables import Design
 from hubshape.postprocess.tracks import Tracks
-from hubshape.runs.jobs.joining import Route
 from hubshape.runs.jobs.optimisation import Optimisation
 
 _SIMILAR = 0.25
@@ -49,13 +48,19 @@ def shape_trial(run: Optimisation, is_warm: bool, verified: Tracks | None) -> Tr
     return TrialBore(found.design, space.is_shaped(found) if run.case.bore.lobes else is_near, is_near)
 
 
-def route_of(case: Case, is_similar: bool) -> Route | None:
-    """That which takes up the work of `shape_trial`. None for the search that the case itself asks for."""
-    if case.settings.optimizer.robust:
-        return None
+@dataclass(eq=False)
+class Finish:
+    """The `Route` that takes up the work of `shape_trial`.
 
-    def route(run: Optimisation, space: SearchSpace, ladder: Ladder, given: Solve) -> Ending:
-        with run.searching(space, ladder, ladder.finest, is_rough=bool(case.bore.lobes)) as search:
-            return search.confirm(given.design) if is_similar else search.run(given)
+    It makes up for the steps that a trial left out. They are long ones, which fail on the finer meshes.
+    """
 
-    return route
+    is_similar: bool
+    is_near: bool = False
+    """Afterwards: as in `TrialBore`, but on the finest mesh."""
+
+    def __call__(self, run: Optimisation, space: SearchSpace, ladder: Ladder, given: Solve) -> Ending:
+        with run.searching(space, ladder, ladder.finest) as search:
+            ending = search.confirm(given.design) if self.is_similar else search.run(given)
+        self.is_near = ending.solve.level == ladder.finest and space.is_shaped(ending.solve, HOPELESS)
+        return ending

@@ -19,7 +19,7 @@ from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.assessment.rating import static_factors
 from hubshape.runs.design.request import Request, hub_limit
-from hubshape.runs.design.shaping import route_of, shape_trial
+from hubshape.runs.design.shaping import Finish, shape_trial
 from hubshape.runs.design.warm_start import warm_started
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.jobs.meshes import FINER
@@ -38,9 +38,8 @@ class ShapedBore:
 
     bore: Bore
     values: Floats
-    is_near: bool = False
     is_similar: bool = False
-    """Both as in `TrialBore`."""
+    """As in `TrialBore`."""
 
 
 class _Origin(NamedTuple):
@@ -50,7 +49,7 @@ class _Origin(NamedTuple):
     case: Case
     design: Design
     verified: Tracks | None = None
-    """On the case's own mesh, if the bore meets its target on the finest."""
+    """On the case's own mesh, if the bore has been shaped on the finest."""
 
 
 class Trials:
@@ -83,12 +82,13 @@ class Trials:
                 )
             bore, varied = found.design
             ordered = np.array([varied[key] for key in case.ranges])
-            save_archive(place / _SHAPED, ShapedBore(bore, ordered, found.is_near, found.is_similar))
-            return self._loaded(case.with_values(varied), found.design, found.is_shaped, rated=False)
+            save_archive(place / _SHAPED, ShapedBore(bore, ordered, found.is_similar))
+            loaded = self._loaded(case.with_values(varied), found.design, found.is_shaped, rated=False)
+            return replace(loaded, near=found.is_near and not found.is_shaped)
 
         loaded = _kept(place / "loaded.json", solve)
         # A bore that is far from its target would hand its dead end on.
-        if loaded.shaped or (not loaded.failure and load_archive(place / _SHAPED, ShapedBore).is_near):
+        if loaded.is_usable:
             self._origins[place] = _Origin(here, plain, self._design(place))
         return loaded
 
@@ -109,14 +109,15 @@ class Trials:
         place = self.place(values)
 
         def solve() -> Loaded:
-            case = self._cases[place]
-            route = route_of(case, load_archive(place / _SHAPED, ShapedBore).is_similar)
-            met = run_optimization(case, place, self._observer, False, route).search.status == "converged"
-            best = load_case(place / BEST_CASE)
-            return self._loaded(self._finer(best), Design(best.bore), met, rated=True)
+            case, finish = self._cases[place], Finish(load_archive(place / _SHAPED, ShapedBore).is_similar)
+            route = None if case.settings.optimizer.robust else finish
+            search = run_optimization(case, place, self._observer, False, route).search
+            best, met = load_case(place / BEST_CASE), search.status == "converged"
+            loaded = self._loaded(self._finer(best), Design(best.bore), met, rated=True)
+            return replace(loaded, near=finish.is_near and not met)
 
         found, origin = _kept(place / "verified.json", solve), self._origins.pop(place, None)
-        if found.shaped and origin:
+        if found.is_usable and origin:
             run = take_snapshot(place)
             assert run.best and run.search
             design = Design(run.best.iterate.bore, run.search.varied)

@@ -22,7 +22,8 @@ def design_rows(search: SearchSummary) -> Iterator[tuple[str, str]]:
     if (choice := search.design) is None:
         return
     limit = choice.endurance
-    yield "status", f"{choice.status}: {_ENDINGS[choice.status]}"
+    ending = "it holds, but its bore misses the target" if choice.misses_target else _ENDINGS[choice.status]
+    yield "status", f"{choice.status}: {ending}"
     if limit and (rating := limit.rating):
         yield "rating", f"{rating}, predicted on the {limit.preset} mesh; above it {MODES[rating.mode]}"
     yield "safety", f"{choice.safety:.2f}, where {choice.required_safety:g} was asked for"

@@ -21,6 +21,8 @@ class Loaded:
     """Load over limit, by mode. One that was not found is left out."""
     shaped: bool
     """Whether its bore meets its target."""
+    near: bool = False
+    """Whether it misses that by so little that other bores may start from it."""
     failure: str | None = None
     """Why it has no utilisation."""
     endurance: Endurance | None = None
@@ -30,6 +32,10 @@ class Loaded:
     def safety(self) -> float:
         """That was verified; 0 if none was."""
         return self.endurance.rating.safety if self.endurance and self.endurance.rating else 0.0
+
+    @property
+    def is_usable(self) -> bool:
+        return self.shaped or self.near
 
     @property
     def yields_in_press(self) -> bool:
@@ -77,6 +83,15 @@ class DesignChoice:
     @property
     def joint(self) -> TriedJoint:
         return self.trials[self.chosen - 1]
+
+    @property
+    def misses_target(self) -> bool:
+        """Whether the chosen joint holds, but with a bore that does not meet its target."""
+        found = self.joint.verified
+        return (
+            bool(found and not (found.shaped or found.yields_in_press))
+            and self.safety >= self.required_safety
+        )
 
     @property
     def endurance(self) -> Endurance | None:

@@ -1,5 +1,7 @@
 """The search for a design, on joints whose utilisations are known in closed form."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
@@ -97,6 +99,23 @@ def test_it_keeps_away_from_bores_that_cannot_be_shaped(asked, highest, breaks):
     choice = designed(asked(SIZED), highest=highest, breaks=breaks)
     assert choice.status == "converged" and choice.safety >= 1.5
     assert 0.7 * highest < choice.joint.values["target.pressure"] <= highest
+
+
+class MissesOnTheFinestMesh(Formulas):
+    def verify(self, values):
+        return replace(super().verify(values), shaped=False, near=True)
+
+
+@pytest.mark.parametrize("finer", [0.85, 1.0, 1.15])
+def test_a_lobed_joint_that_holds_is_kept_if_its_bore_nearly_meets_the_target(asked, finer):
+    request = asked({"bore.profile": "U-2"})
+    choice = DesignSearch(request, MissesOnTheFinestMesh(request, finer), Observer()).run()
+    assert choice.status == "stalled" and choice.misses_target
+    assert 1 <= choice.safety / request.safety <= 1.1
+    first, *others = (request.variables(joint.values) for joint in choice.trials if joint.verified)
+    assert len(others) <= 1
+    for other in others:
+        assert np.abs(request.sizing.rates[1:] @ (other - first)).max() < 2e-3, "only its size differs"
 
 
 def test_a_lobed_design_starts_from_a_joint_that_is_easy_to_shape(asked):
