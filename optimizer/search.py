@@ -43,8 +43,8 @@ class Search:
     ladder: Ladder
     response: Response
     last: int
-    is_rough: bool = False
-    """Whether to stop as soon as the target is met."""
+    rough_goal: float = 0.0
+    """Leave the run's own mesh as soon as the target is met there with this share of its tolerances."""
 
     def run(self, given: Solve) -> Ending:
         """From the ``given`` design or the space's guess."""
@@ -83,7 +83,7 @@ class Search:
         level, growing, errors = here.solve.level, True, [here.error]
         goal = self._goal(here) * self._space.precision
         while self._shortfall(here) > goal and self._is_worth_a_step(here, errors):
-            if self.is_rough and level == self.last and self._is_roughly_met(here):
+            if level == self.ladder.own and self._is_roughly_met(here):
                 break
             if not self.ladder.has_room(level):
                 return here, radius, True
@@ -108,7 +108,8 @@ class Search:
 
     def _is_roughly_met(self, point: Point) -> bool:
         """With no peak that would end the search."""
-        return self._space.target.is_met(point.solve.tracks) and self._shortfall(point) <= rule.HOPELESS
+        is_met = self._space.target.shortfall(point.solve.tracks) <= self.rough_goal
+        return is_met and self._shortfall(point) <= rule.HOPELESS
 
     def _is_worth_a_step(self, here: Point, errors: list[float]) -> bool:
         """After steps on this mesh that have left these ``errors``. The budget limits the cheaper meshes."""

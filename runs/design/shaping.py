@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hubshape.case.resolved.search_space import search_space
-from hubshape.optimizer.constants import HOPELESS, TRIAL_SIMULATIONS
+from hubshape.optimizer.constants import FINAL_GOAL, HOPELESS, TRIAL_SIMULATIONS
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.search import Ending
 from hubshape.optimizer.space import SearchSpace
@@ -52,7 +52,8 @@ def shape_trial(run: Optimisation, is_warm: bool, verified: Tracks | None) -> Tr
 class Finish:
     """The `Route` that takes up the work of `shape_trial`.
 
-    It makes up for the steps that a trial left out. They are long ones, which fail on the finer meshes.
+    A lobed bore that only just meets its target first gains a margin on the run's own mesh. That takes long
+    steps, which fail on the finer ones.
     """
 
     is_similar: bool
@@ -60,7 +61,9 @@ class Finish:
     """Afterwards: as in `TrialBore`, but on the finest mesh."""
 
     def __call__(self, run: Optimisation, space: SearchSpace, ladder: Ladder, given: Solve) -> Ending:
-        with run.searching(space, ladder, ladder.finest) as search:
+        with run.searching(
+            space, ladder, ladder.finest, FINAL_GOAL if run.case.bore.lobes else 0.0
+        ) as search:
             ending = search.confirm(given.design) if self.is_similar else search.run(given)
         self.is_near = ending.solve.level == ladder.finest and space.is_shaped(ending.solve, HOPELESS)
         return ending

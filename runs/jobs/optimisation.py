@@ -84,19 +84,21 @@ class Optimisation:
 
     @contextmanager
     def searching(
-        self, space: SearchSpace, ladder: Ladder, last: int, is_rough: bool = False
+        self, space: SearchSpace, ladder: Ladder, last: int, rough_goal: float = 0.0
     ) -> Iterator[Search]:
         """A search up to the ladder's mesh ``last``, by the case's strategy."""
         learns = self.case.settings.optimizer.strategy == LEARNED or self.case.own_solver is not None
-        search = Search(space, ladder, Learned(space) if learns else Replayed(space, ladder), last, is_rough)
+        search = Search(
+            space, ladder, Learned(space) if learns else Replayed(space, ladder), last, rough_goal
+        )
         yield search
         self.learned |= isinstance(search.response, Learned)
 
     def search(
-        self, space: SearchSpace, ladder: Ladder, given: Solve, last: int, is_rough: bool = False
+        self, space: SearchSpace, ladder: Ladder, given: Solve, last: int, rough_goal: float = 0.0
     ) -> Ending:
         """Such a search, from the ``given`` design."""
-        with self.searching(space, ladder, last, is_rough) as search:
+        with self.searching(space, ladder, last, rough_goal) as search:
             return search.run(given)
 
     def trial_search(
@@ -105,7 +107,7 @@ class Optimisation:
         """On the run's own mesh, until the target is met or so many ``simulations`` are spent."""
         whole, ladder.budget = ladder.budget, min(ladder.budget, ladder.spent + simulations - 1)
         try:
-            return self.search(space, ladder, given, ladder.own, is_rough=True).solve
+            return self.search(space, ladder, given, ladder.own, rough_goal=1.0).solve
         finally:
             ladder.budget = whole
 

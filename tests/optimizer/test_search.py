@@ -136,13 +136,13 @@ def test_the_budget_cuts_the_sequence_short_and_does_not_change_it(learned):
 
 
 def test_a_rough_search_takes_the_same_steps_until_the_target_is_met():
-    def solved(is_rough):
+    def solved(rough_goal):
         springs, space = Springs(), replace(space_of(ROUND, 250), precision=1e-4)
         ladder = Ladder([springs, Springs()], 0, 60)
-        Search(space, ladder, Learned(space), 0, is_rough).run(ladder.solve(0, Design(ROUND)))
+        Search(space, ladder, Learned(space), 0, rough_goal).run(ladder.solve(0, Design(ROUND)))
         return [design.bore.radii for design in springs.solved], space.target.is_met(ladder.solves[-1].tracks)
 
-    (whole, _), (rough, is_met) = solved(False), solved(True)
+    (whole, _), (rough, is_met) = solved(0.0), solved(1.0)
     assert is_met and len(rough) < len(whole) and np.array_equal(rough, whole[: len(rough)])
 
 
