@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +14,11 @@ from hubshape.formats.record_files import read_record, write_record
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.bore import Bore
 from hubshape.optimizer.variables import Design
-from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.assessment.job import Bench
 from hubshape.runs.assessment.rating import static_factors
 from hubshape.runs.design.request import Request, hub_limit
 from hubshape.runs.design.shaping import Finish, shape_trial
-from hubshape.runs.design.warm_start import warm_started
+from hubshape.runs.design.warm_start import Origin, best_origin, warm_started
 from hubshape.runs.jobs.joining import run_optimization
 from hubshape.runs.jobs.meshes import FINER
 from hubshape.runs.jobs.optimisation import Optimisation
@@ -42,23 +40,13 @@ class ShapedBore:
     """As in `TrialBore`."""
 
 
-class _Origin(NamedTuple):
-    """A shaped joint, from whose bore others start. Its ``case`` is that without a warm start."""
-
-    proportions: Floats
-    case: Case
-    design: Design
-    verified: Tracks | None = None
-    """On the case's own mesh, if the bore has been shaped on the finest."""
-
-
 class Trials:
     """Shapes joints in ``folder``, and puts so many ``times`` the load on them."""
 
     def __init__(self, request: Request, folder: Path, times: float, observer: Observer) -> None:
         self._request, self._folder, self._times, self._observer = request, folder, times, observer
         self._cases: dict[Path, Case] = {}
-        self._origins: dict[Path, _Origin] = {}
+        self._origins: dict[Path, Origin] = {}
 
     def place(self, values: Mapping[str, float]) -> Path:
         """The run folder of the joint with these values."""
@@ -68,9 +56,7 @@ class Trials:
         """Shape the bore on the case's own mesh, from the nearest one that is shaped, and load it."""
         place, plain, here = self.place(values), self._request.case(values), self._proportions(values)
         place.mkdir(parents=True, exist_ok=True)
-        origin = min(
-            self._origins.values(), key=lambda each: np.abs(each.proportions - here).sum(), default=None
-        )
+        origin = best_origin(list(self._origins.values()), here)
         case = self._cases[place] = (
             warm_started(plain, origin.case, origin.design, place / "start.csv") if origin else plain
         )
@@ -87,9 +73,8 @@ class Trials:
             return replace(loaded, near=found.is_near and not found.is_shaped)
 
         loaded = _kept(place / "loaded.json", solve)
-        # A bore that is far from its target would hand its dead end on.
-        if loaded.is_usable:
-            self._origins[place] = _Origin(here, plain, self._design(place))
+        if not loaded.failure:
+            self._origins[place] = Origin(here, plain, self._design(place), loaded.is_usable)
         return loaded
 
     def load_finer(self, values: Mapping[str, float]) -> Loaded:
@@ -116,12 +101,14 @@ class Trials:
             loaded = self._loaded(self._finer(best), Design(best.bore), met, rated=True)
             return replace(loaded, near=finish.is_near and not met)
 
-        found, origin = _kept(place / "verified.json", solve), self._origins.pop(place, None)
-        if found.is_usable and origin:
+        found, origin = _kept(place / "verified.json", solve), self._origins.pop(place)
+        if found.is_usable:
             run = take_snapshot(place)
             assert run.best and run.search
             design = Design(run.best.iterate.bore, run.search.varied)
-            self._origins[place] = origin._replace(design=design, verified=run.best.iterate.tracks)
+            self._origins[place] = Origin(
+                origin.proportions, origin.case, design, True, run.best.iterate.tracks
+            )
         return found
 
     def _design(self, place: Path) -> Design:

@@ -1,17 +1,50 @@
 """A shaped bore, carried over to a joint of other dimensions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hubshape.case.processes.form.freedom import STROKE, WEDGE, bore_room
 from hubshape.case.resolved.case import Case
 from hubshape.formats.files import write_text
+from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer.variables import Design
+from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.store.folder import contour_text
+
+_SAME = 0.01
+"""Proportions whose logarithms differ by less, summed, count as the same."""
+
+
+class Origin(NamedTuple):
+    """A joint from whose bore others may start. Its ``case`` is that without a warm start."""
+
+    proportions: Floats
+    """As logarithms."""
+    case: Case
+    design: Design
+    is_near: bool
+    """Whether that bore meets its target, or nearly."""
+    verified: Tracks | None = None
+    """On the case's own mesh, if the bore has been shaped on the finest."""
+
+
+def best_origin(origins: Sequence[Origin], proportions: Floats) -> Origin | None:
+    """The nearest whose bore is near its target. One that is far from it would hand its dead end on.
+
+    But from the first guess, a joint of the same proportions would only go the same way again. So the latest
+    of those comes first, however far off it is.
+    """
+
+    def distance(origin: Origin) -> float:
+        return float(np.abs(origin.proportions - proportions).sum())
+
+    same = next((each for each in reversed(origins) if distance(each) < _SAME), None)
+    return same or min((each for each in origins if each.is_near), key=distance, default=None)
 
 
 def warm_started(case: Case, other: Case, shaped: Design, contour: Path) -> Case:
