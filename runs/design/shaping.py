@@ -61,9 +61,8 @@ class Finish:
     """Afterwards: as in `TrialBore`, but on the finest mesh."""
 
     def __call__(self, run: Optimisation, space: SearchSpace, ladder: Ladder, given: Solve) -> Ending:
-        with run.searching(
-            space, ladder, ladder.finest, FINAL_GOAL if run.case.bore.lobes else 0.0
-        ) as search:
+        rough_goal = FINAL_GOAL if run.case.bore.lobes else 0.0
+        with run.searching(space, ladder, ladder.finest, rough_goal) as search:
             ending = search.confirm(given.design) if self.is_similar else search.run(given)
         self.is_near = ending.solve.level == ladder.finest and space.is_shaped(ending.solve, HOPELESS)
         return ending
