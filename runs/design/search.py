@@ -166,7 +166,7 @@ class DesignSearch:
         return found.is_usable if self._request.usual.bore.lobes else found.shaped
 
     def _holds(self, found: Loaded) -> bool:
-        return found.safety >= self._request.safety and not found.yields_in_press
+        return found.holds(self._request.safety)
 
     def _verified(self) -> list[Loaded]:
         return [joint.verified for joint in self._tried if joint.verified]

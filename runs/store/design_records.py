@@ -42,6 +42,10 @@ class Loaded:
         """Whether the hub passes its yield strength while the joint is made."""
         return self.utilisation.get(IN_PRESS, 0.0) * HUB_MARGIN > 1
 
+    def holds(self, safety: float) -> bool:
+        """Whether it has that ``safety``, with a hub that stays elastic in the press."""
+        return self.safety >= safety and not self.yields_in_press
+
     @property
     def mode(self) -> str:
         """That with the largest utilisation."""
@@ -88,10 +92,7 @@ class DesignChoice:
     def misses_target(self) -> bool:
         """Whether the chosen joint holds, but with a bore that does not meet its target."""
         found = self.joint.verified
-        return (
-            bool(found and not (found.shaped or found.yields_in_press))
-            and self.safety >= self.required_safety
-        )
+        return found is not None and found.holds(self.required_safety) and not found.shaped
 
     @property
     def endurance(self) -> Endurance | None:

@@ -164,8 +164,9 @@ class FormProcess(JointProcess[JoiningSetup]):
             )
         if pressing.crease:
             yield (
-                "the shaft's surface has a crease, at its shoulder or in the flash below the sleeve; the "
-                f"steel that overlaps there is worth {pressing.crease:.1g} mm of the stroke"
+                "the shaft's surface has a small crease, at its shoulder or in the flash below the sleeve; "
+                "look for a lap there in the real part. In the model, as much steel overlaps as "
+                f"{pressing.crease:.1g} mm of the stroke displace"
             )
         if setup.edge_radius > setup.hub_edge_radius:
             yield (
