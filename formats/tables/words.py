@@ -134,7 +134,7 @@ def meaning(name: str) -> Meaning:
         # A letter is the quantity's symbol, and a single digit the number of a gauge or a contour.
         elif len(word) == 1:
             symbols.append(word)
-        elif not re.fullmatch(r"[rp][123]", word):
+        elif not re.fullmatch(r"r\d\d?|p[123]", word):
             unknown.append(word)
     return Meaning(tags, tuple(unknown), temperature, tuple(symbols))
 

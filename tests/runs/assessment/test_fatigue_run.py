@@ -9,6 +9,7 @@ import pytest
 
 import hubshape
 from hubshape.case.resolved.case import load_case
+from hubshape.case.resolved.sources import table_warnings
 from hubshape.postprocess.fatigue.assessment import MEASURES, Assessment, Capacity, Peak, TwistCurve
 from hubshape.postprocess.plots.picture import PictureError
 from hubshape.postprocess.tracks import read_tracks
@@ -129,6 +130,7 @@ def test_a_lobed_bore_is_searched_by_the_level_of_its_whole_surface(monkeypatch)
     assert "even" in Path("run/report.html").read_text("utf-8")
     best = load_case("run/best.toml")
     assert best.settings.optimizer.objective == "surface"
+    assert not list(table_warnings(best)), "its own 17 contours are read with no doubt"
     assert best.target.level == result.summary["target"]["mean_pressure"]
 
 
