@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubshape.fem.errors import SolverError
+from hubshape.fem.memory import tells_of_shortage
 from hubshape.geometry.arrays import Floats
 from hubshape.geometry.errors import InputError
 from hubshape.optimizer import constants as rule
@@ -14,7 +15,7 @@ from hubshape.optimizer.bounds import LOBE_HEIGHT
 from hubshape.optimizer.ladder import Ladder, Solve
 from hubshape.optimizer.learned import Learned
 from hubshape.optimizer.loop import Status
-from hubshape.optimizer.response import NoReplay, Response
+from hubshape.optimizer.response import NoReplay, Replayed, Response
 from hubshape.optimizer.space import Point, SearchSpace
 from hubshape.optimizer.step import TrialStep
 from hubshape.optimizer.targets import HUB_STRESS, MEAN_TOLERANCE
@@ -48,7 +49,15 @@ class Search:
 
     def run(self, given: Solve) -> Ending:
         """From the ``given`` design or the space's guess."""
-        return self._climb(self._start(given), self.response.first_radius(None))
+        start = self._start(given)
+        ending = self._climb(start, self.response.first_radius(None))
+        if not ending.failure or tells_of_shortage(ending.failure):
+            return ending
+        second = self._from_halfway(start, ending.solve.design)
+        if second and (second.status == "budget" or second.solve.level > ending.solve.level):
+            # With a key held, no target is shown to be out of reach.
+            return Ending("stalled", second.solve) if second.status == "unreachable" else second
+        return ending
 
     def confirm(self, design: Design) -> Ending:
         """For a design that should meet the target on the mesh ``last``. Coarser ones would undo that."""
@@ -59,6 +68,24 @@ class Search:
         if self.space.target.is_met(solve.tracks):
             return Ending("converged", solve)
         return self._climb(self.space.point(solve), self.response.first_radius(self.space.first_step))
+
+    def _from_halfway(self, start: Point, failed: Design) -> Ending | None:
+        """Search once more, since a finer mesh cannot join the design that was found.
+
+        It begins halfway between the two, and the key that has moved furthest stays there. None if no key
+        has moved, so that it would only find the same bore.
+        """
+        ladder, variables, level = self.ladder, self.space.variables, start.solve.level
+        way = variables.vector(failed) - start.vector
+        moved = dict(zip(variables.ranges, np.abs(way[variables.of_bore :]).round(rule.DIGITS), strict=True))
+        if not (any(moved.values()) and ladder.has_room(level)):
+            return None
+        halfway = variables.rounded(start.vector + way / 2)
+        space = self.space.with_keys_fixed(halfway, [max(moved, key=moved.__getitem__)])
+        if (here := self._trial(space, level, space.nearest(halfway), start)) is None:
+            return None
+        response = Replayed(space, ladder) if self.response.is_measured else Learned(space)
+        return replace(self, space=space, response=response)._climb(here, response.first_radius(None))
 
     def _climb(self, here: Point, radius: float) -> Ending:
         """From the mesh of that point to the last, beginning with this trust radius."""

@@ -156,6 +156,46 @@ def test_a_design_that_is_only_to_be_confirmed_stays_on_the_finest_mesh(swell, i
     assert not coarse.solved and (len(fine.solved) == 1) == is_met
 
 
+class Folding(Springs):
+    """It fails with this ``message`` where the shaft swells by more than ``limit``."""
+
+    def __init__(self, limit, message="it folds over"):
+        super().__init__()
+        self.limit, self.message = limit, message
+
+    def solve(self, design, near):
+        tracks = super().solve(design, near)
+        if design.values["swell"] > self.limit:
+            raise SolverError(self.message)
+        return tracks
+
+
+SWELLING = {"ranges": {"swell": (0, 2), "idle": (0, 1)}}
+
+
+def test_a_design_that_a_finer_mesh_cannot_join_is_sought_again_from_halfway():
+    swell = search([Springs()], ROUND, 900, **SWELLING).solve.design.values["swell"]
+    fine = Folding(0.75 * swell)
+    ending = search([Springs(), fine], ROUND, 900, **SWELLING)
+    assert (ending.status, ending.solve.level, ending.failure) == ("converged", 1, "")
+    assert [design.values["swell"] for design in fine.solved] == pytest.approx([swell, swell / 2])
+
+
+@pytest.mark.parametrize(("message", "tries"), [("it folds over", 2), ("MemoryError", 1)])
+def test_if_going_back_does_not_help_the_first_design_is_kept_with_its_failure(message, tries):
+    fine = Folding(0, message)
+    ending = search([Springs(), fine], ROUND, 900, **SWELLING)
+    assert (ending.status, ending.failure, len(fine.solved)) == ("stalled", message, tries)
+    assert ending.solve.design is fine.solved[0]
+
+
+def test_a_budget_that_ends_after_going_back_says_so():
+    coarse = Springs()
+    search([coarse], ROUND, 900, **SWELLING)
+    ending = search([Springs(), Folding(0)], ROUND, 900, budget=len(coarse.solved) + 1, **SWELLING)
+    assert ending.status == "budget"
+
+
 def test_a_target_past_what_the_steel_gives_is_unreachable():
     ending = search([Springs(cap=500)], ROUND, 900)
     assert (ending.status, ending.held_by) == ("unreachable", ())
