@@ -1,4 +1,4 @@
-"""Why a search has ended short of its target, in words."""
+"""Where the result of a search falls short of its target, and why, in words."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,11 +11,15 @@ from hubshape.optimizer.targets import HUB_STRESS, MEAN_TOLERANCE
 from hubshape.postprocess.tracks import Tracks
 from hubshape.runs.store.verdict import NOT_MET, UNREACHABLE
 
+_HIGH_PEAK = 2.0
+"""A track that has so many times its highest wanted pressure is warned of, though the target is met."""
+
 
 def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], tracks: Tracks) -> Iterator[str]:
     """From the best bore's ``tracks``. It is ``held_by`` these bounds, and ``case`` has its values."""
     target, advice, surface = case.target, case.process.advice(case.setup), case.process.surface
     if target.is_met(tracks):
+        yield from _peak_warning(case, tracks)
         return
     if target.hub_excess(tracks) > 1:
         yield (
@@ -48,4 +52,17 @@ def shortfall_warnings(case: Case, status: Status, held_by: Sequence[str], track
         yield (
             f"{NOT_MET}: the {name} track is furthest off at {axis} = {places[worst]:.3g} mm, by "
             f"{miss[worst]:+.0f} MPa" + f". For more pressure, {advice}" * bool(miss[worst] < 0)
+        )
+
+
+def _peak_warning(case: Case, tracks: Tracks) -> Iterator[str]:
+    wanted = {name: pressure.max() for name, pressure in case.target.shown_pressures(tracks).items()}
+    shares = {name: tracks[name].pressure.max() / highest for name, highest in wanted.items() if highest > 0}
+    if max(shares.values(), default=0) > _HIGH_PEAK:
+        track = tracks[name := max(shares, key=shares.__getitem__)]
+        axis, places = next(iter(case.process.surface.contour(track).items()))
+        yield (
+            f"the {name} track has a peak of {track.pressure.max():.0f} MPa at {axis} = "
+            f"{places[track.pressure.argmax()]:.3g} mm, where at most {wanted[name]:.0f} are wanted. The "
+            "target still counts as met, since the RMSE hardly sees a narrow peak, and none on a rounded edge"
         )

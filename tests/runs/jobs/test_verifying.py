@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,18 @@ def test_a_search_goes_on_against_the_difference_until_the_finest_mesh_meets_the
         f"is number {summary['best_simulation']}, with an RMSE of {verified['rmse']:.1f} MPa" in page()
     )
     assert f"{verified['rmse']:.1f} MPa on the fine mesh; the target is met" in printed(capsys)
+
+
+def test_a_peak_on_a_rounded_edge_is_named_though_the_target_is_met(springs):
+    def rounded(*arguments, sharp=springs.state):
+        state = sharp(*arguments)
+        return replace(state, contact=replace(state.contact, edge_radius=0.5))
+
+    springs.state, springs.bias = rounded, {"fine": lambda x: 400.0 * (x == 1)}
+    summary = optimize(EXACT).summary
+    assert summary["status"] == "converged"
+    (warning,) = summary["warnings"]
+    assert "the round track has a peak of 650 MPa at z = 17.6 mm, where at most 250 are wanted" in warning
 
 
 def test_the_budget_and_the_count_leave_the_checks_out(biased):
