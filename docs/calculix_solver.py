@@ -39,5 +39,8 @@ def calculix(case: Path, bore: Bore) -> dict[str, np.ndarray]:
 
 if __name__ == "__main__":
     best = Path(sys.argv[1], "best.toml")
-    run = hubshape.optimize(best, out=sys.argv[2], solver=partial(calculix, best), progress=True)
+    # A run that followed a schedule would otherwise go through all of it again.
+    search = {"optimizer.strategy": "learned"}
+    solver = partial(calculix, best)
+    run = hubshape.optimize(best, out=sys.argv[2], overrides=search, solver=solver, progress=True)
     print(f"{run.summary['status']}: {run.summary['rmse']:.1f} MPa")
