@@ -70,6 +70,11 @@ def run_optimization(
         run = Optimisation(folder, case, observer)
         ladder = run.ladder()
         ending, preloads = _search(run, ladder, space, route) if space else (_published_loop(run, ladder), [])
+        if not any(solve.design is ending.solve.design for solve in ladder.on_level(ladder.own)):
+            observer.note(
+                f"solving the best bore on the {run.own.preset} mesh for the pictures; "
+                "its RMSE there is not the result"
+            )
         result, ending = _on_own_mesh(ladder, ending, case)
         run.simulations.set_aside_unused()
         best, found = run.own.iterate(result.tracks), case.with_values(result.design.values)

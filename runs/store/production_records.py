@@ -47,10 +47,13 @@ class Production:
 
     def rows(self) -> Iterator[tuple[str, str]]:
         """Labels and texts for the terminal."""
-        figures = ", ".join(f"{way} {stop.rms_change_p95:.0f}" for way, stop in self.stops.items())
+        changes = {way: stop.rms_change_p95 for way, stop in self.stops.items()}
+        best = changes.pop(self.best)
+        others = ", ".join(f"{change:.0f} {WAYS[way]}" for way, change in changes.items())
         yield (
             "in production",
-            f"stop the press {WAYS[self.best]}; 19 of 20 joints are within, in MPa RMS: {figures}",
+            f"stop the press {WAYS[self.best]}: 19 of 20 joints then keep their pressure within "
+            f"{best:.0f} MPa RMS ({others})",
         )
 
 

@@ -165,8 +165,8 @@ class FormProcess(JointProcess[JoiningSetup]):
         if pressing.crease:
             yield (
                 "the shaft's surface has a small crease, at its shoulder or in the flash below the sleeve; "
-                "look for a lap there in the real part. In the model, as much steel overlaps as "
-                f"{pressing.crease:.1g} mm of the stroke displace"
+                "look for a lap there in the real part. In the model, the overlap has the volume of "
+                f"{pressing.crease:.1g} mm of stroke"
             )
         if setup.edge_radius > setup.hub_edge_radius:
             yield (

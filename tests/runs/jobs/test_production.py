@@ -19,6 +19,7 @@ from hubshape.postprocess.plots.drawing import blank_outline
 from hubshape.postprocess.tracks import read_tracks
 from hubshape.runs.assessment.scrap import find_scrap
 from hubshape.runs.store.assessment_records import LoadRating
+from hubshape.runs.store.snapshot import take_snapshot
 from hubshape.runs.study.cases import resolve_variants
 from hubshape.runs.study.file import read_study
 from hubshape.runs.workshop.design import load_design
@@ -53,6 +54,14 @@ def test_whole_joinings_confirm_the_scatter_at_a_fixed_stroke(run):
     assert production["best"] != "stroke" and production[production["best"]]["rms_change_p95"] < whole / 2
     assert production["tighten"] == "bore_diameter" and production["pairing"]["bore_diameter"] > 0
     assert "It is best to stop the press" in (run / "report.html").read_text("utf-8")
+
+
+def test_the_terminal_gives_the_best_way_to_stop_the_press_before_the_others(run):
+    production = take_snapshot(run).search.production
+    ((_, text),) = replace(production, best="force").rows()
+    stroke, force, paired = (f"{stop.rms_change_p95:.0f}" for stop in production.stops.values())
+    assert text.startswith("stop the press at a fixed force: ")
+    assert text.endswith(f"{force} MPa RMS ({stroke} at a fixed stroke, {paired} at a setting for each part)")
 
 
 def test_a_wedge_that_is_set_for_its_hub_leaves_half_a_step():

@@ -43,6 +43,12 @@ def test_a_search_goes_on_against_the_difference_until_the_finest_mesh_meets_the
     assert f"{verified['rmse']:.1f} MPa on the fine mesh; the target is met" in printed(capsys)
 
 
+def test_progress_says_that_the_last_solve_on_the_coarse_mesh_is_not_the_result(biased, capsys):
+    summary = hubshape.optimize("round-250", out="run", progress=True).summary
+    after = " ".join(capsys.readouterr().err.split()).partition("on the draft mesh for the pictures")[2]
+    assert f"RMSE {summary['rmse']:.1f} MPa" in after and "on the fine mesh" not in after
+
+
 def test_a_peak_on_a_rounded_edge_is_named_though_the_target_is_met(springs):
     def rounded(*arguments, sharp=springs.state):
         state = sharp(*arguments)
