@@ -4,7 +4,8 @@ python -m benchmarks.random_joints round|lobed [NUMBER ...] [--seed 0] [--out FO
 
 With no numbers it runs 40 round or 12 lobed joints. Runs and verdicts are kept in the folder, so the
 benchmark resumes. The first guess and the constants of the search were chosen on seeds 0, 7 and
-8, and on the lobed joint 0 of seed 11.
+8, and on the lobed joint 0 of seed 11. Going back after a finer mesh fails was made for the lobed joints
+0 and 9 of seed 14.
 
 A joint passes if it ends ``converged``, and its bore, solved afresh on ``fine``, meets the target; a round
 one with no peak above twice the target. Or it ends ``unreachable``, with a proof: it names the bounds that
