@@ -79,11 +79,14 @@ class Ladder:
     def on_level(self, level: int) -> list[Solve]:
         return [solve for solve in self.solves if solve.level == level]
 
+    def known(self, level: int, design: Design) -> Solve | None:
+        """The solve of this very design on that mesh, if there is one."""
+        return next((solve for solve in self.on_level(level) if solve.design is design), None)
+
     def solved(self, level: int, design: Design) -> Solve:
         """As `solve`, unless that has been done."""
         done = self.on_level(level)
-        known = next((solve for solve in done if solve.design is design), None)
-        return known or self.solve(level, design, done[-1].design if done else None)
+        return self.known(level, design) or self.solve(level, design, done[-1].design if done else None)
 
     def verify(self, design: Design, target: Target, failure: str = "") -> tuple[Solve | None, str]:
         """The design on finer meshes than the run's, one after another while it meets the target.

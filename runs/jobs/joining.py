@@ -70,7 +70,7 @@ def run_optimization(
         run = Optimisation(folder, case, observer)
         ladder = run.ladder()
         ending, preloads = _search(run, ladder, space, route) if space else (_published_loop(run, ladder), [])
-        if not any(solve.design is ending.solve.design for solve in ladder.on_level(ladder.own)):
+        if ladder.known(ladder.own, ending.solve.design) is None:
             observer.note(
                 f"solving the best bore on the {run.own.preset} mesh for the pictures; "
                 "its RMSE there is not the result"
